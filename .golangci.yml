@@ -99,4 +99,8 @@ linters:
         text: "^G(204|702|705):"
         linters: [gosec] # Tests and tools start the programs that they have chosen.
 formatters:
-  enable: [gofumpt]
+  enable: [gofumpt, golines]
+  settings:
+    golines:
+      max-len: 140
+      tab-len: 1

@@ -37,7 +37,13 @@ type call struct {
 // Convert sends a file, and writes the converted one to dst. Options may be nil. If there is an
 // error, what was written is not the whole file and must be discarded. For a file that the server
 // refuses, the error is a *RefusedError, and the Result has the diagnostics.
-func (c *Client) Convert(ctx context.Context, dst io.Writer, src io.Reader, options *mapperv1.Options, callOptions ...CallOption) (Result, error) {
+func (c *Client) Convert(
+	ctx context.Context,
+	dst io.Writer,
+	src io.Reader,
+	options *mapperv1.Options,
+	callOptions ...CallOption,
+) (Result, error) {
 	return c.repeat(ctx, src, callOptions, func(ctx context.Context, call *call) error {
 		request := func(chunk []byte, options *mapperv1.Options) *mapperv1.ConvertRequest {
 			return &mapperv1.ConvertRequest{Options: options, Chunk: chunk}

@@ -36,11 +36,21 @@ func TestGrpcurlMapsARecordAndBack(t *testing.T) {
 	if got := strings.Join(strings.Fields(string(back.Kbl.ExternalReference)), ""); got != want || back.RequestID != "1" {
 		t.Errorf("request %q gave %s", back.RequestID, got)
 	}
-	contains(t, run(t, "", grpcurl, "-plaintext", s.address, "list"), "grpc.health.v1.Health", "grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection")
+	contains(
+		t,
+		run(t, "", grpcurl, "-plaintext", s.address, "list"),
+		"grpc.health.v1.Health",
+		"grpc.reflection.v1.ServerReflection",
+		"grpc.reflection.v1alpha.ServerReflection",
+	)
 }
 
 func record() *kblv1.KblContainer {
-	return &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{{Id: "r", DocumentType: new("t"), DocumentNumber: new("n"), ChangeLevel: new("1"), DataFormat: new("PDF")}}}
+	return &kblv1.KblContainer{
+		ExternalReference: []*kblv1.ExternalReference{
+			{Id: "r", DocumentType: new("t"), DocumentNumber: new("n"), ChangeLevel: new("1"), DataFormat: new("PDF")},
+		},
+	}
 }
 
 func TestABadRecordIsAnsweredAndTheStreamGoesOn(t *testing.T) {
@@ -84,7 +94,11 @@ func TestABadRecordIsAnsweredAndTheStreamGoesOn(t *testing.T) {
 }
 
 func TestOptionsMayComeAloneWithAChunkOrNotAtAll(t *testing.T) {
-	connection, err := grpc.NewClient(serve(t).address, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.UseCompressor(gzip.Name)))
+	connection, err := grpc.NewClient(
+		serve(t).address,
+		grpc.WithTransportCredentials(insecure.NewCredentials()),
+		grpc.WithDefaultCallOptions(grpc.UseCompressor(gzip.Name)),
+	)
 	check(t, err)
 	defer connection.Close()
 	door := []byte(testkit.Sample(t, "door.kbl"))
@@ -103,7 +117,8 @@ func TestOptionsMayComeAloneWithAChunkOrNotAtAll(t *testing.T) {
 		"alone": {{Options: options}, {Chunk: door}}, "with a chunk": {{Options: options, Chunk: door[:1]}, {}, {Chunk: door[1:]}}, "none": {{Chunk: door}},
 	} {
 		got, last, err := convert(requests...)
-		if s := last.GetSummary(); err != nil || got != want || s.GetOutputBytes() != uint64(len(want)) || s.GetParts() != 2 || s.GetInputFormat() != mapperv1.Format_FORMAT_KBL {
+		if s := last.GetSummary(); err != nil || got != want || s.GetOutputBytes() != uint64(len(want)) || s.GetParts() != 2 ||
+			s.GetInputFormat() != mapperv1.Format_FORMAT_KBL {
 			t.Errorf("%s: %v, %d bytes, then %v", name, err, len(got), last)
 		}
 	}
@@ -128,7 +143,12 @@ func TestTheCommandBehavesAlikeWithAServer(t *testing.T) {
 	for _, input := range []string{testkit.Sample(t, "door.kbl"), testkit.Sample(t, "cases/text_raw_latin1.stp"), "<KBL_container>\xff", "", largeKBL(t, 1<<20)} {
 		for _, args := range [][]string{{"convert", "-"}, {"convert", "-", "--strict", "--to", "kbl-json"}, {"validate", "-"}, {"validate", "-", "--json"}} {
 			wantOut, wantErr, wantCode := attempt(t, input, mapper, args...)
-			if out, errOut, code := attempt(t, input, mapper, append(args, "--server", s.address)...); out != wantOut || errOut != wantErr || code != wantCode {
+			if out, errOut, code := attempt(
+				t,
+				input,
+				mapper,
+				append(args, "--server", s.address)...); out != wantOut || errOut != wantErr ||
+				code != wantCode {
 				t.Errorf("%v of %.20q: exit code %d and\n%s\nbut in process %d and\n%s", args, input, code, errOut, wantCode, wantErr)
 			}
 		}

@@ -37,7 +37,9 @@ func TestEachClientPassesFiftyMegabytes(t *testing.T) {
 		for chunk := range slices.Chunk([]byte(text), 1<<20) {
 			requests.WriteString(protojson.Format(&mapperv1.ConvertRequest{Chunk: chunk}))
 		}
-		responses := json.NewDecoder(strings.NewReader(run(t, requests.String(), testkit.Program(t, "grpcurl"), "-plaintext", "-d", "@", s.address, service+"Convert")))
+		responses := json.NewDecoder(
+			strings.NewReader(run(t, requests.String(), testkit.Program(t, "grpcurl"), "-plaintext", "-d", "@", s.address, service+"Convert")),
+		)
 		for responses.More() {
 			var response struct{ Chunk []byte }
 			check(t, responses.Decode(&response))
@@ -57,8 +59,21 @@ func nodeExample(t *testing.T) string {
 
 func TestNodeStreamsRecordsAndSeesRefusals(t *testing.T) {
 	node, example, s, dir := testkit.Program(t, "node"), nodeExample(t), serve(t), t.TempDir()
-	contains(t, run(t, "", node, example, s.address, "records", "D-1", "D-2"), `D-1 [{"key":"r1:document","documentId":"D-1"}]`+"\n"+`D-2 [{"key":"r1:document","documentId":"D-2"}]`)
-	_, stderr, code := attempt(t, "", node, example, s.address, "convert", testkit.Write(t, dir, "bad.kbl", "<svg/>"), filepath.Join(dir, "out"))
+	contains(
+		t,
+		run(t, "", node, example, s.address, "records", "D-1", "D-2"),
+		`D-1 [{"key":"r1:document","documentId":"D-1"}]`+"\n"+`D-2 [{"key":"r1:document","documentId":"D-2"}]`,
+	)
+	_, stderr, code := attempt(
+		t,
+		"",
+		node,
+		example,
+		s.address,
+		"convert",
+		testkit.Write(t, dir, "bad.kbl", "<svg/>"),
+		filepath.Join(dir, "out"),
+	)
 	if left, _ := os.ReadDir(dir); code != 1 || !strings.Contains(stderr, "UNSUPPORTED_FORMAT") || len(left) != 1 {
 		t.Errorf("exit code %d, %d files: %s", code, len(left), stderr)
 	}
@@ -71,7 +86,8 @@ func TestARecordWithInvalidUTF8DoesNotEndTheStream(t *testing.T) {
 	undecodable.ProtoReflect().SetUnknown(protowire.AppendString(protowire.AppendTag(nil, 1, protowire.BytesType), "a\xff"))
 	check(t, stream.SendMsg(undecodable))
 	check(t, stream.Send(&mapperv1.MapToAp214Request{Kbl: record()}))
-	if response, err := stream.Recv(); err != nil || response.GetRequestId() != "a\uFFFD" || response.GetDiagnostics()[0].GetCode() != "PROTOBUF_SYNTAX" {
+	if response, err := stream.Recv(); err != nil || response.GetRequestId() != "a\uFFFD" ||
+		response.GetDiagnostics()[0].GetCode() != "PROTOBUF_SYNTAX" {
 		t.Errorf("got %v, %v", response, err)
 	}
 	if response, err := stream.Recv(); response.GetAp214() == nil {

@@ -18,7 +18,11 @@ func worksElsewhere(t *testing.T, binary string) {
 	t.Chdir(t.TempDir())
 	s := serveWith(t, binary)
 	for _, flags := range [][]string{nil, {"--server", s.address}} {
-		if got := run(t, testkit.Sample(t, "door.kbl"), binary, append([]string{"convert", "-", "--to", "ap214-json"}, flags...)...); got != want {
+		if got := run(
+			t,
+			testkit.Sample(t, "door.kbl"),
+			binary,
+			append([]string{"convert", "-", "--to", "ap214-json"}, flags...)...); got != want {
 			t.Errorf("with %q it gives:\n%s", flags, got)
 		}
 	}
@@ -48,7 +52,12 @@ func TestAnotherModuleUsesTheClient(t *testing.T) {
 	dir, s := t.TempDir(), serve(t)
 	// It takes over our requirements, so that the test needs no network.
 	module := strings.Replace(testkit.Read(t, testkit.Root("go.mod")), "module github.com/kblstep/kblstep", "module example.com/user", 1)
-	testkit.Write(t, dir, "go.mod", module+fmt.Sprintf("require github.com/kblstep/kblstep v0.0.0\nreplace github.com/kblstep/kblstep => %q\n", testkit.Root()))
+	testkit.Write(
+		t,
+		dir,
+		"go.mod",
+		module+fmt.Sprintf("require github.com/kblstep/kblstep v0.0.0\nreplace github.com/kblstep/kblstep => %q\n", testkit.Root()),
+	)
 	testkit.Write(t, dir, "go.sum", testkit.Read(t, testkit.Root("go.sum")))
 	testkit.Write(t, dir, "main.go", testkit.Read(t, testkit.Root("examples/go/main.go")))
 	input := testkit.Root("testdata/door.kbl")

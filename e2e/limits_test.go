@@ -17,7 +17,8 @@ import (
 )
 
 func TestHostileFilesAreRefusedQuicklyInLittleMemory(t *testing.T) {
-	if skipIfShort(t); runtime.GOOS != "linux" {
+	skipIfShort(t)
+	if runtime.GOOS != "linux" {
 		t.Skip("needs sparse files and ulimit -d")
 	}
 	dir := t.TempDir()
@@ -54,7 +55,10 @@ func TestHostileFilesAreRefusedQuicklyInLittleMemory(t *testing.T) {
 			output, began := testkit.Write(t, t.TempDir(), "out", "as it was"), time.Now()
 			_, stderr, code := attempt(t, "", "sh", "-c", `ulimit -d 1048576 && exec "$@"`, "sh", mapper, "convert", path, "-o", output)
 			left, _ := os.ReadDir(filepath.Dir(output))
-			if took := time.Since(began); code != 1 || !strings.Contains(stderr, cause) || testkit.Read(t, output) != "as it was" || len(left) != 1 || took > time.Minute {
+			if took := time.Since(
+				began,
+			); code != 1 || !strings.Contains(stderr, cause) || testkit.Read(t, output) != "as it was" || len(left) != 1 ||
+				took > time.Minute {
 				t.Errorf("exit code %d after %v, with %d files: %.500s", code, took, len(left), stderr)
 			}
 		})
@@ -70,7 +74,8 @@ func TestWaitingForInputCanBeEnded(t *testing.T) {
 		command := exec.CommandContext(ctx, mapper, append(args, "--timeout", "200ms")...)
 		command.Stdin = silent
 		out, _ := command.CombinedOutput()
-		if cancel(); command.ProcessState.ExitCode() != 3 || !strings.Contains(string(out), "longer than --timeout") {
+		cancel()
+		if command.ProcessState.ExitCode() != 3 || !strings.Contains(string(out), "longer than --timeout") {
 			t.Errorf("%q: %v: %s", args, command.ProcessState, out)
 		}
 		check(t, errors.Join(silent.Close(), held.Close()))

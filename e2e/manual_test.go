@@ -81,7 +81,10 @@ func splitTranscript(text string) (script, output string) {
 func TestTheExamplesOfTheHelpWork(t *testing.T) {
 	dir, runScript := newShell(t)
 	testkit.Write(t, dir, "house.yaml", testkit.Sample(t, "stored/format-1/profile.yaml"))
-	runScript(t, "cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports")
+	runScript(
+		t,
+		"cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports",
+	)
 	for _, command := range []string{"convert", "validate", "inspect"} {
 		_, examples, _ := strings.Cut(run(t, "", mapper, command, "--help"), "Examples:\n")
 		examples, _, _ = strings.Cut(examples, "\n\n")

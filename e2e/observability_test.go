@@ -29,7 +29,10 @@ type collector struct {
 	spans []string // trace id and name
 }
 
-func (c *collector) Export(_ context.Context, request *collectorpb.ExportTraceServiceRequest) (*collectorpb.ExportTraceServiceResponse, error) {
+func (c *collector) Export(
+	_ context.Context,
+	request *collectorpb.ExportTraceServiceRequest,
+) (*collectorpb.ExportTraceServiceResponse, error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	for _, resource := range request.GetResourceSpans() {
@@ -76,7 +79,15 @@ func TestACallersTraceReachesTheCollector(t *testing.T) {
 		check(t, s.Process.Signal(syscall.SIGTERM)) // which sends what is still in the batch
 		s.exitCode(t, 10*time.Second)
 		c.mutex.Lock()
-		if want := []string{traceID + " read", traceID + " map", traceID + " write", traceID + " " + service + "Convert"}; !slices.Equal(c.spans, want) {
+		if want := []string{
+			traceID + " read",
+			traceID + " map",
+			traceID + " write",
+			traceID + " " + service + "Convert",
+		}; !slices.Equal(
+			c.spans,
+			want,
+		) {
 			t.Errorf("%s: got %q", protocol, c.spans)
 		}
 		c.mutex.Unlock()
@@ -93,7 +104,11 @@ func TestMetricsAndLogsTellOfCallsButNotOfContent(t *testing.T) {
 	if header, _ := stream.Header(); !slices.Equal(header.Get("x-request-id"), []string{"order-7"}) {
 		t.Errorf("the response's header is %v", header)
 	}
-	if _, err := connect(t, s.address).Convert(t.Context(), io.Discard, strings.NewReader("<confidential/>"), nil); err == nil || !strings.Contains(err.Error(), "confidential") {
+	if _, err := connect(
+		t,
+		s.address,
+	).Convert(t.Context(), io.Discard, strings.NewReader("<confidential/>"), nil); err == nil ||
+		!strings.Contains(err.Error(), "confidential") {
 		t.Errorf("the caller got %v", err)
 	}
 	for series, want := range map[string]int{
@@ -104,7 +119,8 @@ func TestMetricsAndLogsTellOfCallsButNotOfContent(t *testing.T) {
 		s.waitFor(t, series, float64(want))
 	}
 	eventually(t, "the refusal is logged", func() bool { return strings.Contains(s.log(), `"reason":"UNSUPPORTED_FORMAT"`) })
-	if contains(t, s.log(), `"request_id":"order-7"`); strings.Contains(s.log(), "confidential") {
+	contains(t, s.log(), `"request_id":"order-7"`)
+	if strings.Contains(s.log(), "confidential") {
 		t.Errorf("the log quotes a file:\n%s", s.log())
 	}
 }

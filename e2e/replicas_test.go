@@ -33,7 +33,12 @@ func behindProxy(t *testing.T) (front string, replicas []*server, restart func(i
 	for i, replica := range replicas {
 		_, port, _ := net.SplitHostPort(replica.admin)
 		// docs/operations.md explains max-reuse.
-		config += fmt.Sprintf(" server replica%d %s proto h2 max-reuse 0 check port %s check-proto h1 inter 100ms fall 1 rise 1\n", i, replica.address, port)
+		config += fmt.Sprintf(
+			" server replica%d %s proto h2 max-reuse 0 check port %s check-proto h1 inter 100ms fall 1 rise 1\n",
+			i,
+			replica.address,
+			port,
+		)
 	}
 	proxy := start(t, nil, haproxy, "-db", "-f", testkit.Write(t, t.TempDir(), "haproxy.cfg", config))
 	t.Cleanup(func() {
@@ -77,7 +82,11 @@ func TestRollingRestartsLoseNoCall(t *testing.T) {
 		})
 	}
 	for _, i := range []int{0, 1, 0, 1} {
-		eventually(t, "the replica has had work", func() bool { return ctx.Err() != nil || strings.Contains(replicas[i].log(), `"grpc.method":"Convert"`) })
+		eventually(
+			t,
+			"the replica has had work",
+			func() bool { return ctx.Err() != nil || strings.Contains(replicas[i].log(), `"grpc.method":"Convert"`) },
+		)
 		check(t, replicas[i].Process.Signal(syscall.SIGTERM))
 		if code := replicas[i].exitCode(t, 30*time.Second); code != 0 {
 			t.Errorf("exit code %d", code)
@@ -107,7 +116,11 @@ func TestAKilledReplicaGivesAnErrorNotAShortFile(t *testing.T) {
 	skipIfShort(t)
 	front, replicas, _ := behindProxy(t)
 	out := &killer{replicas: replicas}
-	if result, err := connect(t, front).Convert(t.Context(), out, strings.NewReader(largeKBL(t, 30<<20)), nil); err == nil || out.written == 0 || result.Summary != nil {
+	if result, err := connect(
+		t,
+		front,
+	).Convert(t.Context(), out, strings.NewReader(largeKBL(t, 30<<20)), nil); err == nil || out.written == 0 ||
+		result.Summary != nil {
 		t.Errorf("after %d bytes: %v, %v", out.written, result.Summary, err)
 	}
 }

@@ -38,7 +38,13 @@ func newIdentity(t *testing.T, dir, name string) identity {
 	public, private, err := ed25519.GenerateKey(nil)
 	check(t, err)
 	template := &x509.Certificate{
-		Subject: pkix.Name{CommonName: name}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true,
+		Subject: pkix.Name{
+			CommonName: name,
+		},
+		IPAddresses:           []net.IP{net.IPv4(127, 0, 0, 1)},
+		NotAfter:              time.Now().Add(time.Hour),
+		IsCA:                  true,
+		BasicConstraintsValid: true,
 	}
 	certificate, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
 	check(t, err)
@@ -57,7 +63,9 @@ func newIdentity(t *testing.T, dir, name string) identity {
 func transport(server identity, own tls.Certificate) credentials.TransportCredentials {
 	roots := x509.NewCertPool()
 	roots.AddCert(server.Leaf)
-	return credentials.NewTLS(&tls.Config{RootCAs: roots, GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &own, nil }})
+	return credentials.NewTLS(
+		&tls.Config{RootCAs: roots, GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &own, nil }},
+	)
 }
 
 // call sends one empty message to a method, and returns the status that it ends with.
@@ -110,7 +118,11 @@ func TestEveryRPCNeedsACertificateAndAToken(t *testing.T) {
 	}
 	flags := []string{"--server", s.address, "--ca-cert", own.certFile, "--client-cert", caller.certFile, "--client-key", caller.keyFile}
 	contains(t, run(t, "", mapper, append([]string{"health"}, flags...)...), "SERVING")
-	contains(t, run(t, testkit.Sample(t, "door.kbl"), mapper, append([]string{"convert", "-", "--token-file", tokens}, flags...)...), "END-ISO-10303-21")
+	contains(
+		t,
+		run(t, testkit.Sample(t, "door.kbl"), mapper, append([]string{"convert", "-", "--token-file", tokens}, flags...)...),
+		"END-ISO-10303-21",
+	)
 }
 
 func TestCertificatesAndTokensRotate(t *testing.T) {

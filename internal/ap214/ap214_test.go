@@ -121,18 +121,33 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 			return nil
 		}
 		languages := []string{"", "en", "de", "ja"}[rapid.IntRange(0, 3).Draw(t, "first language"):]
-		result := &ap214v1.MultiLanguageString{PrimaryLanguageDependentString: &ap214v1.StringWithLanguage{Contents: text.Draw(t, "text"), LanguageCode: languages[0]}}
+		result := &ap214v1.MultiLanguageString{
+			PrimaryLanguageDependentString: &ap214v1.StringWithLanguage{Contents: text.Draw(t, "text"), LanguageCode: languages[0]},
+		}
 		for _, language := range languages[1:] {
-			result.AdditionalLanguageDependentString = append(result.AdditionalLanguageDependentString, &ap214v1.StringWithLanguage{Contents: text.Draw(t, "translation"), LanguageCode: language})
+			result.AdditionalLanguageDependentString = append(
+				result.AdditionalLanguageDependentString,
+				&ap214v1.StringWithLanguage{Contents: text.Draw(t, "translation"), LanguageCode: language},
+			)
 		}
 		return result
 	})
 	var files []string
 	rapid.Check(t, func(t *rapid.T) {
-		model := &ap214v1.Model{ClassificationSystem: []*ap214v1.ClassificationSystem{{Key: "s", Id: new(text.Draw(t, "system")), Description: description.Draw(t, "its description")}}}
+		model := &ap214v1.Model{
+			ClassificationSystem: []*ap214v1.ClassificationSystem{
+				{Key: "s", Id: new(text.Draw(t, "system")), Description: description.Draw(t, "its description")},
+			},
+		}
 		for i := range rapid.IntRange(1, 4).Draw(t, "count") {
 			class := &ap214v1.GeneralClassification{
-				Key: fmt.Sprint("c", i), Id: new(text.Draw(t, "id")), Description: description.Draw(t, "description"), VersionId: rapid.Ptr(text, true).Draw(t, "version"),
+				Key: fmt.Sprint(
+					"c",
+					i,
+				),
+				Id:                       new(text.Draw(t, "id")),
+				Description:              description.Draw(t, "description"),
+				VersionId:                rapid.Ptr(text, true).Draw(t, "version"),
 				UsedClassificationSystem: rapid.SampledFrom([]string{"", "s"}).Draw(t, "in"),
 			}
 			if source := rapid.IntRange(0, 2).Draw(t, "source"); source == 1 && class.VersionId != nil {
@@ -140,9 +155,11 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 					Code: text.Draw(t, "code"), SupplierBsu: text.Draw(t, "supplier"), Version: class.GetVersionId(),
 				}}
 			} else if source == 2 {
-				class.ClassificationSource = &ap214v1.GeneralClassification_ExternalLibraryReference{ExternalLibraryReference: &ap214v1.ExternalLibraryReference{
-					ExternalId: text.Draw(t, "entry"), LibraryType: text.Draw(t, "library"), Description: rapid.Ptr(text, true).Draw(t, "about"),
-				}}
+				class.ClassificationSource = &ap214v1.GeneralClassification_ExternalLibraryReference{
+					ExternalLibraryReference: &ap214v1.ExternalLibraryReference{
+						ExternalId: text.Draw(t, "entry"), LibraryType: text.Draw(t, "library"), Description: rapid.Ptr(text, true).Draw(t, "about"),
+					},
+				}
 			}
 			model.GeneralClassification = append(model.GeneralClassification, class)
 			model.DocumentFile = append(model.DocumentFile, &ap214v1.DocumentFile{Key: fmt.Sprint("f", i), FileId: new(text.Draw(t, "file"))})
@@ -152,8 +169,13 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 					Key: fmt.Sprint("h", i), SuperClassification: fmt.Sprint("c", earlier), SubClassification: class.GetKey(),
 				})
 				model.DocumentFileRelationship = append(model.DocumentFileRelationship, &ap214v1.DocumentFileRelationship{
-					Key: fmt.Sprint("r", i), Relating: fmt.Sprint("f", earlier), Related: fmt.Sprint("f", i),
-					RelationType: new(rapid.OneOf(rapid.SampledFrom(ap214.RelationTypes), text).Draw(t, "relation")), Description: description.Draw(t, "why"),
+					Key:      fmt.Sprint("r", i),
+					Relating: fmt.Sprint("f", earlier),
+					Related:  fmt.Sprint("f", i),
+					RelationType: new(
+						rapid.OneOf(rapid.SampledFrom(ap214.RelationTypes), text).Draw(t, "relation"),
+					),
+					Description: description.Draw(t, "why"),
 				})
 			}
 		}

@@ -46,7 +46,13 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 		object.DescribedElement = r.key(owner)
 	case !found || !r.file.TypeOf(owner).Has("CHARACTERIZED_OBJECT"):
 		r.kinds[e.index] = isDropped
-		r.report.Lose(diag.ObjectDropped, e.place(), "the carried values of the %s %s are left out: what they belong to is gone", object.GetKblClass(), object.GetKblId())
+		r.report.Lose(
+			diag.ObjectDropped,
+			e.place(),
+			"the carried values of the %s %s are left out: what they belong to is gone",
+			object.GetKblClass(),
+			object.GetKblId(),
+		)
 		return
 	}
 	object.Key = e.become(isCarried)

@@ -61,7 +61,8 @@ func (r *reader) readCurve(e entity, millimetres float64) *ap214v1.BSplineCurve 
 	var points []part21.Index
 	switch {
 	case e.is("POLYLINE"):
-		if points = e.refs(1); len(points) > 1 {
+		points = e.refs(1)
+		if len(points) > 1 {
 			knots := geom.UniformKnots(1, len(points), true)
 			curve.Knot, curve.KnotMultiplicity = knots.Values, knots.Multiplicities
 		}
@@ -77,7 +78,8 @@ func (r *reader) readCurve(e entity, millimetres float64) *ap214v1.BSplineCurve 
 	}
 	curve.ControlPoint = make([]string, len(points))
 	for i, index := range points {
-		if curve.ControlPoint[i] = r.point(index, millimetres); curve.ControlPoint[i] == "" {
+		curve.ControlPoint[i] = r.point(index, millimetres)
+		if curve.ControlPoint[i] == "" {
 			return nil
 		}
 	}
@@ -95,8 +97,11 @@ func (w *writer) writeCentreLines() {
 				points = append(points, w.refs.Get(key))
 			}
 			const unspecified, no = part21.Literal(".UNSPECIFIED."), part21.Literal(".F.")
-			curves = append(curves, w.Add("B_SPLINE_CURVE_WITH_KNOTS", str(line.GetName()), part21.Integer(curve.GetDegree()), points, unspecified, no, no,
-				part21.Integers(curve.GetKnotMultiplicity()), part21.Reals(curve.GetKnot()), unspecified))
+			curves = append(
+				curves,
+				w.Add("B_SPLINE_CURVE_WITH_KNOTS", str(line.GetName()), part21.Integer(curve.GetDegree()), points, unspecified, no, no,
+					part21.Integers(curve.GetKnotMultiplicity()), part21.Reals(curve.GetKnot()), unspecified),
+			)
 		}
 		view := line.GetDescribedElement()
 		sets[view] = append(sets[view], w.Add("GEOMETRIC_CURVE_SET", str(line.GetId()), curves))
@@ -104,7 +109,13 @@ func (w *writer) writeCentreLines() {
 	for _, view := range w.model.GetDesignDisciplineItemDefinition() {
 		if items := sets[view.GetKey()]; len(items) > 0 {
 			shape := w.shapes[view.GetKey()]
-			w.Add("SHAPE_REPRESENTATION_RELATIONSHIP", str(""), unset, shape.representation, w.Add(wireframe, str("centre lines"), items, shape.context))
+			w.Add(
+				"SHAPE_REPRESENTATION_RELATIONSHIP",
+				str(""),
+				unset,
+				shape.representation,
+				w.Add(wireframe, str("centre lines"), items, shape.context),
+			)
 		}
 	}
 }

@@ -91,7 +91,8 @@ func (r *reader) readClassSource(e entity, class *ap214v1.GeneralClassification)
 	plib := &ap214v1.PlibClassReference{Code: e.text(2), Version: class.GetVersionId()}
 	if index, found := r.organizationIn(e.index, roleClassSupplier); found {
 		supplier := r.entity(index)
-		if plib.SupplierBsu = supplier.text(0); supplier.optional(0) == nil {
+		plib.SupplierBsu = supplier.text(0)
+		if supplier.optional(0) == nil {
 			plib.SupplierBsu = supplier.text(1)
 		}
 	}
@@ -100,7 +101,10 @@ func (r *reader) readClassSource(e entity, class *ap214v1.GeneralClassification)
 
 func (w *writer) writeClasses() {
 	for _, system := range w.model.GetClassificationSystem() {
-		w.refs.Put(system.GetKey(), w.translate(w.Add("CLASS_SYSTEM", str(system.GetId()), primary(system.GetDescription())), system.GetDescription()))
+		w.refs.Put(
+			system.GetKey(),
+			w.translate(w.Add("CLASS_SYSTEM", str(system.GetId()), primary(system.GetDescription())), system.GetDescription()),
+		)
 	}
 	for _, class := range w.model.GetGeneralClassification() {
 		instance := w.translate(w.writeClass(class), class.GetDescription())
@@ -108,7 +112,13 @@ func (w *writer) writeClasses() {
 		w.writeMembership(instance, class.GetUsedClassificationSystem())
 	}
 	for _, hierarchy := range w.model.GetGeneralClassificationHierarchy() {
-		w.Add("GROUP_RELATIONSHIP", str(classHierarchy), unset, w.refs.Get(hierarchy.GetSuperClassification()), w.refs.Get(hierarchy.GetSubClassification()))
+		w.Add(
+			"GROUP_RELATIONSHIP",
+			str(classHierarchy),
+			unset,
+			w.refs.Get(hierarchy.GetSuperClassification()),
+			w.refs.Get(hierarchy.GetSubClassification()),
+		)
 	}
 }
 

@@ -23,30 +23,46 @@ var documentGroups = []struct {
 	// items creates the group if it is absent.
 	items func(*ap214v1.DocumentProperties) []documentItem
 }{
-	{"document format", func(p *ap214v1.DocumentProperties) bool { return p.GetFormat() != nil }, func(p *ap214v1.DocumentProperties) []documentItem {
-		group := ptr.Ensure(&p.Format)
-		return []documentItem{{name: "data format", text: &group.DataFormat}, {name: "character code", text: &group.CharacterCode}}
-	}},
-	{"document creation", func(p *ap214v1.DocumentProperties) bool { return p.GetCreation() != nil }, func(p *ap214v1.DocumentProperties) []documentItem {
-		group := ptr.Ensure(&p.Creation)
-		return []documentItem{
-			{name: "creating system", text: &group.CreatingSystem},
-			{name: "creating interface", text: &group.CreatingInterface},
-			{name: "operating system", text: &group.OperatingSystem},
-		}
-	}},
-	{documentContent, func(p *ap214v1.DocumentProperties) bool { return p.GetContent() != nil }, func(p *ap214v1.DocumentProperties) []documentItem {
-		group := ptr.Ensure(&p.Content)
-		return []documentItem{
-			{name: "detail level", text: &group.DetailLevel},
-			{name: "geometry type", text: &group.GeometryType},
-			{name: "real world scale", number: &group.RealWorldScale},
-		}
-	}},
-	{"document size", func(p *ap214v1.DocumentProperties) bool { return p.GetSize() != nil }, func(p *ap214v1.DocumentProperties) []documentItem {
-		group := ptr.Ensure(&p.Size)
-		return []documentItem{{name: "file size", number: &group.FileSize}, {name: "page count", number: &group.PageCount}}
-	}},
+	{
+		"document format",
+		func(p *ap214v1.DocumentProperties) bool { return p.GetFormat() != nil },
+		func(p *ap214v1.DocumentProperties) []documentItem {
+			group := ptr.Ensure(&p.Format)
+			return []documentItem{{name: "data format", text: &group.DataFormat}, {name: "character code", text: &group.CharacterCode}}
+		},
+	},
+	{
+		"document creation",
+		func(p *ap214v1.DocumentProperties) bool { return p.GetCreation() != nil },
+		func(p *ap214v1.DocumentProperties) []documentItem {
+			group := ptr.Ensure(&p.Creation)
+			return []documentItem{
+				{name: "creating system", text: &group.CreatingSystem},
+				{name: "creating interface", text: &group.CreatingInterface},
+				{name: "operating system", text: &group.OperatingSystem},
+			}
+		},
+	},
+	{
+		documentContent,
+		func(p *ap214v1.DocumentProperties) bool { return p.GetContent() != nil },
+		func(p *ap214v1.DocumentProperties) []documentItem {
+			group := ptr.Ensure(&p.Content)
+			return []documentItem{
+				{name: "detail level", text: &group.DetailLevel},
+				{name: "geometry type", text: &group.GeometryType},
+				{name: "real world scale", number: &group.RealWorldScale},
+			}
+		},
+	},
+	{
+		"document size",
+		func(p *ap214v1.DocumentProperties) bool { return p.GetSize() != nil },
+		func(p *ap214v1.DocumentProperties) []documentItem {
+			group := ptr.Ensure(&p.Size)
+			return []documentItem{{name: "file size", number: &group.FileSize}, {name: "page count", number: &group.PageCount}}
+		},
+	},
 }
 
 const documentContent = "document content"

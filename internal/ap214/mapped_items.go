@@ -61,7 +61,11 @@ func (r *reader) placeByMappedItems() {
 }
 
 // eachMappedItem visits the mapped items in the shapes of a view or usage. Known has each item once.
-func (r *reader) eachMappedItem(owner part21.Index, known map[part21.Index]*mappedItem, visit func(item *mappedItem, childShape part21.Index)) {
+func (r *reader) eachMappedItem(
+	owner part21.Index,
+	known map[part21.Index]*mappedItem,
+	visit func(item *mappedItem, childShape part21.Index),
+) {
 	for _, representation := range r.shapesOf[owner] {
 		for _, index := range r.space(representation).items {
 			if !r.file.TypeOf(index).Has("MAPPED_ITEM") {
@@ -101,7 +105,12 @@ func (r *reader) pair(group *uses) {
 	}
 	left := slices.DeleteFunc(slices.Clone(group.items), func(item *mappedItem) bool { return item.taken })
 	if len(left) > 1 && len(open) > 0 {
-		r.report.Warn(diag.PlacementAxes, r.place(open[0]), "nothing says which of %d mapped items places which use of the part; they are taken in order", len(left))
+		r.report.Warn(
+			diag.PlacementAxes,
+			r.place(open[0]),
+			"nothing says which of %d mapped items places which use of the part; they are taken in order",
+			len(left),
+		)
 	}
 	for i := range min(len(open), len(left)) {
 		r.decoder.Reset()
@@ -109,7 +118,12 @@ func (r *reader) pair(group *uses) {
 	}
 	surplus := min(len(group.items)-len(group.pieces), len(left))
 	for _, item := range left[len(left)-max(surplus, 0):] {
-		r.report.Lose(diag.NotMapped, r.place(item.index), "the mapped item %q places a part that no assembly usage stands for, and is left out", item.name)
+		r.report.Lose(
+			diag.NotMapped,
+			r.place(item.index),
+			"the mapped item %q places a part that no assembly usage stands for, and is left out",
+			item.name,
+		)
 	}
 }
 

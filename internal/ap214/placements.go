@@ -87,7 +87,8 @@ func (r *reader) placeByTransformation(index part21.Index, relationship entity) 
 	}
 	origin, hasOrigin := r.readAxes(from, child.millimetres)
 	target, hasTarget := r.readAxes(to, parent.millimetres)
-	if piece.located = true; !hasOrigin || !hasTarget || operator.text(0) == unplaced && target.frame == origin.frame {
+	piece.located = true
+	if !hasOrigin || !hasTarget || operator.text(0) == unplaced && target.frame == origin.frame {
 		return
 	}
 	r.locate(index, origin.frame, target, parent)
@@ -101,7 +102,11 @@ func (r *reader) locate(index part21.Index, origin geom.Frame, target axes, pare
 	piece := r.usages[index]
 	piece.located = true
 	if origin == geom.Identity && target.location >= 0 {
-		piece.Placement = &ap214v1.Placement{Location: r.point(target.location, parent.millimetres), Axis: directionOf(target.z), RefDirection: directionOf(target.x)}
+		piece.Placement = &ap214v1.Placement{
+			Location:     r.point(target.location, parent.millimetres),
+			Axis:         directionOf(target.z),
+			RefDirection: directionOf(target.x),
+		}
 		return
 	}
 	if frame := target.frame.Place(origin.Inverse()); frame.Origin.Finite() {
@@ -133,7 +138,8 @@ func (r *reader) readAxes(e entity, millimetres float64) (result axes, found boo
 	}
 	origin, found := r.position(location, millimetres)
 	var spansPlane bool
-	if result.frame, spansPlane = geom.FromZX(origin, result.z, result.x); !spansPlane {
+	result.frame, spansPlane = geom.FromZX(origin, result.z, result.x)
+	if !spansPlane {
 		result.x = result.frame.X
 		r.report.Warn(diag.PlacementAxes, e.place(), "the two axes are parallel; a default X axis stands in")
 	}
@@ -156,7 +162,13 @@ func (w *writer) writeAxes(placement *ap214v1.Placement) ref {
 	if placement.GetRefDirection() == nil {
 		x = frame.X
 	}
-	return w.Add("AXIS2_PLACEMENT_3D", str(""), location, w.Add("DIRECTION", str(""), part21.Reals(z[:])), w.Add("DIRECTION", str(""), part21.Reals(x[:])))
+	return w.Add(
+		"AXIS2_PLACEMENT_3D",
+		str(""),
+		location,
+		w.Add("DIRECTION", str(""), part21.Reals(z[:])),
+		w.Add("DIRECTION", str(""), part21.Reals(x[:])),
+	)
 }
 
 func (w *writer) writePlacement(piece *ap214v1.NextHigherAssembly, target ref) {
@@ -170,5 +182,9 @@ func (w *writer) writePlacement(piece *ap214v1.NextHigherAssembly, target ref) {
 	transformation := w.Add("ITEM_DEFINED_TRANSFORMATION", name, unset, child.origin, target)
 	relationship := w.Complex(part21.As("REPRESENTATION_RELATIONSHIP", str(""), unset, child.representation, parent.representation),
 		part21.As("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", transformation), part21.As("SHAPE_REPRESENTATION_RELATIONSHIP"))
-	w.Add("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", relationship, w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(piece.GetKey())))
+	w.Add(
+		"CONTEXT_DEPENDENT_SHAPE_REPRESENTATION",
+		relationship,
+		w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(piece.GetKey())),
+	)
 }

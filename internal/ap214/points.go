@@ -87,7 +87,11 @@ func (w *writer) writePointList(holder func() ref) {
 		items[i] = w.refs.Get(point.GetKey())
 	}
 	definition := w.Add("PROPERTY_DEFINITION", str(pointsProperty), str(""), holder())
-	w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, w.Add("REPRESENTATION", str(pointsProperty), items, w.geometricContext(pointsProperty, false)))
+	w.Add(
+		"PROPERTY_DEFINITION_REPRESENTATION",
+		definition,
+		w.Add("REPRESENTATION", str(pointsProperty), items, w.geometricContext(pointsProperty, false)),
+	)
 }
 
 // UsedPoints returns the keys of the points of placements and curves.

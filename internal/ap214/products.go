@@ -61,7 +61,8 @@ func (r *reader) readProducts() {
 func (r *reader) documentProducts() map[part21.Index]bool {
 	documents := map[part21.Index]bool{}
 	r.each(func(e entity) {
-		if e = e.as("PRODUCT_CATEGORY", "PRODUCT_RELATED_PRODUCT_CATEGORY"); e.word(0) == "document" {
+		e = e.as("PRODUCT_CATEGORY", "PRODUCT_RELATED_PRODUCT_CATEGORY")
+		if e.word(0) == "document" {
 			for _, product := range e.refs(2) {
 				documents[product] = true
 			}
@@ -76,7 +77,8 @@ func (r *reader) documentProducts() map[part21.Index]bool {
 	if len(contexts) > 0 {
 		r.quietly(func() {
 			r.each(func(e entity) {
-				if e = e.as(definitions...); contexts[e.params.At(3).Name] {
+				e = e.as(definitions...)
+				if contexts[e.params.At(3).Name] {
 					if product, found := e.follow(2).as("PRODUCT_DEFINITION_FORMATION").ref(2); found {
 						documents[product] = true
 					}
@@ -112,14 +114,23 @@ func (w *writer) writeItems() {
 		owner := w.refs.Get(item.GetIdOwner())
 		if owner == 0 {
 			owner = w.once(sharedKey{entity: "ORGANIZATION"}, func() ref { return w.Add("ORGANIZATION", unset, str(Null), unset) })
-			w.report.Warn(diag.DefaultUsed, diag.Instance(item.GetKey()), "the item %q has no id owner, which the schema demands; %q stands in", item.GetId(), Null)
+			w.report.Warn(
+				diag.DefaultUsed,
+				diag.Instance(item.GetKey()),
+				"the item %q has no id owner, which the schema demands; %q stands in",
+				item.GetId(),
+				Null,
+			)
 		}
 		w.assignOrganization(owner, roleIDOwner, refs{product})
 	}
 	w.category("part", parts)
 	itemOf := make(map[string]string, len(w.model.GetItemVersion()))
 	for _, version := range w.model.GetItemVersion() {
-		w.refs.Put(version.GetKey(), w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedItem())))
+		w.refs.Put(
+			version.GetKey(),
+			w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedItem())),
+		)
 		itemOf[version.GetKey()] = version.GetAssociatedItem()
 	}
 	hasComponents := map[string]bool{}

@@ -119,7 +119,9 @@ func (r *reader) readProperty(e entity, owner part21.Index, representation entit
 			continue
 		case name == materialProperty && e.word(1) == "material name" && r.kinds[owner] == isView:
 			r.model.Material = append(r.model.Material, &ap214v1.Material{
-				Key: property.GetKey(), DescribedElement: property.GetDescribedElement(), MaterialName: cmp.Or(strings.TrimSpace(valueName), property.GetStringValue()),
+				Key:              property.GetKey(),
+				DescribedElement: property.GetDescribedElement(),
+				MaterialName:     cmp.Or(strings.TrimSpace(valueName), property.GetStringValue()),
 			})
 			if strings.TrimSpace(valueName) != "" {
 				r.entity(index).as("REPRESENTATION_ITEM", "DESCRIPTIVE_REPRESENTATION_ITEM").remark(1, "description of a material", valueName)
@@ -134,7 +136,12 @@ func (r *reader) readProperty(e entity, owner part21.Index, representation entit
 			e.remark(1, "description of a property", userAttribute, e.text(0), valueName, property.GetStringValue(), representation.text(0))
 		}
 		if r.file.TypeOf(index).Has("QUALIFIED_REPRESENTATION_ITEM") {
-			r.report.Lose(diag.NotMapped, r.place(index), "the qualifiers of the property %q, such as a maximum or a precision, are not mapped", property.GetName())
+			r.report.Lose(
+				diag.NotMapped,
+				r.place(index),
+				"the qualifiers of the property %q, such as a maximum or a precision, are not mapped",
+				property.GetName(),
+			)
 		}
 		r.model.Property = append(r.model.Property, property)
 	}
@@ -178,7 +185,12 @@ func (r *reader) readNumber(item, representation entity) (string, *ap214v1.Numer
 		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: r.unitKey(item.follow(2))}
 	case item.is("VALUE_REPRESENTATION_ITEM", "REAL_REPRESENTATION_ITEM", "INTEGER_REPRESENTATION_ITEM"):
 		unitEntity := strings.TrimPrefix(strings.TrimSuffix(item.params.At(1).Text, "_MEASURE"), "POSITIVE_") + "_UNIT"
-		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: r.unitKey(r.globalUnit(representation.follow(2), unitEntity))}
+		return item.text(
+				0,
+			), &ap214v1.NumericalValue{
+				ValueComponent: number,
+				UnitComponent:  r.unitKey(r.globalUnit(representation.follow(2), unitEntity)),
+			}
 	}
 	return item.text(0), nil
 }
@@ -190,7 +202,10 @@ func (w *writer) writeProperties() {
 			w.report.Lose(diag.NotMapped, diag.Instance(property.GetKey()), "the property %q is left out: STEP reserves its name", name)
 			continue
 		}
-		general := w.once(sharedKey{entity: "GENERAL_PROPERTY", name: name}, func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) })
+		general := w.once(
+			sharedKey{entity: "GENERAL_PROPERTY", name: name},
+			func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) },
+		)
 		definition := w.Add("PROPERTY_DEFINITION", str(name), str(userAttribute), w.refs.Get(property.GetDescribedElement()))
 		w.Add("GENERAL_PROPERTY_ASSOCIATION", str(""), unset, general, definition)
 		var item ref
@@ -199,7 +214,10 @@ func (w *writer) writeProperties() {
 			item = w.measure(valueName, value.NumericalValue.GetValueComponent(), value.NumericalValue.GetUnitComponent())
 		case *ap214v1.Property_ValueRange:
 			unit := value.ValueRange.GetUnitComponent()
-			limits := refs{w.measure("lower limit", value.ValueRange.GetLowerLimit(), unit), w.measure("upper limit", value.ValueRange.GetUpperLimit(), unit)}
+			limits := refs{
+				w.measure("lower limit", value.ValueRange.GetLowerLimit(), unit),
+				w.measure("upper limit", value.ValueRange.GetUpperLimit(), unit),
+			}
 			item = w.Add("VALUE_RANGE", str(valueName), part21.As("SET_REPRESENTATION_ITEM", limits))
 		default:
 			item = w.descriptive(valueName, property.GetStringValue())

@@ -7,7 +7,17 @@ import (
 )
 
 // RelationTypes are the standard values of relation_type between files and between representations.
-var RelationTypes = []string{"addition", "copy", "decomposition", "derivation", "peer", "reference", "sequence", "substitution", "translation"}
+var RelationTypes = []string{
+	"addition",
+	"copy",
+	"decomposition",
+	"derivation",
+	"peer",
+	"reference",
+	"sequence",
+	"substitution",
+	"translation",
+}
 
 // IsForLooseFiles reports whether a relation_type is forbidden between files that are in a representation.
 func IsForLooseFiles(relationType string) bool {
@@ -63,6 +73,13 @@ func (w *writer) writeRelationships() {
 			w.refs.Get(link.GetRelating()), w.refs.Get(link.GetRelated())), link.GetDescription())
 	}
 	for _, link := range w.model.GetItemDefinitionRelationship() {
-		w.Add("PRODUCT_DEFINITION_RELATIONSHIP", str(""), str(link.GetRelationType()), unset, w.refs.Get(link.GetRelating()), w.refs.Get(link.GetRelated()))
+		w.Add(
+			"PRODUCT_DEFINITION_RELATIONSHIP",
+			str(""),
+			str(link.GetRelationType()),
+			unset,
+			w.refs.Get(link.GetRelating()),
+			w.refs.Get(link.GetRelated()),
+		)
 	}
 }

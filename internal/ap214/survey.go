@@ -14,7 +14,9 @@ import (
 var (
 	automotiveSchema = regexp.MustCompile(`(?i)^\s*AUTOMOTIVE_DESIGN`)
 	// managementData matches entities that hold product data, as opposed to shape and presentation.
-	managementData = regexp.MustCompile(`^(APPLIED_|CC_DESIGN_|AUTO_DESIGN_|DOCUMENT|PRODUCT|CONFIGURATION_|ALTERNATE_PRODUCT|ASSEMBLY_COMPONENT|MAKE_FROM|PROMISSORY|SUPPLIED_PART|MATERIAL_PROPERTY$|VERSIONED_ACTION|CHANGE|START_)|_ADDRESS$`)
+	managementData = regexp.MustCompile(
+		`^(APPLIED_|CC_DESIGN_|AUTO_DESIGN_|DOCUMENT|PRODUCT|CONFIGURATION_|ALTERNATE_PRODUCT|ASSEMBLY_COMPONENT|MAKE_FROM|PROMISSORY|SUPPLIED_PART|MATERIAL_PROPERTY$|VERSIONED_ACTION|CHANGE|START_)|_ADDRESS$`,
+	)
 	// scaffolding matches those among them that say nothing on their own.
 	scaffolding = regexp.MustCompile(`_CONTEXT(_ROLE|_ASSOCIATION)?$|^PRODUCT_CATEGORY|^APPLIED_PRESENTED_ITEM$|^DOCUMENT_TYPE$`)
 )
@@ -24,11 +26,20 @@ func (r *reader) checkSchema() error {
 	shared := len(r.file.Select("APPLICATION_CONTEXT", "PRODUCT", "DOCUMENT_FILE", "DOCUMENT", "CLASS")) > 0
 	switch {
 	case len(r.file.Select("PRDCT", "PRDDFN", "APPCNT", "CRTPNT", "DCMFL")) > 0:
-		return r.report.Refuse(diag.UnsupportedFeature, diag.Place{}, "the file uses short entity names, which are not supported; export it with full names")
+		return r.report.Refuse(
+			diag.UnsupportedFeature,
+			diag.Place{},
+			"the file uses short entity names, which are not supported; export it with full names",
+		)
 	case r.file.Len() == 0:
 		return r.report.Refuse(diag.EmptyInput, diag.Place{}, "the DATA section has no instances")
 	case !shared:
-		return r.report.Refuse(diag.UnsupportedFormat, diag.Place{}, "the file, of the schema %q, has no product, document or class of AP214", schemas)
+		return r.report.Refuse(
+			diag.UnsupportedFormat,
+			diag.Place{},
+			"the file, of the schema %q, has no product, document or class of AP214",
+			schemas,
+		)
 	case !automotiveSchema.MatchString(schemas):
 		r.report.Info(diag.OtherSchema, diag.Place{}, "the schema is %q; the file is read as far as it shares AP214's entities", schemas)
 	}
@@ -75,7 +86,8 @@ func (r *reader) reportUnread() (solids int) {
 		unread, first := 0, part21.Index(0)
 		for _, index := range t.Instances {
 			if !r.decoded[index] {
-				if unread++; unread == 1 {
+				unread++
+				if unread == 1 {
 					first = index
 				}
 			}
@@ -87,7 +99,15 @@ func (r *reader) reportUnread() (solids int) {
 	}
 	faces := len(r.file.Select("ADVANCED_FACE", "FACE_SURFACE", "TRIANGULATED_FACE"))
 	if solids+faces+r.shapeProperties+r.otherCurves > 0 {
-		r.report.Info(diag.GeometryNotMapped, diag.Place{}, "shapes are not mapped (solids: %d, faces: %d, free curves: %d, properties of shapes: %d)", solids, faces, r.otherCurves, r.shapeProperties)
+		r.report.Info(
+			diag.GeometryNotMapped,
+			diag.Place{},
+			"shapes are not mapped (solids: %d, faces: %d, free curves: %d, properties of shapes: %d)",
+			solids,
+			faces,
+			r.otherCurves,
+			r.shapeProperties,
+		)
 	}
 	return solids
 }

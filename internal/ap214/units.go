@@ -124,7 +124,8 @@ func (r *reader) readDerivedUnit(e entity, unit *ap214v1.Unit) {
 		}
 		names = append(names, name)
 	}
-	allKnown = allKnown && geom.Finite(factor) && !slices.ContainsFunc(unit.GetElement(), func(e *ap214v1.UnitElement) bool { return !geom.Finite(e.GetExponent()) })
+	allKnown = allKnown && geom.Finite(factor) &&
+		!slices.ContainsFunc(unit.GetElement(), func(e *ap214v1.UnitElement) bool { return !geom.Finite(e.GetExponent()) })
 	if !allSI || !allKnown {
 		unit.Name, unit.ConversionFactor = Fit(strings.Join(names, " ")), &factor
 	}
@@ -140,7 +141,10 @@ func multiply(product []*ap214v1.UnitElement, element *ap214v1.UnitElement, expo
 			return product
 		}
 	}
-	return append(product, &ap214v1.UnitElement{SiName: element.GetSiName(), Prefix: element.GetPrefix(), Exponent: element.GetExponent() * exponent})
+	return append(
+		product,
+		&ap214v1.UnitElement{SiName: element.GetSiName(), Prefix: element.GetPrefix(), Exponent: element.GetExponent() * exponent},
+	)
 }
 
 // globalUnit returns the unit of a representation context that is of a unit entity, such as LENGTH_UNIT.

@@ -73,7 +73,8 @@ func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 		w.writeCarriedObjects, w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
 		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects,
 	} {
-		if step(); w.Err() != nil {
+		step()
+		if w.Err() != nil {
 			break
 		}
 	}

@@ -77,7 +77,8 @@ func prepareBatch(args []string, folder string) (sources []source, passedOver in
 	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
 		return nil, 0, usagef("several inputs, or a folder, need an output folder, but %s is a file", folder)
 	}
-	if sources, passedOver = findSources(args, folder); len(sources) == 0 {
+	sources, passedOver = findSources(args, folder)
+	if len(sources) == 0 {
 		return nil, 0, usagef("there is no file to convert; in a folder, these endings count: %s", folderEndings())
 	}
 	return sources, passedOver, os.MkdirAll(folder, 0o777) //nolint:gosec // the umask decides
@@ -90,7 +91,8 @@ func (c converter) convertAhead(ctx context.Context, from source, work *converte
 			work.err = fmt.Errorf("internal error: %v", cause)
 		}
 	}()
-	if work.err = errors.Join(from.err, ctx.Err()); work.err == nil {
+	work.err = errors.Join(from.err, ctx.Err())
+	if work.err == nil {
 		work.result, work.err = c.convert(ctx, work.out, from.path)
 	}
 	if work.err == nil {

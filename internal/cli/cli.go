@@ -121,7 +121,9 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 		Version: version.String(), SilenceErrors: true, SilenceUsage: true,
 	}
 	cobra.AddTemplateFunc("plainSwitches", strings.NewReplacer("[=true|false]", "             ").Replace)
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d | plainSwitches ", pageWidth)))
+	root.SetUsageTemplate(
+		strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d | plainSwitches ", pageWidth)),
+	)
 	root.SetVersionTemplate("mapper {{.Version}}\n")
 	root.AddCommand(newConvert(), newValidate(), newInspect(), newServe(), newHealth(), &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
@@ -143,7 +145,10 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 func applyEnvironment(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "MAPPER_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value, set := os.LookupEnv(name); set && !flag.Changed && flag.Name != "help" && flag.Name != "version" && (value != "" || flag.Value.Type() == "string") {
+		if value, set := os.LookupEnv(
+			name,
+		); set && !flag.Changed && flag.Name != "help" && flag.Name != "version" &&
+			(value != "" || flag.Value.Type() == "string") {
 			if setErr := flags.Set(flag.Name, value); setErr != nil {
 				err = fmt.Errorf("%s: %w", name, setErr)
 			}

@@ -42,7 +42,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if failure, exited := errors.AsType[*exec.ExitError](err); exited {
 		code, err = failure.ExitCode(), nil
 	}
-	if ts.Check(err); strconv.Itoa(code) != args[0] {
+	ts.Check(err)
+	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}
 }

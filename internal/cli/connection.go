@@ -89,7 +89,8 @@ func (c *connectionFlags) tlsConfig() (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--ca-cert: %w", err)
 		}
-		if settings.RootCAs = x509.NewCertPool(); !settings.RootCAs.AppendCertsFromPEM(text) {
+		settings.RootCAs = x509.NewCertPool()
+		if !settings.RootCAs.AppendCertsFromPEM(text) {
 			return nil, fmt.Errorf("--ca-cert: %s has no PEM certificate", c.authority)
 		}
 	}

@@ -17,14 +17,26 @@ import (
 
 // engine does the work, here or on a server. A refused input gives diag.ErrRefused.
 type engine interface {
-	convert(ctx context.Context, out io.Writer, input io.Reader, options *mapperv1.Options, onPhase func(mapperv1.Phase)) (convert.Result, error)
+	convert(
+		ctx context.Context,
+		out io.Writer,
+		input io.Reader,
+		options *mapperv1.Options,
+		onPhase func(mapperv1.Phase),
+	) (convert.Result, error)
 	validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error)
 	Close() error
 }
 
 type local struct{}
 
-func (local) convert(ctx context.Context, out io.Writer, input io.Reader, options *mapperv1.Options, onPhase func(mapperv1.Phase)) (convert.Result, error) {
+func (local) convert(
+	ctx context.Context,
+	out io.Writer,
+	input io.Reader,
+	options *mapperv1.Options,
+	onPhase func(mapperv1.Phase),
+) (convert.Result, error) {
 	return convert.Convert(ctx, out, input, options, convert.Environment{OnPhase: onPhase, Reserve: prepareHeap})
 }
 
@@ -39,7 +51,13 @@ type remote struct {
 	address string
 }
 
-func (r remote) convert(ctx context.Context, out io.Writer, input io.Reader, options *mapperv1.Options, onPhase func(mapperv1.Phase)) (convert.Result, error) {
+func (r remote) convert(
+	ctx context.Context,
+	out io.Writer,
+	input io.Reader,
+	options *mapperv1.Options,
+	onPhase func(mapperv1.Phase),
+) (convert.Result, error) {
 	result, err := r.Convert(ctx, out, input, options, client.OnProgress(func(progress *mapperv1.Progress) { onPhase(progress.GetPhase()) }))
 	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
 }

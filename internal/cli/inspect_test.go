@@ -55,9 +55,15 @@ func TestEveryRealFileFitsATerminal(t *testing.T) {
 func TestADocumentIsShownUnderItsPartInBothFormats(t *testing.T) {
 	kbl := testkit.Read(t, testkit.Shared(t, "corpus/kbl/vw_fuse_box.kbl"))
 	for _, input := range []string{kbl, other(t, kbl)} {
-		shows(t, inspected(t, input), "44 parts, 17 documents", "1 x ECP001135  cable_shoe (as General_terminal)\n", "\n    2 x ECP001706  BUCHSENGEHAEUSE_6-POL\n",
+		shows(
+			t,
+			inspected(t, input),
+			"44 parts, 17 documents",
+			"1 x ECP001135  cable_shoe (as General_terminal)\n",
+			"\n    2 x ECP001706  BUCHSENGEHAEUSE_6-POL\n",
 			"\n  ECP001706  BUCHSENGEHAEUSE_6-POL (version 1)\n    class     Connector_housing\n    document  ECP001706.CATPart (",
-			"\n  ECP001135  cable_shoe (version 1)\n    class     General_terminal\n    type      special\n  WIR") // its twin has the document
+			"\n  ECP001135  cable_shoe (version 1)\n    class     General_terminal\n    type      special\n  WIR",
+		) // its twin has the document
 	}
 }
 
@@ -70,7 +76,11 @@ func TestAQuantityShowsInBothFormats(t *testing.T) {
 }
 
 func TestTheExportersCommentIsShown(t *testing.T) {
-	shows(t, inspected(t, `<?tool v="1"?><KBL_container><!-- by  Loom 7 --><Unit id="u"/><!-- later --></KBL_container>`), "  Note    tool v=\"1\"\n  Note    by Loom 7\n")
+	shows(
+		t,
+		inspected(t, `<?tool v="1"?><KBL_container><!-- by  Loom 7 --><Unit id="u"/><!-- later --></KBL_container>`),
+		"  Note    tool v=\"1\"\n  Note    by Loom 7\n",
+	)
 }
 
 func TestAwkwardTextIsWrappedAndHarmless(t *testing.T) {

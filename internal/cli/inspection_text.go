@@ -25,14 +25,29 @@ type inspectionPage struct {
 }
 
 func printInspection(out io.Writer, file string, inspection *mapperv1.Inspection) error {
-	p := inspectionPage{page{bufio.NewWriter(out)}, inspection, map[string]*mapperv1.Inspection_Part{}, map[string]*mapperv1.Inspection_Document{}, map[string]bool{}}
+	p := inspectionPage{
+		page{bufio.NewWriter(out)},
+		inspection,
+		map[string]*mapperv1.Inspection_Part{},
+		map[string]*mapperv1.Inspection_Document{},
+		map[string]bool{},
+	}
 	for _, part := range p.GetParts() {
 		p.parts[part.GetKey()] = part
 	}
 	for _, document := range p.GetDocuments() {
 		p.documents[document.GetKey()] = document
 	}
-	p.hang("", fmt.Sprintf("%s: %s, %s, %s", file, formats[p.GetFormat()].title, count(uint64(len(p.GetParts())), "part"), count(uint64(len(p.GetDocuments())), "document")))
+	p.hang(
+		"",
+		fmt.Sprintf(
+			"%s: %s, %s, %s",
+			file,
+			formats[p.GetFormat()].title,
+			count(uint64(len(p.GetParts())), "part"),
+			count(uint64(len(p.GetDocuments())), "document"),
+		),
+	)
 	for _, section := range []func(){p.origin, p.titleBlocks, p.trees, p.partList, p.otherDocuments, p.relations} {
 		section()
 	}
@@ -80,7 +95,13 @@ func (p inspectionPage) titleBlocks() {
 	}
 	for _, key := range keys {
 		root := p.parts[key]
-		rows := [][2]string{{"Part number", root.GetNumber()}, {"Version", root.GetVersion()}, {"Name", root.GetName()}, {"Description", root.GetDescription()}, {"Company", root.GetCompany()}}
+		rows := [][2]string{
+			{"Part number", root.GetNumber()},
+			{"Version", root.GetVersion()},
+			{"Name", root.GetName()},
+			{"Description", root.GetDescription()},
+			{"Company", root.GetCompany()},
+		}
 		for _, entry := range root.GetTitleBlock() {
 			rows = append(rows, [2]string{strings.ReplaceAll(entry.GetName(), "_", " "), entry.GetValue()})
 		}
@@ -173,7 +194,17 @@ func describeDocument(d *mapperv1.Inspection_Document) string {
 	if number == documentTitle(d) {
 		number = ""
 	}
-	return documentTitle(d) + within(" (", listed(", ", number, within("version ", d.GetVersion(), ""), d.GetType(), d.GetDataFormat()), ")") + within(" in ", d.GetLocation(), "")
+	return documentTitle(
+		d,
+	) + within(
+		" (",
+		listed(", ", number, within("version ", d.GetVersion(), ""), d.GetType(), d.GetDataFormat()),
+		")",
+	) + within(
+		" in ",
+		d.GetLocation(),
+		"",
+	)
 }
 
 func (p inspectionPage) otherDocuments() {
@@ -198,6 +229,17 @@ func (p inspectionPage) relations() {
 		p.heading("File relations")
 	}
 	for _, r := range p.GetRelations() {
-		p.hang("  - ", documentTitle(p.documents[r.GetRelating()])+" -> "+documentTitle(p.documents[r.GetRelated()])+within(" (", listed(": ", r.GetType(), r.GetDescription()), ")"))
+		p.hang(
+			"  - ",
+			documentTitle(
+				p.documents[r.GetRelating()],
+			)+" -> "+documentTitle(
+				p.documents[r.GetRelated()],
+			)+within(
+				" (",
+				listed(": ", r.GetType(), r.GetDescription()),
+				")",
+			),
+		)
 	}
 }

@@ -48,7 +48,11 @@ type fileOutput struct {
 
 func (o *fileOutput) open() (err error) {
 	if o.file == nil {
-		o.file, err = os.OpenFile(filepath.Join(o.folder, ".mapper-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) //nolint:gosec // the umask decides
+		o.file, err = os.OpenFile(
+			filepath.Join(o.folder, ".mapper-"+rand.Text()),
+			os.O_WRONLY|os.O_CREATE|os.O_EXCL,
+			0o666,
+		) //nolint:gosec // the umask decides
 	}
 	if cause, found := errors.AsType[*fs.PathError](err); found {
 		return fmt.Errorf("cannot write %s: %w", cmp.Or(o.path, "in "+o.folder), cause.Err)

@@ -41,7 +41,8 @@ func cutEnding(name string, endings []string) (stem string, found bool) {
 // stemOf returns a name without its endings, and whether those are of a file to convert.
 func stemOf(name string) (stem string, isData bool) {
 	stem, _ = cutEnding(name, packedEndings)
-	if stem, isData = cutEnding(stem, dataEndings); !isData {
+	stem, isData = cutEnding(stem, dataEndings)
+	if !isData {
 		stem, _ = cutEnding(stem, vagueEndings)
 	}
 	return stem, isData

@@ -61,13 +61,24 @@ error. A breach of the schema that convert works around is an error here.`,
 
 func printFindings(command *cobra.Command, file string, result convert.Result, asJSON bool) error {
 	if asJSON {
-		return convert.WriteJSON(command.OutOrStdout(), &mapperv1.ValidateResponse{Diagnostics: result.Diagnostics, Summary: result.Summary}, true)
+		return convert.WriteJSON(
+			command.OutOrStdout(),
+			&mapperv1.ValidateResponse{Diagnostics: result.Diagnostics, Summary: result.Summary},
+			true,
+		)
 	}
 	printDiagnostics(command.ErrOrStderr(), file, result.Diagnostics)
 	verdict := "valid"
 	if !result.Summary.GetValid() {
 		verdict = "not valid"
 	}
-	_, err := fmt.Fprintf(command.OutOrStdout(), "%s: %s, %s, %s\n", file, verdict, count(result.Summary.GetErrors(), "error"), count(result.Summary.GetWarnings(), "warning"))
+	_, err := fmt.Fprintf(
+		command.OutOrStdout(),
+		"%s: %s, %s, %s\n",
+		file,
+		verdict,
+		count(result.Summary.GetErrors(), "error"),
+		count(result.Summary.GetWarnings(), "warning"),
+	)
 	return err
 }

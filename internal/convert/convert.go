@@ -147,7 +147,12 @@ func (j *job) phase(phase mapperv1.Phase) {
 // verdict refuses an input that has errors or, if the job is strict, warnings.
 func (j *job) verdict() error {
 	if j.strict && j.report.Errors() == 0 && j.report.Warnings() > 0 {
-		return j.report.Refuse(diag.StrictRefusal, diag.Place{}, "strict mode refuses an input with warnings, and this one has %d", j.report.Warnings())
+		return j.report.Refuse(
+			diag.StrictRefusal,
+			diag.Place{},
+			"strict mode refuses an input with warnings, and this one has %d",
+			j.report.Warnings(),
+		)
 	}
 	return j.report.Err()
 }

@@ -149,7 +149,11 @@ func TestRawBytesFollowTheEncodingOption(t *testing.T) {
 		equal(t, name, asKBL(t, xml, options).GetConnectorHousing()[0].GetDescription(), c.text)
 	}
 	t.Run("corpus", func(t *testing.T) {
-		must(t, testkit.Read(t, testkit.Shared(t, "corpus/step/solidworks_raw_shiftjis_asm.stp")), &mapperv1.Options{Encoding: "shift_jis"}).has(t, "<Part_number>標準SIZE CODE F-003<")
+		must(
+			t,
+			testkit.Read(t, testkit.Shared(t, "corpus/step/solidworks_raw_shiftjis_asm.stp")),
+			&mapperv1.Options{Encoding: "shift_jis"},
+		).has(t, "<Part_number>標準SIZE CODE F-003<")
 	})
 }
 
@@ -174,7 +178,10 @@ func TestFileNamesAreFoundWhereverTheyAre(t *testing.T) {
 func TestDocumentsAreReachedThroughAProxyAtAnyLevel(t *testing.T) {
 	for _, document := range []string{"#52", "#54", "#56"} {
 		for _, owner := range []string{"#20", "#21", "#22", "#40"} {
-			got := asKBL(t, testkit.Replace(t, testkit.Sample(t, "cases/managed_document.stp"), "#58,#54)", "#58,"+document+")", "'',(#22))", "'',("+owner+"))"))
+			got := asKBL(
+				t,
+				testkit.Replace(t, testkit.Sample(t, "cases/managed_document.stp"), "#58,#54)", "#58,"+document+")", "'',(#22))", "'',("+owner+"))"),
+			)
 			file := find(t, got.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, "clip.stp")
 			equal(t, document+" on "+owner, fmt.Sprint(got.GetAccessory()[0].GetExternalReferences()), "["+file.GetId()+"]")
 		}
@@ -216,7 +223,12 @@ func TestTextStaysText(t *testing.T) {
 
 func TestOlderKBLIsWrittenOnRequest(t *testing.T) {
 	older := &mapperv1.Options{KblVersion: "2.4", To: mapperv1.Format_FORMAT_KBL}
-	must(t, must(t, testkit.Sample(t, "door.kbl")).text, older).has(t, `version_id="2.4 SR-1"`).says(t, diag.NotInVersion, "External_reference in Processing_instruction")
+	must(
+		t,
+		must(t, testkit.Sample(t, "door.kbl")).text,
+		older,
+	).has(t, `version_id="2.4 SR-1"`).
+		says(t, diag.NotInVersion, "External_reference in Processing_instruction")
 	sources := []string{testkit.Sample(t, "everything.kbl")}
 	for seed := range uint64(15) {
 		sources = append(sources, xmlOf(t, testkit.RandomHarness(seed)))

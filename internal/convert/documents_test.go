@@ -34,27 +34,52 @@ func TestDoorIsWrittenInAP214sOwnObjects(t *testing.T) {
 	equal(t, "the geometry's target", geometry.GetIsAssignedTo(), "housing")
 	equal(t, "the geometry is the shape", geometry.GetExternalDefinition(), true)
 	drawing := find(t, model.GetDocumentAssignment(), (*ap214v1.DocumentAssignment).GetRole, "description")
-	equal(t, "the version that has the drawing", find(t, model.GetItemVersion(), (*ap214v1.ItemVersion).GetKey, drawing.GetIsAssignedTo()).GetId(), "3")
+	equal(
+		t,
+		"the version that has the drawing",
+		find(t, model.GetItemVersion(), (*ap214v1.ItemVersion).GetKey, drawing.GetIsAssignedTo()).GetId(),
+		"3",
+	)
 }
 
 func TestDoorAsOthersWroteIt(t *testing.T) {
 	want, got := asKBL(t, testkit.Sample(t, "door.kbl")), asKBL(t, testkit.Sample(t, "door.stp"))
 	for _, id := range []string{"model", "drawing"} {
-		if diff := cmp.Diff(find(t, want.GetExternalReference(), (*kblv1.ExternalReference).GetId, id), find(t, got.GetExternalReference(), (*kblv1.ExternalReference).GetId, id),
-			protocmp.Transform(), protocmp.IgnoreFields(&kblv1.ProcessingInstruction{}, "id")); diff != "" {
+		if diff := cmp.Diff(
+			find(t, want.GetExternalReference(), (*kblv1.ExternalReference).GetId, id),
+			find(t, got.GetExternalReference(), (*kblv1.ExternalReference).GetId, id),
+			protocmp.Transform(),
+			protocmp.IgnoreFields(&kblv1.ProcessingInstruction{}, "id"),
+		); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", id, diff)
 		}
 	}
 	harness, housing := got.GetHarness(), got.GetConnectorHousing()[0]
-	equal(t, "the harness", fmt.Sprint(harness.GetPartNumber(), harness.GetExternalReferences(), harness.GetCarClassificationLevel_3(), harness.GetProjectNumber()), "DOOR-FL[drawing]X HatchbackP-26")
-	equal(t, "the housing", fmt.Sprint(housing.GetHousingType(), housing.GetExternalReferences(), housing.GetMassInformation().GetValueComponent()), "sealed[model] 3.5")
+	equal(
+		t,
+		"the harness",
+		fmt.Sprint(harness.GetPartNumber(), harness.GetExternalReferences(), harness.GetCarClassificationLevel_3(), harness.GetProjectNumber()),
+		"DOOR-FL[drawing]X HatchbackP-26",
+	)
+	equal(
+		t,
+		"the housing",
+		fmt.Sprint(housing.GetHousingType(), housing.GetExternalReferences(), housing.GetMassInformation().GetValueComponent()),
+		"sealed[model] 3.5",
+	)
 	equal(t, "the approval", got.GetApproval()[0].GetName()+" "+got.GetApproval()[0].GetDate(), "Release board 2026-03-09")
 	equal(t, "the carried node begins the segment", got.GetSegment()[0].GetStartNode(), "n1")
 }
 
 func reference(id, number, level string, instructions ...*kblv1.ProcessingInstruction) *kblv1.ExternalReference {
 	return &kblv1.ExternalReference{
-		Id: id, DocumentType: new("drawing"), DocumentNumber: &number, ChangeLevel: &level, DataFormat: new("PDF"), FileName: new(id + ".pdf"), ProcessingInformation: instructions,
+		Id:                    id,
+		DocumentType:          new("drawing"),
+		DocumentNumber:        &number,
+		ChangeLevel:           &level,
+		DataFormat:            new("PDF"),
+		FileName:              new(id + ".pdf"),
+		ProcessingInformation: instructions,
 	}
 }
 
@@ -65,13 +90,29 @@ func pointsAt(relation, target string) *kblv1.ProcessingInstruction {
 func TestReferencesShareDocumentsAndRelateAsTheStandardAllows(t *testing.T) {
 	container := &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{
 		reference("a", "D1", "A", pointsAt("peer", "b"), pointsAt("see also", "c"), pointsAt("addition", "loose1")),
-		reference("b", "D1", "A"), reference("c", "D1", "B"), reference("loose1", "", "7", pointsAt("decomposition", "loose2")), reference("loose2", "/NULL", "7"),
+		reference(
+			"b",
+			"D1",
+			"A",
+		),
+		reference("c", "D1", "B"),
+		reference("loose1", "", "7", pointsAt("decomposition", "loose2")),
+		reference("loose2", "/NULL", "7"),
 	}}
 	kbl := xmlOf(t, container)
 	must(t, kbl).says(t, diag.RelationChanged, "a:", "addition", "loose1")
 	model := asAP214(t, kbl)
-	equal(t, "documents, versions, representations and files",
-		fmt.Sprint(len(model.GetDocument()), len(model.GetDocumentVersion()), len(model.GetDocumentRepresentation()), len(model.GetDocumentFile())), "1 2 3 5")
+	equal(
+		t,
+		"documents, versions, representations and files",
+		fmt.Sprint(
+			len(model.GetDocument()),
+			len(model.GetDocumentVersion()),
+			len(model.GetDocumentRepresentation()),
+			len(model.GetDocumentFile()),
+		),
+		"1 2 3 5",
+	)
 	equal(t, "the structure", model.GetDocumentStructure()[0].GetRelationType(), "peer")
 	var relations []string
 	for _, link := range model.GetDocumentFileRelationship() {
@@ -112,12 +153,28 @@ func TestRandomReferencesSurvive(t *testing.T) {
 		count := rapid.IntRange(1, 4).Draw(t, "count")
 		for i := range count {
 			r := &kblv1.ExternalReference{
-				Id: fmt.Sprint("r", i), DocumentType: new(text.Draw(t, "type")), DocumentNumber: new(text.Draw(t, "number")), ChangeLevel: new(text.Draw(t, "level")),
-				FileName: optional.Draw(t, "name"), Location: optional.Draw(t, "location"), DataFormat: new(text.Draw(t, "format")), CreatingSystem: optional.Draw(t, "system"),
+				Id: fmt.Sprint(
+					"r",
+					i,
+				),
+				DocumentType:   new(text.Draw(t, "type")),
+				DocumentNumber: new(text.Draw(t, "number")),
+				ChangeLevel:    new(text.Draw(t, "level")),
+				FileName: optional.Draw(
+					t,
+					"name",
+				),
+				Location:       optional.Draw(t, "location"),
+				DataFormat:     new(text.Draw(t, "format")),
+				CreatingSystem: optional.Draw(t, "system"),
 			}
 			for range rapid.IntRange(0, 2).Draw(t, "links") {
 				r.ProcessingInformation = append(r.ProcessingInformation, &kblv1.ProcessingInstruction{
-					InstructionType: new(text.Draw(t, "relation")), InstructionValue: new(text.Draw(t, "why")), ExternalReference: fmt.Sprint("r", rapid.IntRange(0, count-1).Draw(t, "target")),
+					InstructionType: new(
+						text.Draw(t, "relation"),
+					),
+					InstructionValue:  new(text.Draw(t, "why")),
+					ExternalReference: fmt.Sprint("r", rapid.IntRange(0, count-1).Draw(t, "target")),
 				})
 			}
 			container.ExternalReference = append(container.ExternalReference, r)

@@ -77,12 +77,21 @@ func TestANewDocumentOnAPartShows(t *testing.T) {
 }
 
 func TestAnEditWinsOverWhatWasCarried(t *testing.T) {
-	kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "2026-03-09", "12-19-2025", "<Instruction_type>reference", "<Instruction_type>see also",
-		"<U>0</U><U>1</U><U>0</U><V>-1</V>", "<U>0</U><U>0</U><U>0</U><V>0</V>")
+	kbl := testkit.Replace(
+		t,
+		testkit.Sample(t, "door.kbl"),
+		"2026-03-09",
+		"12-19-2025",
+		"<Instruction_type>reference",
+		"<Instruction_type>see also",
+		"<U>0</U><U>1</U><U>0</U><V>-1</V>",
+		"<U>0</U><U>0</U><U>0</U><V>0</V>",
+	)
 	o := must(t, kbl).says(t, diag.PlacementAxes, "x2")
 	sameKBL(t, asKBL(t, kbl), asKBL(t, o.text))
 
-	axes := regexp.MustCompile(`AXIS2_PLACEMENT_3D\('',` + instanceOf(t, o.text, "CARTESIAN_POINT('p2'") + `,(#\d+),`).FindStringSubmatch(o.text)
+	axes := regexp.MustCompile(`AXIS2_PLACEMENT_3D\('',` + instanceOf(t, o.text, "CARTESIAN_POINT('p2'") + `,(#\d+),`).
+		FindStringSubmatch(o.text)
 	edited := testkit.Replace(t, o.text, "(2025,19,12)", "(2025,20,12)", "RELATIONSHIP('reference'", "RELATIONSHIP('copy'",
 		axes[1]+"=DIRECTION('',(0.,0.,1.))", axes[1]+"=DIRECTION('',(0.,-1.,0.))")
 	must(t, edited).quiet(t).says(t, diag.EditWins, "Date")
@@ -97,11 +106,18 @@ func TestRemovingAConnectorDropsWhatDependsOnIt(t *testing.T) {
 	step := must(t, testkit.Sample(t, "lamp.kbl")).text
 	for _, thorough := range []bool{true, false} {
 		o := must(t, remove(step, instanceOf(t, step, "NEXT_ASSEMBLY_USAGE_OCCURRENCE('x_lamp'"), thorough))
-		o.says(t, diag.ObjectDropped, "warning", `Connection "L+"`).says(t, diag.ObjectDropped, `Connection "L-"`).says(t, diag.ObjectDropped, "Routing")
+		o.says(t, diag.ObjectDropped, "warning", `Connection "L+"`).
+			says(t, diag.ObjectDropped, `Connection "L-"`).
+			says(t, diag.ObjectDropped, "Routing")
 		equal(t, "valid", validate(t, o.text).Summary.GetValid(), true)
 		back := asKBL(t, o.text)
-		equal(t, "connectors, connections, wires and nodes", fmt.Sprint(len(back.GetHarness().GetConnectorOccurrence()), len(back.GetHarness().GetConnection()),
-			len(back.GetHarness().GetGeneralWireOccurrence()), len(back.GetNode())), "2 0 2 2")
+		equal(
+			t,
+			"connectors, connections, wires and nodes",
+			fmt.Sprint(len(back.GetHarness().GetConnectorOccurrence()), len(back.GetHarness().GetConnection()),
+				len(back.GetHarness().GetGeneralWireOccurrence()), len(back.GetNode())),
+			"2 0 2 2",
+		)
 		t.Run("judged", func(t *testing.T) { testkit.CheckKBL(t, "KBL25_SR1.xsd", o.text) })
 	}
 }
@@ -146,5 +162,8 @@ func TestEditsThatKBLHasNoPlaceForAreNamed(t *testing.T) {
 }
 
 func TestADayThatDoesNotExistIsNamed(t *testing.T) {
-	must(t, testkit.Replace(t, must(t, testkit.Sample(t, "door.kbl")).text, "DATE(2026,9,3)", "DATE(2026,31,2)")).says(t, diag.BadValue, "no day 31 in month 2")
+	must(
+		t,
+		testkit.Replace(t, must(t, testkit.Sample(t, "door.kbl")).text, "DATE(2026,9,3)", "DATE(2026,31,2)"),
+	).says(t, diag.BadValue, "no day 31 in month 2")
 }

@@ -54,27 +54,51 @@ func TestCatiaAssemblyKeepsItsFilesAndItsShape(t *testing.T) {
 	kbl := asKBL(t, step)
 	for _, number := range []string{"TAIL", "HEAD", "MAINBODY", "FOOT"} {
 		part := find(t, kbl.GetAccessory(), (*kblv1.Accessory).GetPartNumber, number)
-		equal(t, number, fmt.Sprint(part.GetExternalReferences()), "["+find(t, kbl.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, number+".stp").GetId()+"]")
+		equal(
+			t,
+			number,
+			fmt.Sprint(part.GetExternalReferences()),
+			"["+find(t, kbl.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, number+".stp").GetId()+"]",
+		)
 	}
 	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS(source)); err != nil {
 		t.Fatal(err)
 	}
-	want, got := testkit.ViewInCAD(t, filepath.Join(dir, "s1-c5-214.stp")), testkit.ViewInCAD(t, testkit.Write(t, dir, "back.stp", must(t, must(t, step).text).text))
+	want, got := testkit.ViewInCAD(
+		t,
+		filepath.Join(dir, "s1-c5-214.stp"),
+	), testkit.ViewInCAD(
+		t,
+		testkit.Write(t, dir, "back.stp", must(t, must(t, step).text).text),
+	)
 	equal(t, "the original", fmt.Sprint(want.Solids, " ", want.Box), "11 -199.0,-74.0,-83.7,262.0,74.0,73.0")
 	equal(t, "the result", fmt.Sprint(got.Roots, got.Solids, " ", got.Box), fmt.Sprint(1, want.Solids, " ", want.Box))
 }
 
 // pieces lists each piece with its assembly and placement.
 func pieces(model *ap214v1.Model) (list []string) {
-	items, versions, views := ap214.ByKey(model.GetItem()), ap214.ByKey(model.GetItemVersion()), ap214.ByKey(model.GetDesignDisciplineItemDefinition())
+	items, versions, views := ap214.ByKey(
+		model.GetItem(),
+	), ap214.ByKey(
+		model.GetItemVersion(),
+	), ap214.ByKey(
+		model.GetDesignDisciplineItemDefinition(),
+	)
 	number := func(view string) string {
 		return items[versions[views[view].GetAssociatedItemVersion()].GetAssociatedItem()].GetId()
 	}
 	points := ap214.ByKey(model.GetCartesianPoint())
 	for _, piece := range model.GetNextHigherAssembly() {
 		frame, _ := ap214.Frame(piece.GetPlacement(), ap214.Position(points[piece.GetPlacement().GetLocation()]))
-		list = append(list, strings.ReplaceAll(fmt.Sprintf("%s in %s at %.3f x %.3f z %.3f", number(piece.GetRelated()), number(piece.GetRelating()), frame.Origin, frame.X, frame.Z), "-0.000", "0.000"))
+		list = append(
+			list,
+			strings.ReplaceAll(
+				fmt.Sprintf("%s in %s at %.3f x %.3f z %.3f", number(piece.GetRelated()), number(piece.GetRelating()), frame.Origin, frame.X, frame.Z),
+				"-0.000",
+				"0.000",
+			),
+		)
 	}
 	slices.Sort(list)
 	return list
@@ -83,7 +107,12 @@ func pieces(model *ap214v1.Model) (list []string) {
 func TestNestedAssemblyKeepsItsPlacements(t *testing.T) {
 	step := testkit.Read(t, testkit.Shared(t, "corpus/step/as1-oc-214.stp"))
 	o := must(t, step)
-	equal(t, "parts, occurrences and solids", fmt.Sprint(o.Summary.GetParts(), o.Summary.GetOccurrences(), o.Summary.GetUnmappedSolids()), "9 13 5")
+	equal(
+		t,
+		"parts, occurrences and solids",
+		fmt.Sprint(o.Summary.GetParts(), o.Summary.GetOccurrences(), o.Summary.GetUnmappedSolids()),
+		"9 13 5",
+	)
 	got := pieces(asAP214(t, must(t, o.text).text))
 	if diff := cmp.Diff(pieces(asAP214(t, step)), got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
@@ -95,7 +124,10 @@ func TestNestedAssemblyKeepsItsPlacements(t *testing.T) {
 
 func TestPlacementsOfOtherWriters(t *testing.T) {
 	const plainly = "CLIP in RIG at [10.000 0.000 0.000] x [1.000 0.000 0.000] z [0.000 0.000 1.000]"
-	noTransformation := []string{"#46=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#45,#41);", "#47=REPRESENTATION_MAP(#33,#38);#48=MAPPED_ITEM('',#47,#34);"}
+	noTransformation := []string{
+		"#46=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#45,#41);",
+		"#47=REPRESENTATION_MAP(#33,#38);#48=MAPPED_ITEM('',#47,#34);",
+	}
 	for name, c := range map[string]struct {
 		edit []string
 		want string
@@ -127,7 +159,14 @@ func classes(model *ap214v1.Model) []string {
 		if system := systems[class.GetUsedClassificationSystem()].GetId(); !strings.HasPrefix(system, "KBL ") {
 			text, plib, library := class.GetDescription(), class.GetPlibClassReference(), class.GetExternalLibraryReference()
 			described[key] = strings.Join([]string{
-				class.GetId(), text.GetPrimaryLanguageDependentString().GetContents(), class.GetVersionId(), system, plib.GetCode(), plib.GetSupplierBsu(), library.GetExternalId(), library.GetLibraryType(),
+				class.GetId(),
+				text.GetPrimaryLanguageDependentString().GetContents(),
+				class.GetVersionId(),
+				system,
+				plib.GetCode(),
+				plib.GetSupplierBsu(),
+				library.GetExternalId(),
+				library.GetLibraryType(),
 			}, "|")
 			for _, translation := range text.GetAdditionalLanguageDependentString() {
 				described[key] += " " + translation.GetLanguageCode() + "=" + translation.GetContents()
@@ -147,14 +186,16 @@ func classes(model *ap214v1.Model) []string {
 }
 
 func TestForeignClassificationsComeBack(t *testing.T) {
-	step := withInstances(testkit.Sample(t, "cases/classification.stp"),
+	step := withInstances(
+		testkit.Sample(t, "cases/classification.stp"),
 		"#60=LANGUAGE('de',$);#61=ATTRIBUTE_VALUE_ROLE('alternate language',$);#62=MULTI_LANGUAGE_ATTRIBUTE_ASSIGNMENT('description',TEXT('Halter'),#61,(#50));",
 		"#63=CLASSIFICATION_ROLE('translated',$);#64=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#60,'attribute_value',#63,(#62));",
 		"#70=KNOWN_SOURCE(IDENTIFIER('ISO 13584 library'),'ISO 13584 library');#71=EXTERNALLY_DEFINED_CLASS('cable clip',$,IDENTIFIER('AAA123'),#70);",
 		"#72=ORGANIZATION('0112/2','IEC',$);#73=ORGANIZATION_ROLE('class supplier');#74=APPLIED_ORGANIZATION_ASSIGNMENT(#72,#73,(#71));",
 		"#75=APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT('002',#56,#70,(#71));#76=APPLIED_CLASSIFICATION_ASSIGNMENT(#71,#58,(#20));",
 		"#80=EXTERNAL_SOURCE(IDENTIFIER('eClass'));#81=EXTERNALLY_DEFINED_CLASS('mount',$,IDENTIFIER('27-14'),#80);",
-		"#82=CLASSIFICATION_ROLE('non-definitional',$);#83=APPLIED_CLASSIFICATION_ASSIGNMENT(#81,#82,(#10));#90=CLASS('unused',$);")
+		"#82=CLASSIFICATION_ROLE('non-definitional',$);#83=APPLIED_CLASSIFICATION_ASSIGNMENT(#81,#82,(#10));#90=CLASS('unused',$);",
+	)
 	want := []string{
 		"cable clip||002||AAA123|0112/2|| has CLIP true", "clip|holds a bundle|v7|House catalogue|||| de=Halter under fastener has CLIP true",
 		"fastener|||House catalogue||||", "mount||||||27-14|eClass has RIG false", "unused|||||||",
@@ -173,32 +214,64 @@ func TestAllRelationshipsBetweenLooseFilesComeBack(t *testing.T) {
 	files := ap214.ByKey(model.GetDocumentFile())
 	equal(t, "documents and relationships", fmt.Sprint(len(model.GetDocument()), len(model.GetDocumentFileRelationship())), "0 9")
 	for i, link := range model.GetDocumentFileRelationship() {
-		equal(t, "relationship", fmt.Sprintln(files[link.GetRelating()].GetFileId(), link.GetRelationType(), files[link.GetRelated()].GetFileId(), link.GetDescription().GetPrimaryLanguageDependentString().GetContents()),
-			fmt.Sprintln("a.pdf", ap214.RelationTypes[i], "b.pdf why", i))
+		equal(
+			t,
+			"relationship",
+			fmt.Sprintln(
+				files[link.GetRelating()].GetFileId(),
+				link.GetRelationType(),
+				files[link.GetRelated()].GetFileId(),
+				link.GetDescription().GetPrimaryLanguageDependentString().GetContents(),
+			),
+			fmt.Sprintln("a.pdf", ap214.RelationTypes[i], "b.pdf why", i),
+		)
 	}
 }
 
 func TestForeignPropertiesAndApprovalsComeBack(t *testing.T) {
-	step := rig(t, "#60=REPRESENTATION_CONTEXT('','');#61=(MASS_UNIT()NAMED_UNIT(*)SI_UNIT(.KILO.,.GRAM.));",
+	step := rig(
+		t,
+		"#60=REPRESENTATION_CONTEXT('','');#61=(MASS_UNIT()NAMED_UNIT(*)SI_UNIT(.KILO.,.GRAM.));",
 		"#62=MASS_MEASURE_WITH_UNIT(MASS_MEASURE(0.5),#61);#63=(CONVERSION_BASED_UNIT('pfund',#62)MASS_UNIT()NAMED_UNIT(*));",
 		"#64=PROPERTY_DEFINITION('mass property','',#22);#65=MEASURE_REPRESENTATION_ITEM('mass',MASS_MEASURE(3.),#63);#66=REPRESENTATION('',(#65),#60);#67=PROPERTY_DEFINITION_REPRESENTATION(#64,#66);",
 		"#70=PROPERTY_DEFINITION('user defined attribute','',#22);#71=MEASURE_REPRESENTATION_ITEM('width',LENGTH_MEASURE(8.5),#4);#72=DESCRIPTIVE_REPRESENTATION_ITEM('note','7 [sic]');",
 		"#73=REPRESENTATION('',(#71,#72),#60);#74=PROPERTY_DEFINITION_REPRESENTATION(#70,#73);",
 		"#80=APPROVAL_STATUS('not_yet_approved');#81=APPROVAL(#80,'production');#82=CC_DESIGN_APPROVAL(#81,(#11,#21));",
 		"#83=PERSON('1','desk','Release',$,$,$);#84=ORGANIZATION($,'QA',$);#85=PERSON_AND_ORGANIZATION(#83,#84);#86=APPROVAL_PERSON_ORGANIZATION(#85,#81,$);",
-		"#87=CALENDAR_DATE(2024,2,1);#88=DATE_AND_TIME(#87,$);#89=APPROVAL_DATE_TIME(#88,#81);")
+		"#87=CALENDAR_DATE(2024,2,1);#88=DATE_AND_TIME(#87,$);#89=APPROVAL_DATE_TIME(#88,#81);",
+	)
 	must(t, step).says(t, diag.NotMapped, "approval", "CLIP").says(t, diag.DefaultUsed, "Content", "harness complete set")
 	kbl := asKBL(t, step)
 	clip, approval := kbl.GetAccessory()[0], kbl.GetApproval()[0]
 	unit := find(t, kbl.GetUnit(), (*kblv1.Unit).GetId, clip.GetMassInformation().GetUnitComponent())
 	equal(t, "the mass", fmt.Sprint(clip.GetMassInformation().GetValueComponent(), unit.GetSiPrefix(), unit.GetSiUnitName()), "1.5kilogram")
-	equal(t, "the width", find(t, clip.GetProcessingInformation(), (*kblv1.ProcessingInstruction).GetInstructionType, "width").GetInstructionValue(), "8.5 [millimetre]")
-	equal(t, "the approval", strings.Join([]string{approval.GetName(), approval.GetDepartment(), approval.GetDate(), approval.GetTypeOfApproval()}, "|"), "Release desk|QA|2024-01-02|production; status: not_yet_approved")
-	outcome{text: throughKBL(t, step)}.has(t, "('width',LENGTH_MEASURE(8.5),", "DESCRIPTIVE_REPRESENTATION_ITEM('note','7 [sic]')", "APPROVAL_STATUS('not_yet_approved')")
+	equal(
+		t,
+		"the width",
+		find(t, clip.GetProcessingInformation(), (*kblv1.ProcessingInstruction).GetInstructionType, "width").GetInstructionValue(),
+		"8.5 [millimetre]",
+	)
+	equal(
+		t,
+		"the approval",
+		strings.Join([]string{approval.GetName(), approval.GetDepartment(), approval.GetDate(), approval.GetTypeOfApproval()}, "|"),
+		"Release desk|QA|2024-01-02|production; status: not_yet_approved",
+	)
+	outcome{
+		text: throughKBL(t, step),
+	}.has(
+		t,
+		"('width',LENGTH_MEASURE(8.5),",
+		"DESCRIPTIVE_REPRESENTATION_ITEM('note','7 [sic]')",
+		"APPROVAL_STATUS('not_yet_approved')",
+	)
 }
 
 func TestSeveralRootsNeedAChoice(t *testing.T) {
-	step := rig(t, "#60=PRODUCT('JIG','Jig','',(#2));#61=PRODUCT_DEFINITION_FORMATION('1','',#60);#62=PRODUCT_DEFINITION('','',#61,#3);#63=NEXT_ASSEMBLY_USAGE_OCCURRENCE('2','','',#62,#22,$);")
+	step := rig(
+		t,
+		"#60=PRODUCT('JIG','Jig','',(#2));#61=PRODUCT_DEFINITION_FORMATION('1','',#60);#62=PRODUCT_DEFINITION('','',#61,#3);#63=NEXT_ASSEMBLY_USAGE_OCCURRENCE('2','','',#62,#22,$);",
+	)
 	must(t, step).says(t, diag.NoHarness, `"RIG", "JIG"`, "--root")
 	equal(t, "assemblies without a choice", len(asKBL(t, step).GetAssemblyPart()), 2)
 	chosen := asKBL(t, step, &mapperv1.Options{Profile: &mapperv1.Profile{Root: "JIG"}})
@@ -207,17 +280,28 @@ func TestSeveralRootsNeedAChoice(t *testing.T) {
 }
 
 func TestProductDataThatIsNotMappedIsNamed(t *testing.T) {
-	must(t, rig(t, "#60=CONTRACT('c','',$);#61=APPLIED_CONTRACT_ASSIGNMENT(#60,(#21));")).says(t, diag.NotMapped, "#61", "APPLIED_CONTRACT_ASSIGNMENT")
+	must(
+		t,
+		rig(t, "#60=CONTRACT('c','',$);#61=APPLIED_CONTRACT_ASSIGNMENT(#60,(#21));"),
+	).says(t, diag.NotMapped, "#61", "APPLIED_CONTRACT_ASSIGNMENT")
 }
 
 func TestMappedItemsFindTheirUsages(t *testing.T) {
 	const second = "#55=NEXT_ASSEMBLY_USAGE_OCCURRENCE('2','Clip.2','',#12,#22,$);"
-	step := testkit.Replace(t, rig(t, second), "('',(#34),#35)", "('',(#34,#51,#54),#35)", "#46=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#45,#41);",
-		"#50=REPRESENTATION_MAP(#33,#38);#51=MAPPED_ITEM('Clip.2',#50,#34);#52=CARTESIAN_POINT('',(0.,7.,0.));#53=AXIS2_PLACEMENT_3D('',#52,$,$);#54=MAPPED_ITEM('Clip.1',#50,#53);")
+	step := testkit.Replace(
+		t,
+		rig(t, second),
+		"('',(#34),#35)",
+		"('',(#34,#51,#54),#35)",
+		"#46=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#45,#41);",
+		"#50=REPRESENTATION_MAP(#33,#38);#51=MAPPED_ITEM('Clip.2',#50,#34);#52=CARTESIAN_POINT('',(0.,7.,0.));#53=AXIS2_PLACEMENT_3D('',#52,$,$);#54=MAPPED_ITEM('Clip.1',#50,#53);",
+	)
 	firstIsAt := func(step string) string {
 		kbl := asKBL(t, step)
 		first := find(t, kbl.GetHarness().GetAccessoryOccurrence(), (*kblv1.AccessoryOccurrence).GetIdentifier, "Clip.1")
-		return fmt.Sprint(find(t, kbl.GetCartesianPoint(), (*kblv1.CartesianPoint).GetId, first.GetPlacement().GetCartesianPoint()).GetCoordinates())
+		return fmt.Sprint(
+			find(t, kbl.GetCartesianPoint(), (*kblv1.CartesianPoint).GetId, first.GetPlacement().GetCartesianPoint()).GetCoordinates(),
+		)
 	}
 	equal(t, "by name", firstIsAt(step), "[0 7 0]")
 	equal(t, "a guess by name", strings.Contains(must(t, step).messages(), string(diag.PlacementAxes)), false)
@@ -228,10 +312,19 @@ func TestMappedItemsFindTheirUsages(t *testing.T) {
 }
 
 func TestPartsOfPropertiesAreKeptOrNamed(t *testing.T) {
-	o := must(t, rig(t, "#60=REPRESENTATION_CONTEXT('','');#61=(MASS_UNIT()NAMED_UNIT(*)SI_UNIT($,.GRAM.));#62=PROPERTY_DEFINITION('finish','zinc plated',#22);",
-		"#63=PROPERTY_DEFINITION('mass property','when dry',#22);#64=MEASURE_REPRESENTATION_ITEM('lower limit',MASS_MEASURE(2.),#61);#65=TYPE_QUALIFIER('estimated');",
-		"#66=(MEASURE_REPRESENTATION_ITEM()MEASURE_WITH_UNIT(MASS_MEASURE(3.),#61)QUALIFIED_REPRESENTATION_ITEM((#65))REPRESENTATION_ITEM('upper limit'));",
-		"#67=REPRESENTATION('',(#64,#66),#60);#68=PROPERTY_DEFINITION_REPRESENTATION(#63,#67);#69=PROPERTY_DEFINITION('colour','',#22);"))
-	o.has(t, ">zinc plated<", ">mass property / lower limit<", ">2 [gram]<").says(t, diag.NotMapped, "when dry").says(t, diag.NotMapped, "#66", "qualifiers").says(t, diag.NotMapped, `"colour" has no value`)
+	o := must(
+		t,
+		rig(
+			t,
+			"#60=REPRESENTATION_CONTEXT('','');#61=(MASS_UNIT()NAMED_UNIT(*)SI_UNIT($,.GRAM.));#62=PROPERTY_DEFINITION('finish','zinc plated',#22);",
+			"#63=PROPERTY_DEFINITION('mass property','when dry',#22);#64=MEASURE_REPRESENTATION_ITEM('lower limit',MASS_MEASURE(2.),#61);#65=TYPE_QUALIFIER('estimated');",
+			"#66=(MEASURE_REPRESENTATION_ITEM()MEASURE_WITH_UNIT(MASS_MEASURE(3.),#61)QUALIFIED_REPRESENTATION_ITEM((#65))REPRESENTATION_ITEM('upper limit'));",
+			"#67=REPRESENTATION('',(#64,#66),#60);#68=PROPERTY_DEFINITION_REPRESENTATION(#63,#67);#69=PROPERTY_DEFINITION('colour','',#22);",
+		),
+	)
+	o.has(t, ">zinc plated<", ">mass property / lower limit<", ">2 [gram]<").
+		says(t, diag.NotMapped, "when dry").
+		says(t, diag.NotMapped, "#66", "qualifiers").
+		says(t, diag.NotMapped, `"colour" has no value`)
 	equal(t, "a limit taken for the mass", strings.Contains(o.text, "Mass_information"), false)
 }

@@ -24,7 +24,13 @@ var fuzzLimits = &mapperv1.Options{Limits: &mapperv1.Limits{MaxKblBytes: 8 << 20
 func acceptedIsSound(t *testing.T, input string, options *mapperv1.Options) (output string, accepted bool) {
 	t.Helper()
 	o := try(input, fuzzLimits, options)
-	if _, err := convert.Inspect(t.Context(), strings.NewReader(input), fuzzLimits, convert.Environment{}); err != nil && !errors.Is(err, diag.ErrRefused) {
+	if _, err := convert.Inspect(
+		t.Context(),
+		strings.NewReader(input),
+		fuzzLimits,
+		convert.Environment{},
+	); err != nil &&
+		!errors.Is(err, diag.ErrRefused) {
 		t.Fatal(err)
 	}
 	if !utf8.ValidString(o.messages()) {
@@ -94,7 +100,15 @@ func FuzzEdits(f *testing.F) {
 	stepTokens := regexp.MustCompile(`[(,](#\d+)|('[^']*')|=([A-Z_0-9]+)|[(,](-?\d+\.\d*)`)
 	kblTokens := regexp.MustCompile(`>([a-z_][^<]*)<|>([^<\s][^<]*)<|id="([^"]*)"|\n *(<[A-Za-z_]+>[^<\n]*</[A-Za-z_]+>)`)
 	lamp, random := testkit.Sample(f, "lamp.kbl"), xmlOf(f, testkit.RandomHarness(3))
-	files := []string{must(f, lamp).text, must(f, random).text, must(f, random, nativeOnly).text, testkit.Sample(f, "door.stp"), testkit.Sample(f, "cases/managed_document.stp"), lamp, random}
+	files := []string{
+		must(f, lamp).text,
+		must(f, random).text,
+		must(f, random, nativeOnly).text,
+		testkit.Sample(f, "door.stp"),
+		testkit.Sample(f, "cases/managed_document.stp"),
+		lamp,
+		random,
+	}
 	places := make([][][][2]int, len(files)) // by file and kind of token
 	for i, file := range files {
 		tokens := kblTokens
@@ -114,7 +128,9 @@ func FuzzEdits(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, which, count uint8, seed uint64) {
-		file, kinds, random := files[int(which)%len(files)], places[int(which)%len(files)], rand.New(rand.NewPCG(seed, 0)) //nolint:gosec // repeatable on purpose
+		file, kinds, random := files[int(which)%len(files)], places[int(which)%len(files)], rand.New(
+			rand.NewPCG(seed, 0),
+		) //nolint:gosec // repeatable on purpose
 		edits := map[[2]int]string{}
 		for range count % 32 {
 			if tokens := kinds[random.IntN(len(kinds))]; len(tokens) > 0 {

@@ -92,7 +92,8 @@ func (o outcome) messages() string {
 func (o outcome) says(t tester, code diag.Code, texts ...string) outcome {
 	t.Helper()
 	for line := range strings.Lines(o.messages()) {
-		if strings.Contains(line, "["+string(code)+"]") && !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(line, text) }) {
+		if strings.Contains(line, "["+string(code)+"]") &&
+			!slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(line, text) }) {
 			return o
 		}
 	}

@@ -14,27 +14,77 @@ import (
 // nativePlaces says where the native elements go, by "Class.Element" or "Element". The test fails
 // for a native element that is not here, and for an entry that is not native.
 var nativePlaces = map[string]string{
-	"Part_number": "Item id", "Company_name": "Organization that is the id owner", "Version": "Item_version id", "Abbreviation": "Item name",
-	"Part.Description": "Item description, or the view's for a twin that differs", "Description": "description", "Localized_description": "translations of the description",
-	"Alias_id": "Alias_identification", "Alias_identification.Alias_id": "alias_id", "Scope": "alias_scope", "Language_code": "language_code", "Value": "contents",
-	"Mass_information": "property `mass` or `mass per length`", "Material_information": "Material", "Material_key": "material_name",
-	"Part.External_references": "Document_assignment on the version or view", "External_references": "Document_assignment on the carried object",
-	"External_reference":     "Document_file_relationship in a reference, else Document_assignment on the carried object",
-	"Processing_information": "properties and classes", "Installation_information": "properties and classes",
-	"External_reference.Processing_information": "relationships, properties and classes",
-	"Instruction_type":                          "name of the property, or relation_type", "Instruction_value": "value of the property, or description",
-	"Classification": "implied by a relationship", "Installation_instruction.External_reference": "Document_assignment on the carried object",
-	"Project_number": "Project", "Car_classification_level_2": "Product_class", "Car_classification_level_3": "Product_class", "Car_classification_level_4": "Product_class",
-	"Modules": "relationship `module membership`", "Module.Module_configuration": "Product_identification", "Controlled_components": "effectivity of each piece",
-	"Document_type": "class in `KBL Document_type`, or Document_type_property", "Document_number": "Document id, or file_id", "Change_level": "Document_version id, or version_id",
-	"File_name": "external_id", "Location": "location", "Data_format": "Document_format_property", "Creating_system": "Document_creation_property",
-	"Name": "person", "Department": "Organization", "Date": "date", "Type_of_approval": "Approval level", "Is_applied_to": "is_applied_to",
-	"Id": "name", "Wire_number": "name", "Special_wire_id": "name", "Part": "the related view", "Placement": "placement",
-	"Related_assembly": "upper_usage", "Related_occurrence": "next_usage", "U": "X axis", "V": "Z axis, as U x V", "Cartesian_point": "location", "Coordinates": "point in mm",
-	"Center_curve": "B-spline", "Degree": "degree", "Control_points": "control points", "Unit_component": "Unit", "Value_component": "number", "Minimum": "lower limit", "Maximum": "upper limit",
-	"Colour_type": "in the property's name", "Length_type": "in the property's name", "Colour_value": "value of the property", "Length_value": "value of the property",
-	"KBL_container.Approval": "Approval", "KBL_container.Creation": "Date_and_person_assignment", "KBL_container.Cartesian_point": "named point",
-	"KBL_container.External_reference": "Document_representation with a Document_file, or a loose Document_file", "KBL_container.Segment": "centre line",
+	"Part_number":                   "Item id",
+	"Company_name":                  "Organization that is the id owner",
+	"Version":                       "Item_version id",
+	"Abbreviation":                  "Item name",
+	"Part.Description":              "Item description, or the view's for a twin that differs",
+	"Description":                   "description",
+	"Localized_description":         "translations of the description",
+	"Alias_id":                      "Alias_identification",
+	"Alias_identification.Alias_id": "alias_id",
+	"Scope":                         "alias_scope",
+	"Language_code":                 "language_code",
+	"Value":                         "contents",
+	"Mass_information":              "property `mass` or `mass per length`",
+	"Material_information":          "Material",
+	"Material_key":                  "material_name",
+	"Part.External_references":      "Document_assignment on the version or view",
+	"External_references":           "Document_assignment on the carried object",
+	"External_reference":            "Document_file_relationship in a reference, else Document_assignment on the carried object",
+	"Processing_information":        "properties and classes",
+	"Installation_information":      "properties and classes",
+	"External_reference.Processing_information":   "relationships, properties and classes",
+	"Instruction_type":                            "name of the property, or relation_type",
+	"Instruction_value":                           "value of the property, or description",
+	"Classification":                              "implied by a relationship",
+	"Installation_instruction.External_reference": "Document_assignment on the carried object",
+	"Project_number":                              "Project",
+	"Car_classification_level_2":                  "Product_class",
+	"Car_classification_level_3":                  "Product_class",
+	"Car_classification_level_4":                  "Product_class",
+	"Modules":                                     "relationship `module membership`",
+	"Module.Module_configuration":                 "Product_identification",
+	"Controlled_components":                       "effectivity of each piece",
+	"Document_type":                               "class in `KBL Document_type`, or Document_type_property",
+	"Document_number":                             "Document id, or file_id",
+	"Change_level":                                "Document_version id, or version_id",
+	"File_name":                                   "external_id",
+	"Location":                                    "location",
+	"Data_format":                                 "Document_format_property",
+	"Creating_system":                             "Document_creation_property",
+	"Name":                                        "person",
+	"Department":                                  "Organization",
+	"Date":                                        "date",
+	"Type_of_approval":                            "Approval level",
+	"Is_applied_to":                               "is_applied_to",
+	"Id":                                          "name",
+	"Wire_number":                                 "name",
+	"Special_wire_id":                             "name",
+	"Part":                                        "the related view",
+	"Placement":                                   "placement",
+	"Related_assembly":                            "upper_usage",
+	"Related_occurrence":                          "next_usage",
+	"U":                                           "X axis",
+	"V":                                           "Z axis, as U x V",
+	"Cartesian_point":                             "location",
+	"Coordinates":                                 "point in mm",
+	"Center_curve":                                "B-spline",
+	"Degree":                                      "degree",
+	"Control_points":                              "control points",
+	"Unit_component":                              "Unit",
+	"Value_component":                             "number",
+	"Minimum":                                     "lower limit",
+	"Maximum":                                     "upper limit",
+	"Colour_type":                                 "in the property's name",
+	"Length_type":                                 "in the property's name",
+	"Colour_value":                                "value of the property",
+	"Length_value":                                "value of the property",
+	"KBL_container.Approval":                      "Approval",
+	"KBL_container.Creation":                      "Date_and_person_assignment",
+	"KBL_container.Cartesian_point":               "named point",
+	"KBL_container.External_reference":            "Document_representation with a Document_file, or a loose Document_file",
+	"KBL_container.Segment":                       "centre line",
 }
 
 func nativePlace(class string, field *schema.Field, model *ap214v1.Model) string {
@@ -72,12 +122,19 @@ func declarer(class *schema.Class, field *schema.Field) string {
 }
 
 // markNative notes the elements of an object that do not depend on its carried values.
-func markNative(native map[string]bool, object schema.Object, path string, own *ap214v1.CarriedObject, carried map[string]*ap214v1.CarriedObject) {
+func markNative(
+	native map[string]bool,
+	object schema.Object,
+	path string,
+	own *ap214v1.CarriedObject,
+	carried map[string]*ap214v1.CarriedObject,
+) {
 	has := func(match func(string) bool) bool {
 		return slices.ContainsFunc(own.GetValue(), func(v *ap214v1.CarriedValue) bool { return match(v.GetName()) })
 	}
 	isNative := func(name string) bool {
-		return has(func(n string) bool { return n == name+" (native)" }) || !has(func(n string) bool { return n == name || strings.HasPrefix(n, name+"/") })
+		return has(func(n string) bool { return n == name+" (native)" }) ||
+			!has(func(n string) bool { return n == name || strings.HasPrefix(n, name+"/") })
 	}
 	for _, field := range object.Class.Fields {
 		key := declarer(object.Class, field) + "." + field.Name

@@ -64,7 +64,8 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 		return s, fmt.Errorf("there is no format %d", s.to)
 	}
 	if name := options.GetEncoding(); name != "" {
-		if s.encoding = charset.Lookup(name); s.encoding == nil {
+		s.encoding = charset.Lookup(name)
+		if s.encoding == nil {
 			return s, fmt.Errorf("the encoding %q is unknown; try a name such as utf-8, windows-1252, cp1251, shift_jis or gbk", name)
 		}
 	}

@@ -16,12 +16,18 @@ func profile(t *testing.T, json string) *mapperv1.Options {
 }
 
 func TestProfileGivesDefaultsAndTypes(t *testing.T) {
-	options := profile(t, `{"defaults":{"Company_name":"Works","Harness.Company_name":"Motors","Content":"harness subset"},"document_types":{"geometry":"3D-Data set"}}`)
+	options := profile(
+		t,
+		`{"defaults":{"Company_name":"Works","Harness.Company_name":"Motors","Content":"harness subset"},"document_types":{"geometry":"3D-Data set"}}`,
+	)
 	step := testkit.Sample(t, "cases/file_name_and_folder.stp")
 	o := must(t, step, options).says(t, diag.DefaultUsed, "info", "Works")
 	got := asKBL(t, o.text)
 	equal(t, "the values", strings.Join([]string{
-		got.GetAccessory()[0].GetCompanyName(), got.GetHarness().GetCompanyName(), got.GetHarness().GetContent(), got.GetExternalReference()[0].GetDocumentType(),
+		got.GetAccessory()[0].GetCompanyName(),
+		got.GetHarness().GetCompanyName(),
+		got.GetHarness().GetContent(),
+		got.GetExternalReference()[0].GetDocumentType(),
 	}, "|"), "Works|Motors|harness subset|3D-Data set")
 	back := must(t, o.text, options).has(t, "DOCUMENT_TYPE('geometry')")
 	sameKBL(t, got, asKBL(t, back.text))

@@ -12,10 +12,16 @@ import (
 // Records come from programs, not from exporters with habits, so a fault in one is an error.
 
 // RecordToAP214 maps one record, which it may change. A refused one gives diag.ErrRefused and no model.
-func RecordToAP214(ctx context.Context, record *kblv1.KblContainer, options *mapperv1.Options, env Environment) (*ap214v1.Model, Result, error) {
+func RecordToAP214(
+	ctx context.Context,
+	record *kblv1.KblContainer,
+	options *mapperv1.Options,
+	env Environment,
+) (*ap214v1.Model, Result, error) {
 	var model *ap214v1.Model
 	result, err := run(ctx, options, env, func(j *job) error {
-		if j.kbl = record; record == nil {
+		j.kbl = record
+		if record == nil {
 			return j.report.Refuse(diag.EmptyInput, diag.Place{}, "the request has no kbl")
 		}
 		err := j.mapRecord(mapperv1.Format_FORMAT_AP214_JSON)
@@ -28,10 +34,16 @@ func RecordToAP214(ctx context.Context, record *kblv1.KblContainer, options *map
 }
 
 // RecordToKBL maps one record. A refused one gives diag.ErrRefused and no container.
-func RecordToKBL(ctx context.Context, record *ap214v1.Model, options *mapperv1.Options, env Environment) (*kblv1.KblContainer, Result, error) {
+func RecordToKBL(
+	ctx context.Context,
+	record *ap214v1.Model,
+	options *mapperv1.Options,
+	env Environment,
+) (*kblv1.KblContainer, Result, error) {
 	var container *kblv1.KblContainer
 	result, err := run(ctx, options, env, func(j *job) error {
-		if j.ap214 = record; record == nil {
+		j.ap214 = record
+		if record == nil {
 			return j.report.Refuse(diag.EmptyInput, diag.Place{}, "the request has no ap214")
 		}
 		err := j.mapRecord(mapperv1.Format_FORMAT_KBL_JSON)

@@ -89,7 +89,8 @@ func TestCyclesOfClassesAndDocumentsAreNamed(t *testing.T) {
 type endless struct{ read int }
 
 func (e *endless) Read(buffer []byte) (int, error) {
-	if e.read += len(buffer); e.read > 64<<20 {
+	e.read += len(buffer)
+	if e.read > 64<<20 {
 		return 0, errors.New("read far past the limit")
 	}
 	return copy(buffer, strings.Repeat(" ", len(buffer))), nil
@@ -112,10 +113,44 @@ func TestLimitsAreNamed(t *testing.T) {
 }
 
 func TestValidateReportsAllFaultsAtOnce(t *testing.T) {
-	validate(t, testkit.Replace(t, testkit.Sample(t, "door.kbl"), ">3.5<", ">3,5<", ">drawing<", ">lost<", `id="l1"`, `id="pi1"`, "<Model_year>2027</Model_year>", "")).
-		says(t, diag.DecimalComma).says(t, diag.DanglingReference).says(t, diag.DuplicateID).says(t, diag.MissingValue, "error", "Model_year")
-	validate(t, testkit.Replace(t, testkit.Sample(t, "door.stp"), "'reference','shows", "'peer','shows", "(0.,1.,0.)", "(0. 1.)", "(#9))", "(#999))", "PRODUCT('CH-2',", "PRODUCT($,")).
-		says(t, diag.ForbiddenRelation, "error", "#260").says(t, diag.StepSyntax, "#303").says(t, diag.DanglingReference, "error", "#999").says(t, diag.MissingValue, "#30")
+	validate(
+		t,
+		testkit.Replace(
+			t,
+			testkit.Sample(t, "door.kbl"),
+			">3.5<",
+			">3,5<",
+			">drawing<",
+			">lost<",
+			`id="l1"`,
+			`id="pi1"`,
+			"<Model_year>2027</Model_year>",
+			"",
+		),
+	).
+		says(t, diag.DecimalComma).
+		says(t, diag.DanglingReference).
+		says(t, diag.DuplicateID).
+		says(t, diag.MissingValue, "error", "Model_year")
+	validate(
+		t,
+		testkit.Replace(
+			t,
+			testkit.Sample(t, "door.stp"),
+			"'reference','shows",
+			"'peer','shows",
+			"(0.,1.,0.)",
+			"(0. 1.)",
+			"(#9))",
+			"(#999))",
+			"PRODUCT('CH-2',",
+			"PRODUCT($,",
+		),
+	).
+		says(t, diag.ForbiddenRelation, "error", "#260").
+		says(t, diag.StepSyntax, "#303").
+		says(t, diag.DanglingReference, "error", "#999").
+		says(t, diag.MissingValue, "#30")
 }
 
 func TestACancelledJobStops(t *testing.T) {
@@ -124,12 +159,20 @@ func TestACancelledJobStops(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			var out strings.Builder
 			last := mapperv1.Phase_PHASE_UNSPECIFIED
-			_, err := convert.Convert(ctx, &out, strings.NewReader(testkit.Sample(t, name)), nil, convert.Environment{OnPhase: func(p mapperv1.Phase) {
-				if last = p; p == phase {
-					cancel()
-				}
-			}})
-			if cancel(); !errors.Is(err, context.Canceled) || out.Len() > 0 || last != phase {
+			_, err := convert.Convert(
+				ctx,
+				&out,
+				strings.NewReader(testkit.Sample(t, name)),
+				nil,
+				convert.Environment{OnPhase: func(p mapperv1.Phase) {
+					last = p
+					if p == phase {
+						cancel()
+					}
+				}},
+			)
+			cancel()
+			if !errors.Is(err, context.Canceled) || out.Len() > 0 || last != phase {
 				t.Errorf("%s, cancelled in %v: %v after %v, with %d bytes", name, phase, err, last, out.Len())
 			}
 		}
@@ -153,5 +196,10 @@ func TestEachFaultInALongListIsFoundInOrder(t *testing.T) {
 	for _, diagnostic := range validate(t, `<KBL_container id="c" version_id="2.5"><Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates></Cartesian_point>`+kbl.String()+"</KBL_container>").Diagnostics {
 		found = append(found, diagnostic.GetPlace().GetKblId()+" "+diagnostic.GetCode())
 	}
-	equal(t, "the faults", strings.Join(found, ", "), "n3 DANGLING_REFERENCE, n700 MISSING_VALUE, n701 WRONG_TARGET, n1500 MISSING_VALUE, n1998 DANGLING_REFERENCE, i UNKNOWN_ENUM_VALUE")
+	equal(
+		t,
+		"the faults",
+		strings.Join(found, ", "),
+		"n3 DANGLING_REFERENCE, n700 MISSING_VALUE, n701 WRONG_TARGET, n1500 MISSING_VALUE, n1998 DANGLING_REFERENCE, i UNKNOWN_ENUM_VALUE",
+	)
 }

@@ -31,7 +31,11 @@ func TestWhatAnyReleaseStoredIsReadBackWhole(t *testing.T) {
 }
 
 func TestStoredNotesBecomeWhatTheyWere(t *testing.T) {
-	step := must(t, testkit.Sample(t, "stored/format-1/notes.kbl")).has(t, "('width',LENGTH_MEASURE(8.5),", "DOCUMENT_FILE('a.pdf','','the drawing',").text
+	step := must(
+		t,
+		testkit.Sample(t, "stored/format-1/notes.kbl"),
+	).has(t, "('width',LENGTH_MEASURE(8.5),", "DOCUMENT_FILE('a.pdf','','the drawing',").
+		text
 	want := []string{
 		"cable clip||002||AAA123|0112/2|| has CLIP true", "clip|holds a bundle|v7|House catalogue|||| under fastener has CLIP true",
 		"fastener|||House catalogue||||", "mount||||||27-14|eClass has RIG false",

@@ -46,11 +46,20 @@ func TestUnits(t *testing.T) {
 		kbl := testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), "<Unit_name>g/m<", "<Unit_name>"+name+"<")
 		model := asAP214(t, must(t, kbl).text)
 		unit := find(t, model.GetUnit(), (*ap214v1.Unit).GetName, name)
-		got := find(t, model.GetProperty(), func(p *ap214v1.Property) string { return p.GetNumericalValue().GetUnitComponent() }, unit.GetKey()).GetName() + ":"
+		got := find(
+			t,
+			model.GetProperty(),
+			func(p *ap214v1.Property) string { return p.GetNumericalValue().GetUnitComponent() },
+			unit.GetKey(),
+		).GetName() +
+			":"
 		for _, element := range unit.GetElement() {
 			got += fmt.Sprint(" ", element.GetPrefix(), element.GetSiName(), "^", element.GetExponent())
 		}
 		equal(t, name, got, want)
 	}
-	must(t, testkit.Sample(t, "lamp.kbl")).has(t, "('mass',MASS_MEASURE(0.0035),", "('mass per length',NUMERIC_MEASURE(9.),", "AREA_MEASURE(0.75)", "=MATERIAL_DESIGNATION('PA66',")
+	must(
+		t,
+		testkit.Sample(t, "lamp.kbl"),
+	).has(t, "('mass',MASS_MEASURE(0.0035),", "('mass per length',NUMERIC_MEASURE(9.),", "AREA_MEASURE(0.75)", "=MATERIAL_DESIGNATION('PA66',")
 }

@@ -72,7 +72,8 @@ func (j *job) receive(stream io.Reader, promised int64) (*io.SectionReader, erro
 			return nil, err
 		}
 		if held.Size() == 0 {
-			if kind = detect(buffer[:n]); kind == unknown {
+			kind = detect(buffer[:n])
+			if kind == unknown {
 				return nil, j.refuseUnknown(buffer[:n])
 			}
 		}

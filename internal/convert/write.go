@@ -17,7 +17,12 @@ import (
 func (j *job) mapTo(format mapperv1.Format) (err error) {
 	j.summary.OutputFormat = format
 	if solids := j.summary.GetUnmappedSolids(); solids > 0 && format == mapperv1.Format_FORMAT_STEP {
-		j.report.Warn(diag.GeometryNotMapped, diag.Place{}, "the STEP that is written has only product data, and none of the input's solids (%d)", solids)
+		j.report.Warn(
+			diag.GeometryNotMapped,
+			diag.Place{},
+			"the STEP that is written has only product data, and none of the input's solids (%d)",
+			solids,
+		)
 	}
 	var carried int
 	switch {

@@ -25,7 +25,11 @@ func TestRepeatsAreCounted(t *testing.T) {
 	for _, diagnostic := range report.Diagnostics() {
 		got = append(got, diag.Format("f", diagnostic))
 	}
-	want := []string{"f:1:4: warning: x: number 0 [NOT_MAPPED]", "f:2:4: warning: x: number 1 [NOT_MAPPED]", "f: warning: 4 more of this kind are not listed [NOT_MAPPED]"}
+	want := []string{
+		"f:1:4: warning: x: number 0 [NOT_MAPPED]",
+		"f:2:4: warning: x: number 1 [NOT_MAPPED]",
+		"f: warning: 4 more of this kind are not listed [NOT_MAPPED]",
+	}
 	if !slices.Equal(got, want) || report.Warnings() != 6 || report.LeftOut() != 3 {
 		t.Errorf("got %q with %d warnings and %d left out", got, report.Warnings(), report.LeftOut())
 	}
@@ -48,7 +52,11 @@ func TestTheManualHasEveryCode(t *testing.T) {
 		return slices.Sorted(slices.Values(found))
 	}
 	declared := codes(`Code = "(\w+)"`, "codes.go")
-	if diff := cmp.Diff(declared, codes("(?m)^\\| `([A-Z_]+)` \\|", testkit.Root("docs", "diagnostics.md"))); diff != "" || len(declared) == 0 {
+	if diff := cmp.Diff(
+		declared,
+		codes("(?m)^\\| `([A-Z_]+)` \\|", testkit.Root("docs", "diagnostics.md")),
+	); diff != "" ||
+		len(declared) == 0 {
 		t.Errorf("(-declared +documented):\n%s", diff)
 	}
 }

@@ -96,7 +96,8 @@ func FromZX(origin, z, x Vector) (frame Frame, ok bool) {
 	x, hasX := x.Unit()
 	ok = !hasX || z.Cross(x).Length() >= parallel
 	if !hasX || !ok {
-		if x = XAxis; z.Cross(x).Length() < parallel {
+		x = XAxis
+		if z.Cross(x).Length() < parallel {
 			x = YAxis
 		}
 	}

@@ -64,7 +64,8 @@ func (m *Map[V]) Put(key string, value V) (isNew bool) {
 		}
 		*m.at(m.count) = entry[V]{key, value, hash}
 	}
-	if m.count++; m.Len() <= len(m.table)/4*3 {
+	m.count++
+	if m.Len() <= len(m.table)/4*3 {
 		m.enter(m.count, hash)
 	} else if m.count > searchedInOrder {
 		m.grow()

@@ -16,7 +16,8 @@ func TestItAgreesWithGosMapAtEverySize(t *testing.T) {
 			key = ""
 		}
 		_, known := want[key]
-		if want[key] = i; got.Put(key, i) == known {
+		want[key] = i
+		if got.Put(key, i) == known {
 			t.Fatalf("step %d: Put takes %q for new: %v", i, key, known)
 		}
 		wanted, present := want[other]

@@ -47,8 +47,15 @@ func (d describer) parts() {
 	ap214.EachPart(d.model, func(levels ap214.PartLevels) {
 		item := levels.Item
 		p := &part{
-			Key: cmp.Or(levels.Keys()...), Number: said(item.GetId()), Version: said(levels.Version.GetId()), Name: said(item.GetName()),
-			Description: cmp.Or(primary(levels.View.GetName()), primary(item.GetDescription())), Company: said(d.organizations[item.GetIdOwner()].GetOrganizationName()),
+			Key:     cmp.Or(levels.Keys()...),
+			Number:  said(item.GetId()),
+			Version: said(levels.Version.GetId()),
+			Name:    said(item.GetName()),
+			Description: cmp.Or(
+				primary(levels.View.GetName()),
+				primary(item.GetDescription()),
+			),
+			Company: said(d.organizations[item.GetIdOwner()].GetOrganizationName()),
 		}
 		d.Parts = append(d.Parts, p)
 		for _, key := range levels.Keys() {
@@ -73,8 +80,13 @@ func (d describer) documents() {
 		file := levels.File
 		name, location := mapping.FindFileName(file, nil)
 		described := &document{
-			Key: cmp.Or(file.GetKey(), levels.Key()), FileName: name, Location: location,
-			Number: said(cmp.Or(levels.Document.GetDocumentId(), file.GetFileId())), Version: said(cmp.Or(levels.Version.GetId(), file.GetVersionId())),
+			Key:      cmp.Or(file.GetKey(), levels.Key()),
+			FileName: name,
+			Location: location,
+			Number: said(
+				cmp.Or(levels.Document.GetDocumentId(), file.GetFileId()),
+			),
+			Version:    said(cmp.Or(levels.Version.GetId(), file.GetVersionId())),
 			Type:       said(file.GetDocumentFileType().GetDocumentTypeName()),
 			DataFormat: said(cmp.Or(file.GetProperties().GetFormat(), levels.Representation.GetProperties().GetFormat()).GetDataFormat()),
 		}
@@ -117,7 +129,10 @@ func (d describer) assignments() {
 func (d describer) relations() {
 	relate := func(relating, related, relationType string, description *ap214v1.MultiLanguageString) {
 		d.Relations = append(d.Relations, &mapperv1.Inspection_Relation{
-			Relating: d.documentsAt[relating][0].GetKey(), Related: d.documentsAt[related][0].GetKey(), Type: said(relationType), Description: primary(description),
+			Relating:    d.documentsAt[relating][0].GetKey(),
+			Related:     d.documentsAt[related][0].GetKey(),
+			Type:        said(relationType),
+			Description: primary(description),
 		})
 	}
 	for _, link := range d.model.GetDocumentFileRelationship() {

@@ -51,8 +51,13 @@ var identifying = []string{"Part_number", "Version", "Abbreviation", "Descriptio
 func kblPart(object schema.Object) *part {
 	text := func(element string) string { return said(ptr.Value(object.Text(element))) }
 	p := &part{
-		Key: object.ID(), Number: text("Part_number"), Version: text("Version"), Name: text("Abbreviation"), Description: text("Description"), Company: text("Company_name"),
-		Classes: []*mapperv1.Inspection_Class{{Id: object.Class.Name, System: mapping.ClassSystem}},
+		Key:         object.ID(),
+		Number:      text("Part_number"),
+		Version:     text("Version"),
+		Name:        text("Abbreviation"),
+		Description: text("Description"),
+		Company:     text("Company_name"),
+		Classes:     []*mapperv1.Inspection_Class{{Id: object.Class.Name, System: mapping.ClassSystem}},
 	}
 	typeElement := mapping.TypeElement(object.Class)
 	if kind := text(typeElement); kind != "" {
@@ -77,13 +82,21 @@ func kblPart(object schema.Object) *part {
 
 func addReference(inspection *mapperv1.Inspection, reference *kblv1.ExternalReference) {
 	inspection.Documents = append(inspection.Documents, &document{
-		Key: reference.GetId(), Number: said(reference.GetDocumentNumber()), Version: said(reference.GetChangeLevel()), Type: said(reference.GetDocumentType()),
-		FileName: said(reference.GetFileName()), Location: said(reference.GetLocation()), DataFormat: said(reference.GetDataFormat()),
+		Key:        reference.GetId(),
+		Number:     said(reference.GetDocumentNumber()),
+		Version:    said(reference.GetChangeLevel()),
+		Type:       said(reference.GetDocumentType()),
+		FileName:   said(reference.GetFileName()),
+		Location:   said(reference.GetLocation()),
+		DataFormat: said(reference.GetDataFormat()),
 	})
 	for _, instruction := range reference.GetProcessingInformation() {
 		if related := instruction.GetExternalReference(); related != "" {
 			inspection.Relations = append(inspection.Relations, &mapperv1.Inspection_Relation{
-				Relating: reference.GetId(), Related: related, Type: said(instruction.GetInstructionType()), Description: said(instruction.GetInstructionValue()),
+				Relating:    reference.GetId(),
+				Related:     related,
+				Type:        said(instruction.GetInstructionType()),
+				Description: said(instruction.GetInstructionValue()),
 			})
 		}
 	}

@@ -70,7 +70,8 @@ func (c *checker) completeRoot(container *kblv1.KblContainer) {
 
 // object checks an object and what is in it, and reports whether it may stay.
 func (c *checker) object(object schema.Object) bool {
-	if c.visited++; c.visited%pollInterval == 0 && c.ctx.Err() != nil {
+	c.visited++
+	if c.visited%pollInterval == 0 && c.ctx.Err() != nil {
 		c.visited--
 		return true
 	}
@@ -117,7 +118,14 @@ func (c *checker) miscounted(object schema.Object, field *schema.Field, found in
 	case count < found:
 		c.report.Lose(diag.ObjectDropped, place, "%s is left out: its %s is gone", describe(object), field.Name)
 	default:
-		c.report.Lose(diag.ObjectDropped, place, "%s is left out: it has %d %s, which the schema does not allow", describe(object), count, field.Name)
+		c.report.Lose(
+			diag.ObjectDropped,
+			place,
+			"%s is left out: it has %d %s, which the schema does not allow",
+			describe(object),
+			count,
+			field.Name,
+		)
 	}
 	if c.dropped == nil {
 		c.dropped = map[string]bool{}

@@ -48,7 +48,15 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 		}
 		c.unforeseen[*id] = true
 		if !c.again {
-			c.report.Warn(diag.WrongTarget, place, "%s points at the %s %s, but the schema expects %s", field.Name, target.Class.Name, *id, classNames(field.Targets))
+			c.report.Warn(
+				diag.WrongTarget,
+				place,
+				"%s points at the %s %s, but the schema expects %s",
+				field.Name,
+				target.Class.Name,
+				*id,
+				classNames(field.Targets),
+			)
 		}
 		return true
 	case c.dropped[*id], c.policy.Mapped:
@@ -58,7 +66,15 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 		return false
 	case c.again:
 	case found:
-		c.report.Error(diag.WrongTarget, place, "%s points at the %s %s, but needs the class %s", field.Name, target.Class.Name, *id, field.Targets[0].Name)
+		c.report.Error(
+			diag.WrongTarget,
+			place,
+			"%s points at the %s %s, but needs the class %s",
+			field.Name,
+			target.Class.Name,
+			*id,
+			field.Targets[0].Name,
+		)
 	default:
 		c.report.Error(diag.DanglingReference, place, "%s points at %q, which is the id of no object", field.Name, *id)
 	}
@@ -67,7 +83,12 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 
 // essentialTargets are what a reference cannot do without: a harness whose parts, documents, units
 // or points are something else has no meaning.
-var essentialTargets = []*schema.Class{schema.Named("External_reference"), schema.Named("Unit"), schema.Named("Cartesian_point"), schema.Named("Node")}
+var essentialTargets = []*schema.Class{
+	schema.Named("External_reference"),
+	schema.Named("Unit"),
+	schema.Named("Cartesian_point"),
+	schema.Named("Node"),
+}
 
 var partClass = schema.Named("Part")
 

@@ -84,7 +84,16 @@ func (w *writer) value(object schema.Object, field *schema.Field, i int) {
 // attribute into a space. U+007F to U+009F are written as references to keep them from terminals.
 var (
 	textEscapes      = &[utf8.RuneSelf]string{'<': "&lt;", '>': "&gt;", '&': "&amp;", '\r': "&#13;", 0x7F: "&#127;"}
-	attributeEscapes = &[utf8.RuneSelf]string{'<': "&lt;", '>': "&gt;", '&': "&amp;", '\r': "&#13;", 0x7F: "&#127;", '"': "&quot;", '\n': "&#10;", '\t': "&#9;"}
+	attributeEscapes = &[utf8.RuneSelf]string{
+		'<':  "&lt;",
+		'>':  "&gt;",
+		'&':  "&amp;",
+		'\r': "&#13;",
+		0x7F: "&#127;",
+		'"':  "&quot;",
+		'\n': "&#10;",
+		'\t': "&#9;",
+	}
 )
 
 func (w *writer) escaped(object schema.Object, element, text string, escapes *[utf8.RuneSelf]string) {

@@ -16,7 +16,13 @@ func (f *toAP214) aliases(object schema.Object, target string) {
 	for i := range field.Len(object) {
 		source := field.At(object, i)
 		alias := &ap214v1.AliasIdentification{
-			Key: f.serial("alias:", len(f.model.GetAliasIdentification())), AliasId: fitted(source.Text("Alias_id")), IsAppliedTo: target, Description: description(source),
+			Key: f.serial(
+				"alias:",
+				len(f.model.GetAliasIdentification()),
+			),
+			AliasId:     fitted(source.Text("Alias_id")),
+			IsAppliedTo: target,
+			Description: description(source),
 		}
 		if scope := meaningful(source.Text("Scope")); scope != nil {
 			alias.AliasScope = f.organization(*scope)

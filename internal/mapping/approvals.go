@@ -127,11 +127,23 @@ func (b *toKBL) approvals() {
 			signers = []*ap214v1.DateAndPerson{nil}
 		}
 		for _, signer := range signers {
-			if actual := approval.GetActualDate(); actual != nil && signer.GetDate() != nil && len(blocks) > 0 && !proto.Equal(actual, signer.GetDate()) {
-				b.notMapped(approval.GetKey(), "KBL has one date for an approval, that of its signing, so the actual date %s is left out", SpellDate(actual))
+			if actual := approval.GetActualDate(); actual != nil && signer.GetDate() != nil && len(blocks) > 0 &&
+				!proto.Equal(actual, signer.GetDate()) {
+				b.notMapped(
+					approval.GetKey(),
+					"KBL has one date for an approval, that of its signing, so the actual date %s is left out",
+					SpellDate(actual),
+				)
 			}
 			if len(blocks) > 0 {
-				object := b.signed(approvalClass, &b.approvalRemainders, approval.GetIsAppliedTo(), blocks, signer, cmp.Or(signer.GetDate(), approval.GetActualDate()))
+				object := b.signed(
+					approvalClass,
+					&b.approvalRemainders,
+					approval.GetIsAppliedTo(),
+					blocks,
+					signer,
+					cmp.Or(signer.GetDate(), approval.GetActualDate()),
+				)
 				b.setText(object, "Type_of_approval", kind)
 			}
 		}
@@ -147,7 +159,14 @@ func (b *toKBL) approvals() {
 }
 
 // signed makes an Approval or Creation. Who and date may be nil.
-func (b *toKBL) signed(class *schema.Class, remainders *unclaimed, targets []string, blocks []*part, who *ap214v1.DateAndPerson, date *ap214v1.Date) mapped {
+func (b *toKBL) signed(
+	class *schema.Class,
+	remainders *unclaimed,
+	targets []string,
+	blocks []*part,
+	who *ap214v1.DateAndPerson,
+	date *ap214v1.Date,
+) mapped {
 	var remainder *ap214v1.CarriedObject
 	for _, key := range targets {
 		if remainder == nil {

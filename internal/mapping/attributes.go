@@ -79,7 +79,9 @@ func (f *toAP214) attributes(object schema.Object) {
 			case *kblv1.WireLength:
 				f.numberProperty(id, field.Name+" ("+value.GetLengthType()+")", value.GetLengthValue())
 			case *kblv1.WireColour:
-				f.property(id, field.Name+" ("+value.GetColourType()+")").Value = &ap214v1.Property_StringValue{StringValue: ap214.Fit(value.GetColourValue())}
+				f.property(id, field.Name+" ("+value.GetColourType()+")").Value = &ap214v1.Property_StringValue{
+					StringValue: ap214.Fit(value.GetColourValue()),
+				}
 			case *kblv1.ValueRange:
 				if isFinite(value.Minimum) && isFinite(value.Maximum) {
 					f.property(id, field.Name).Value = &ap214v1.Property_ValueRange{ValueRange: &ap214v1.ValueRange{
@@ -107,7 +109,8 @@ func (f *toAP214) quantityName(field *schema.Field, value *kblv1.NumericalValue)
 	if _, isMass := ap214.Scale(unit, "", "gram", 1); isMass {
 		return massName
 	}
-	if e := unit.GetElement(); len(e) == 2 && e[0].GetSiName() == "gram" && e[0].GetExponent() == 1 && e[1].GetSiName() == "metre" && e[1].GetExponent() == -1 {
+	if e := unit.GetElement(); len(e) == 2 && e[0].GetSiName() == "gram" && e[0].GetExponent() == 1 && e[1].GetSiName() == "metre" &&
+		e[1].GetExponent() == -1 {
 		return massPerLengthName
 	}
 	return field.Name
@@ -165,7 +168,14 @@ func (b *toKBL) attribute(owner mapped, property *ap214v1.Property) bool {
 		owner.Add(field.Name, &kblv1.WireLength{LengthType: b.texts.Copy(label), LengthValue: b.number(number)})
 	case field.Class == rangeClass && interval != nil:
 		unit := b.unit(interval.GetUnitComponent())
-		owner.Add(field.Name, &kblv1.ValueRange{UnitComponent: unit.id, Minimum: new(interval.GetLowerLimit() * unit.factor), Maximum: new(interval.GetUpperLimit() * unit.factor)})
+		owner.Add(
+			field.Name,
+			&kblv1.ValueRange{
+				UnitComponent: unit.id,
+				Minimum:       new(interval.GetLowerLimit() * unit.factor),
+				Maximum:       new(interval.GetUpperLimit() * unit.factor),
+			},
+		)
 	default:
 		return false
 	}

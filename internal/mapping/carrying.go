@@ -38,7 +38,12 @@ func (f *toAP214) carryTheRest() (values int, err error) {
 	sources := appendSources(make([]source, 0, f.index.Objects.Len()/2+1), schema.Of(f.kbl), f.kbl.GetHarness().GetId())
 	carriers := parallel.Map(sources, 4096, func(part []source) *carrier {
 		c := &carrier{
-			differ: carry.Differ{KeepID: f.index.Unforeseen}, remainders: &f.remainders, counterparts: &back.objects, objects: make([]*ap214v1.CarriedObject, 0, len(part)),
+			differ: carry.Differ{
+				KeepID: f.index.Unforeseen,
+			},
+			remainders:   &f.remainders,
+			counterparts: &back.objects,
+			objects:      make([]*ap214v1.CarriedObject, 0, len(part)),
 		}
 		for i := 0; i < len(part) && c.err == nil; i++ {
 			c.err = cmp.Or(f.ctx.Err(), c.carry(part[i]))
@@ -78,7 +83,12 @@ func (f *toAP214) carriedContainer(room int) []*ap214v1.CarriedObject {
 		return list
 	}
 	return append(list, &ap214v1.CarriedObject{
-		Key: ":container", DescribedElement: f.kbl.GetHarness().GetId(), KblClass: containerClass.Name, KblId: f.kbl.GetId(), Remainder: true, Value: values,
+		Key:              ":container",
+		DescribedElement: f.kbl.GetHarness().GetId(),
+		KblClass:         containerClass.Name,
+		KblId:            f.kbl.GetId(),
+		Remainder:        true,
+		Value:            values,
 	})
 }
 
@@ -90,7 +100,8 @@ type source struct {
 
 func appendSources(sources []source, parent schema.Object, holder string) []source {
 	allObjects.each(parent, func(object schema.Object) {
-		if sources = append(sources, source{object, holder}); object.Class == harnessClass || object.Class == assemblyClass {
+		sources = append(sources, source{object, holder})
+		if object.Class == harnessClass || object.Class == assemblyClass {
 			sources = appendSources(sources, object, object.ID())
 		}
 	})
@@ -170,7 +181,10 @@ func (b *toKBL) restoreContainer(restorer *carry.Restorer, carried *ap214v1.Carr
 			b.kbl.VersionId = &value.Value
 			return true
 		}
-		if millimetres, err := schema.ParseNumber(value.GetValue()); value.GetName() == pointUnitName && err == nil && millimetres > 0 && geom.Finite(millimetres) {
+		if millimetres, err := schema.ParseNumber(
+			value.GetValue(),
+		); value.GetName() == pointUnitName && err == nil && millimetres > 0 &&
+			geom.Finite(millimetres) {
 			b.millimetres = millimetres
 			return true
 		}

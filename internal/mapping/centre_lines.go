@@ -78,7 +78,8 @@ func (f *toAP214) read(segment *kblv1.Segment) reading {
 			r.usable, points = r.usable && f.pointModels.Get(id) != nil, append(points, ap214.Position(f.pointModels.Get(id)))
 		}
 		degree := degreeOf(curve)
-		if r.usable = r.usable && 1 <= degree && degree <= highestDegree; !r.usable {
+		r.usable = r.usable && 1 <= degree && degree <= highestDegree
+		if !r.usable {
 			return r
 		}
 		r.reduced = r.reduced || int64(degree) != curve.GetDegree()
@@ -114,13 +115,25 @@ func (f *toAP214) curves(r reading, clampedLead int) (curves []*ap214v1.BSplineC
 		if clampedLead != 0 || r.reduced {
 			clamped = clampedLead >= 0
 		}
-		if nearest = r.unclampedMiss; clamped {
+		nearest = r.unclampedMiss
+		if clamped {
 			nearest = r.clampedMiss
 		}
-		f.report.Warn(diag.CurveMissesNodes, place, "the centre line of %q misses a node by %.1f mm; it is written as it is", r.segment.GetIdentifier(), nearest)
+		f.report.Warn(
+			diag.CurveMissesNodes,
+			place,
+			"the centre line of %q misses a node by %.1f mm; it is written as it is",
+			r.segment.GetIdentifier(),
+			nearest,
+		)
 	default:
 		if len(r.segment.GetCenterCurve()) > 0 {
-			f.report.Warn(diag.CurveUnusable, place, "the degree and points of a centre curve of %q make no curve between its nodes; a straight line stands in, if they are apart", r.segment.GetIdentifier())
+			f.report.Warn(
+				diag.CurveUnusable,
+				place,
+				"the degree and points of a centre curve of %q make no curve between its nodes; a straight line stands in, if they are apart",
+				r.segment.GetIdentifier(),
+			)
 		}
 		if !nodesApart {
 			return nil
@@ -151,7 +164,12 @@ type nodelessSegment struct {
 func (b *toKBL) centreLines() {
 	for _, line := range b.model.GetCentreLine() {
 		if p := b.partAt(line.GetDescribedElement()); p == nil || p.Class != harnessClass {
-			b.report.Info(diag.GeometryNotMapped, diag.Instance(line.GetKey()), "the curve %q is not mapped: only those of the Harness are segments", line.GetName())
+			b.report.Info(
+				diag.GeometryNotMapped,
+				diag.Instance(line.GetKey()),
+				"the curve %q is not mapped: only those of the Harness are segments",
+				line.GetName(),
+			)
 			continue
 		}
 		object := b.create(b.root, segmentClass, b.segmentRemainders.claim(line.GetId()), line.GetId())
@@ -169,7 +187,8 @@ func (b *toKBL) centreLines() {
 			}
 			if !object.ours {
 				start, end := b.curveEnds(curve, clamped)
-				if segment.ends[1] = end; i == 0 {
+				segment.ends[1] = end
+				if i == 0 {
 					segment.ends[0] = start
 				}
 			}
@@ -210,7 +229,8 @@ func (b *toKBL) completeSegments() {
 	nodeAt := func(position geom.Vector) string {
 		if nodes[cell(position)] == "" {
 			node := b.create(b.root, nodeClass, nil, "").Message.(*kblv1.Node)
-			if node.Identifier, node.CartesianPoint = new(node.GetId()), points[cell(position)]; node.GetCartesianPoint() == "" {
+			node.Identifier, node.CartesianPoint = new(node.GetId()), points[cell(position)]
+			if node.GetCartesianPoint() == "" {
 				node.CartesianPoint = b.newPoint(position)
 			}
 			nodes[cell(position)] = node.GetId()

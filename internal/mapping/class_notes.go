@@ -142,7 +142,11 @@ func (f *toAP214) notedClass(noted notedClass) string {
 		}
 	} else if library := noted.Library; library != nil {
 		class.ClassificationSource = &ap214v1.GeneralClassification_ExternalLibraryReference{
-			ExternalLibraryReference: &ap214v1.ExternalLibraryReference{ExternalId: library.ID, LibraryType: library.Type, Description: library.Description},
+			ExternalLibraryReference: &ap214v1.ExternalLibraryReference{
+				ExternalId:  library.ID,
+				LibraryType: library.Type,
+				Description: library.Description,
+			},
 		}
 	}
 	system := ""

@@ -22,7 +22,17 @@ const (
 )
 
 // typeElements name the kind of a part within its class. A class has at most one.
-var typeElements = [...]string{"Accessory_type", "Part_type", "Plug_type", "Seal_type", "Housing_type", "Fixing_type", "Terminal_type", "Wire_type", "Protection_type"}
+var typeElements = [...]string{
+	"Accessory_type",
+	"Part_type",
+	"Plug_type",
+	"Seal_type",
+	"Housing_type",
+	"Fixing_type",
+	"Terminal_type",
+	"Wire_type",
+	"Protection_type",
+}
 
 // TypeElement returns the element that names the kind of the parts of a class, or "".
 func TypeElement(class *schema.Class) string {
@@ -90,7 +100,12 @@ func (f *toAP214) subclass(super, sub string) {
 func (f *toAP214) classHierarchy() {
 	for _, edge := range withoutCycles(f.superclasses) {
 		f.model.GeneralClassificationHierarchy = append(f.model.GeneralClassificationHierarchy, &ap214v1.GeneralClassificationHierarchy{
-			Key: f.serial("hierarchy:", len(f.model.GetGeneralClassificationHierarchy())), SuperClassification: edge.From, SubClassification: edge.To,
+			Key: f.serial(
+				"hierarchy:",
+				len(f.model.GetGeneralClassificationHierarchy()),
+			),
+			SuperClassification: edge.From,
+			SubClassification:   edge.To,
 		})
 	}
 }
@@ -112,7 +127,13 @@ var definitional = true
 
 func (f *toAP214) classify(element, class string) *ap214v1.ClassificationAssociation {
 	association := &ap214v1.ClassificationAssociation{
-		Key: f.serial("association:", len(f.model.GetClassificationAssociation())), AssociatedClassification: class, ClassifiedElement: element, Definitional: &definitional,
+		Key: f.serial(
+			"association:",
+			len(f.model.GetClassificationAssociation()),
+		),
+		AssociatedClassification: class,
+		ClassifiedElement:        element,
+		Definitional:             &definitional,
 	}
 	f.model.ClassificationAssociation = append(f.model.ClassificationAssociation, association)
 	return association

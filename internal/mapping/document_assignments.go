@@ -35,7 +35,13 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 
 func (f *toAP214) assign(document, target string) *ap214v1.DocumentAssignment {
 	assignment := &ap214v1.DocumentAssignment{
-		Key: f.serial("assignment:", len(f.model.GetDocumentAssignment())), AssignedDocument: document, IsAssignedTo: target, Role: roleDescription,
+		Key: f.serial(
+			"assignment:",
+			len(f.model.GetDocumentAssignment()),
+		),
+		AssignedDocument: document,
+		IsAssignedTo:     target,
+		Role:             roleDescription,
 	}
 	f.model.DocumentAssignment = append(f.model.DocumentAssignment, assignment)
 	return assignment
@@ -44,7 +50,8 @@ func (f *toAP214) assign(document, target string) *ap214v1.DocumentAssignment {
 // unloadUnusedParts keeps CAD from showing a part that the harness does not use as a second root.
 func (f *toAP214) unloadUnusedParts() {
 	for _, assignment := range f.model.GetDocumentAssignment() {
-		if harness := f.kbl.GetHarness(); harness != nil && assignment.GetExternalDefinition() && assignment.GetIsAssignedTo() != harness.GetId() {
+		if harness := f.kbl.GetHarness(); harness != nil && assignment.GetExternalDefinition() &&
+			assignment.GetIsAssignedTo() != harness.GetId() {
 			assignment.ExternalDefinition = f.usesOf[assignment.GetIsAssignedTo()] > 0
 		}
 	}
@@ -59,7 +66,12 @@ func (b *toKBL) documentAssignments() {
 		if meant := b.objects.Get(assignment.GetSource()); meant.Exists() && b.versionOf.Get(meant.ID()) == target {
 			owners = []mapped{{Object: meant}}
 		} else if len(owners) > 0 && !saysNothing(assignment.GetSource()) {
-			b.report.Info(diag.NotMapped, diag.Instance(key), "KBL has no source for a link to a document, so %q is left out", assignment.GetSource())
+			b.report.Info(
+				diag.NotMapped,
+				diag.Instance(key),
+				"KBL has no source for a link to a document, so %q is left out",
+				assignment.GetSource(),
+			)
 		}
 		if len(owners) == 0 {
 			if carried == nil {

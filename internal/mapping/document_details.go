@@ -122,7 +122,8 @@ func (b *toKBL) documentDetails(r reference) {
 	}
 	b.untranslated(r.Document.GetDescription(), r.Document.GetKey())
 	for _, properties := range [...]*ap214v1.DocumentProperties{own, common} {
-		if content := properties.GetContent(); properties.GetSize() != nil || content.GetRealWorldScale() != nil || len(content.GetLanguages()) > 0 {
+		if content := properties.GetContent(); properties.GetSize() != nil || content.GetRealWorldScale() != nil ||
+			len(content.GetLanguages()) > 0 {
 			b.notMapped(r.Key(), "the size, scale and languages of a document are left out")
 		}
 	}

@@ -31,7 +31,10 @@ type forwardDocuments struct {
 func (f *toAP214) documents() {
 	for _, reference := range f.kbl.GetExternalReference() {
 		object, d := schema.Of(reference), document{File: f.file(reference)}
-		marked := slices.ContainsFunc(reference.GetProcessingInformation(), func(i *kblv1.ProcessingInstruction) bool { return i.GetInstructionType() == looseMark })
+		marked := slices.ContainsFunc(
+			reference.GetProcessingInformation(),
+			func(i *kblv1.ProcessingInstruction) bool { return i.GetInstructionType() == looseMark },
+		)
 		numbered := !IsPlaceholder(reference.GetDocumentNumber())
 		if numbered && !marked {
 			f.manage(reference, &d)
@@ -53,7 +56,10 @@ func (f *toAP214) file(reference *kblv1.ExternalReference) *ap214v1.DocumentFile
 	name, format := f.options.Profile.rewrite(reference.FileName, reference.DataFormat)
 	name, format = meaningful(name), meaningful(format)
 	location, system := meaningful(reference.Location), meaningful(reference.CreatingSystem)
-	file := &ap214v1.DocumentFile{Key: f.key(reference.GetId(), ":file"), FileId: cmp.Or(name, meaningful(reference.DocumentNumber), &reference.Id)}
+	file := &ap214v1.DocumentFile{
+		Key:    f.key(reference.GetId(), ":file"),
+		FileId: cmp.Or(name, meaningful(reference.DocumentNumber), &reference.Id),
+	}
 	if name != nil || location != nil {
 		entry := &ap214v1.ExternalFileIdAndLocation{ExternalId: ptr.Value(name)}
 		if location != nil {
@@ -74,17 +80,24 @@ func (f *toAP214) file(reference *kblv1.ExternalReference) *ap214v1.DocumentFile
 // manage puts a file into a document. References that share a number and level share its version.
 func (f *toAP214) manage(reference *kblv1.ExternalReference, d *document) {
 	id, number, level := reference.GetId(), fitted(reference.DocumentNumber), fitted(reference.ChangeLevel)
-	if d.Document = f.numbers.Get(*number); d.Document == nil {
+	d.Document = f.numbers.Get(*number)
+	if d.Document == nil {
 		d.Document = &ap214v1.Document{Key: f.key(id, ":document"), DocumentId: number}
 		f.numbers.Put(*number, d.Document)
 		f.model.Document = append(f.model.Document, d.Document)
 	}
-	if d.Version = f.levels[[2]string{*number, *level}]; d.Version == nil {
+	d.Version = f.levels[[2]string{*number, *level}]
+	if d.Version == nil {
 		d.Version = &ap214v1.DocumentVersion{Key: f.key(id, ":version"), AssociatedDocument: d.Document.GetKey(), Id: level}
 		put(&f.levels, [2]string{*number, *level}, d.Version)
 		f.model.DocumentVersion = append(f.model.DocumentVersion, d.Version)
 	}
-	d.Representation = &ap214v1.DocumentRepresentation{Key: id, AssociatedDocumentVersion: d.Version.GetKey(), Id: id, File: []string{d.File.GetKey()}}
+	d.Representation = &ap214v1.DocumentRepresentation{
+		Key:                       id,
+		AssociatedDocumentVersion: d.Version.GetKey(),
+		Id:                        id,
+		File:                      []string{d.File.GetKey()},
+	}
 	f.model.DocumentRepresentation = append(f.model.DocumentRepresentation, d.Representation)
 	if documentType := meaningful(reference.DocumentType); documentType != nil {
 		f.classify(id, f.ownClass(DocumentTypeSystem, *documentType))
@@ -155,8 +168,17 @@ func (b *toKBL) reference(d document) {
 func (b *toKBL) numberAndLevel(r reference, remainder *ap214v1.CarriedObject) {
 	if r.Document != nil {
 		b.set(r.mapped, "Document_number", r.Document.DocumentId)
-		if id := r.File.GetFileId(); !slices.Contains([]string{"", r.message().GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()}, id) && !saysNothing(id) {
-			b.report.Info(diag.NotMapped, diag.Instance(r.File.GetKey()), "KBL has the name of a file and the number of its document, so the file's id %q is left out", id)
+		if id := r.File.GetFileId(); !slices.Contains(
+			[]string{"", r.message().GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()},
+			id,
+		) &&
+			!saysNothing(id) {
+			b.report.Info(
+				diag.NotMapped,
+				diag.Instance(r.File.GetKey()),
+				"KBL has the name of a file and the number of its document, so the file's id %q is left out",
+				id,
+			)
 		}
 		if r.Version != nil {
 			b.set(r.mapped, "Change_level", r.Version.Id)

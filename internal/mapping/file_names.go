@@ -16,10 +16,14 @@ var (
 	filler     = regexp.MustCompile(`(?i)^(#\d+|\$|none|null|unknown)$`)
 	fileEnding = regexp.MustCompile(`(?i)[^\s.]\.(3d[a-z]*|[a-z][a-z0-9_]{0,11})(\.\d+)?$`)
 	// commonEnding matches endings that are surely those of a file, and not of a folder or a host.
-	commonEnding = regexp.MustCompile(`(?i)\.(stp|step|stpz|stpx|p21|igs|iges|jt|pdf|dxf|dwg|svg|tiff?|png|jpe?g|xml|kbl|vec|cgr|model|3dxml|stl|wrl|x_[tb]|sat|` +
-		`cat(part|product|drawing)|sld(prt|asm|drw)|prt|asm|drw|par|psm|ipt|iam|docx?|xlsx?|txt|zip)(\.\d+)?$`)
-	systemName = regexp.MustCompile(`(?i)^(catia|nx|ug|unigraphics|creo|pro/?e(ngineer)?|solid ?works|solid ?edge|inventor|autocad|i-?deas|open ?cascade|occt?|` +
-		`teamcenter|windchill|enovia|3dexperience|sap|freecad|onshape|fusion|cad|pdm|plm|step)([ _-]?v?\d.*)?$`)
+	commonEnding = regexp.MustCompile(
+		`(?i)\.(stp|step|stpz|stpx|p21|igs|iges|jt|pdf|dxf|dwg|svg|tiff?|png|jpe?g|xml|kbl|vec|cgr|model|3dxml|stl|wrl|x_[tb]|sat|` +
+			`cat(part|product|drawing)|sld(prt|asm|drw)|prt|asm|drw|par|psm|ipt|iam|docx?|xlsx?|txt|zip)(\.\d+)?$`,
+	)
+	systemName = regexp.MustCompile(
+		`(?i)^(catia|nx|ug|unigraphics|creo|pro/?e(ngineer)?|solid ?works|solid ?edge|inventor|autocad|i-?deas|open ?cascade|occt?|` +
+			`teamcenter|windchill|enovia|3dexperience|sap|freecad|onshape|fusion|cad|pdm|plm|step)([ _-]?v?\d.*)?$`,
+	)
 )
 
 // saysNothing reports whether an identifier is a placeholder, of KBL's kind or of some STEP writer's.
@@ -51,7 +55,12 @@ func (b *toKBL) fileNameAndLocation(r reference) {
 	}
 	entries := r.File.GetExternalIdAndLocation()
 	for i := 1; i < len(entries); i++ {
-		b.notMapped(r.File.GetKey(), "KBL has one place for a file, so the alternative %q in %q is left out", entries[i].GetExternalId(), entries[i].GetLocation().GetLocationName())
+		b.notMapped(
+			r.File.GetKey(),
+			"KBL has one place for a file, so the alternative %q in %q is left out",
+			entries[i].GetExternalId(),
+			entries[i].GetLocation().GetLocationName(),
+		)
 	}
 }
 
@@ -64,7 +73,13 @@ func FindFileName(file *ap214v1.DocumentFile, report *diag.Report) (name, locati
 	if strings.Contains(source, "://") {
 		others = others[1:]
 	}
-	sure, likely := slices.IndexFunc(others, commonEnding.MatchString), slices.IndexFunc(others, func(text string) bool { return usable(text) && fileEnding.MatchString(text) })
+	sure, likely := slices.IndexFunc(
+		others,
+		commonEnding.MatchString,
+	), slices.IndexFunc(
+		others,
+		func(text string) bool { return usable(text) && fileEnding.MatchString(text) },
+	)
 	switch {
 	case usable(assigned) && (fileEnding.MatchString(assigned) || sure < 0):
 		name = assigned

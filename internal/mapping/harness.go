@@ -34,13 +34,25 @@ func (b *toKBL) chooseHarness(parts []*part) *part {
 	case len(declared) == 1:
 		candidates = declared
 	case b.profile.root != "" && len(declared)+len(roots) > 0:
-		b.report.Error(diag.UnknownRoot, diag.Place{}, "no root assembly has the part number %q; the roots are %s", b.profile.root, partNumbers(slices.Concat(declared, roots)))
+		b.report.Error(
+			diag.UnknownRoot,
+			diag.Place{},
+			"no root assembly has the part number %q; the roots are %s",
+			b.profile.root,
+			partNumbers(slices.Concat(declared, roots)),
+		)
 		return nil
 	default:
 		candidates = slices.Concat(declared, roots)
 	}
 	if len(candidates) > 1 {
-		b.report.Warn(diag.NoHarness, diag.Place{}, "there is no Harness, since there are %d root assemblies; choose one with --root: %s", len(candidates), partNumbers(candidates))
+		b.report.Warn(
+			diag.NoHarness,
+			diag.Place{},
+			"there is no Harness, since there are %d root assemblies; choose one with --root: %s",
+			len(candidates),
+			partNumbers(candidates),
+		)
 	}
 	if len(candidates) != 1 {
 		return nil

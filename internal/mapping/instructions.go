@@ -66,9 +66,13 @@ func (f *toAP214) instructionProperty(element, instructionType, value string, mu
 	case !isMeasure || mustBeText:
 		property.Value = &ap214v1.Property_StringValue{StringValue: value}
 	case len(numbers) == 1:
-		property.Value = &ap214v1.Property_NumericalValue{NumericalValue: &ap214v1.NumericalValue{ValueComponent: numbers[0], UnitComponent: f.spelledUnit(unit)}}
+		property.Value = &ap214v1.Property_NumericalValue{
+			NumericalValue: &ap214v1.NumericalValue{ValueComponent: numbers[0], UnitComponent: f.spelledUnit(unit)},
+		}
 	default:
-		property.Value = &ap214v1.Property_ValueRange{ValueRange: &ap214v1.ValueRange{LowerLimit: numbers[0], UpperLimit: numbers[1], UnitComponent: f.spelledUnit(unit)}}
+		property.Value = &ap214v1.Property_ValueRange{
+			ValueRange: &ap214v1.ValueRange{LowerLimit: numbers[0], UpperLimit: numbers[1], UnitComponent: f.spelledUnit(unit)},
+		}
 	}
 }
 

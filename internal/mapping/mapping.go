@@ -49,10 +49,17 @@ type toAP214 struct {
 }
 
 // ToAP214 maps a container that has passed kbl.Check. It returns the number of carried values too.
-func ToAP214(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, options Options, report *diag.Report) (*ap214v1.Model, int, error) {
+func ToAP214(
+	ctx context.Context,
+	container *kblv1.KblContainer,
+	index kbl.Index,
+	options Options,
+	report *diag.Report,
+) (*ap214v1.Model, int, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
 	for _, step := range [...]func(){f.documents, f.points, f.parts, f.occurrences, f.titleBlocks, f.approvals, f.centreLines, f.classHierarchy} {
-		if step(); ctx.Err() != nil {
+		step()
+		if ctx.Err() != nil {
 			return nil, 0, ctx.Err()
 		}
 	}
@@ -113,7 +120,8 @@ func (b *toKBL) native() error {
 		b.indexClasses, b.documents, b.points, b.parts, b.occurrences, b.documentAssignments, b.documentRelationships,
 		b.classNotes, b.aliases, b.properties, b.titleBlocks, b.approvals, b.centreLines,
 	} {
-		if step(); b.ctx.Err() != nil {
+		step()
+		if b.ctx.Err() != nil {
 			return b.ctx.Err()
 		}
 	}

@@ -39,7 +39,8 @@ func nameElement(class *schema.Class) string {
 var usualOccurrences = func() []*schema.Class {
 	usual := make([]*schema.Class, len(schema.Classes()))
 	for _, class := range schema.Classes() {
-		if isOccurrence(class) && !class.Abstract && !isSpecified(class) && !strings.HasPrefix(class.Name, "Special_") && class.Name != "Fuse_occurrence" {
+		if isOccurrence(class) && !class.Abstract && !isSpecified(class) && !strings.HasPrefix(class.Name, "Special_") &&
+			class.Name != "Fuse_occurrence" {
 			usual[class.Field("Part").Targets[0].Index] = class
 		}
 	}
@@ -89,9 +90,15 @@ func (f *toAP214) occurrences() {
 			continue
 		}
 		upper, next := f.pieces.Get(uppers[0]), f.pieces.Get(nexts[0])
-		if next != nil && upper.GetRelating() == m.parent && upper.GetRelated() == next.GetRelating() && isNew(&taken, [2]string{uppers[0], nexts[0]}) {
+		if next != nil && upper.GetRelating() == m.parent && upper.GetRelated() == next.GetRelating() &&
+			isNew(&taken, [2]string{uppers[0], nexts[0]}) {
 			f.model.SpecifiedInstance = append(f.model.SpecifiedInstance, &ap214v1.SpecifiedInstance{
-				Key: m.ID(), UpperUsage: uppers[0], NextUsage: nexts[0], Id: m.ID(), Name: ptr.Value(meaningful(m.Text(nameElement(m.Class)))), Description: description(m.Object),
+				Key:         m.ID(),
+				UpperUsage:  uppers[0],
+				NextUsage:   nexts[0],
+				Id:          m.ID(),
+				Name:        ptr.Value(meaningful(m.Text(nameElement(m.Class)))),
+				Description: description(m.Object),
 			})
 			put(&f.specified, m.ID(), true)
 			f.occurrenceDetails(m.Object)
@@ -189,7 +196,12 @@ func fits(class *schema.Class, used *part) bool {
 func (b *toKBL) occurrence(piece *ap214v1.NextHigherAssembly) {
 	key, parent, used := piece.GetKey(), b.partAt(piece.GetRelating()), b.partAt(piece.GetRelated())
 	if parent == nil || used == nil || parent.Class != harnessClass && parent.Class != assemblyClass {
-		b.report.Lose(diag.ObjectDropped, diag.Instance(key), "the usage %q is left out: in KBL only a Harness or an Assembly_part has components", piece.GetName())
+		b.report.Lose(
+			diag.ObjectDropped,
+			diag.Instance(key),
+			"the usage %q is left out: in KBL only a Harness or an Assembly_part has components",
+			piece.GetName(),
+		)
 		return
 	}
 	remainder := b.remainders.claim(key)
@@ -203,7 +215,8 @@ func (b *toKBL) occurrence(piece *ap214v1.NextHigherAssembly) {
 	o := &occurrence{b.create(parent.Object, class, remainder, piece.GetId()), piece, parent, used}
 	name, designator := piece.GetName(), piece.GetReferenceDesignator()
 	if !o.ours && saysNothing(name) && (class.Field(nameElement(class)).Min > 0 || !used.declared) {
-		if name = designator; saysNothing(name) {
+		name = designator
+		if saysNothing(name) {
 			name = piece.GetId()
 		}
 	}
@@ -219,7 +232,12 @@ func (b *toKBL) occurrence(piece *ap214v1.NextHigherAssembly) {
 func (b *toKBL) specifiedOccurrence(member *ap214v1.SpecifiedInstance) {
 	key, upper, next := member.GetKey(), b.occurrenceAt.Get(member.GetUpperUsage()), b.occurrenceAt.Get(member.GetNextUsage())
 	if upper == nil || next == nil || upper.part != next.parent || specifiedClass(next.Class) == nil {
-		b.report.Lose(diag.ObjectDropped, diag.Instance(key), "the specified usage %q is left out: KBL cannot specify what it names", member.GetName())
+		b.report.Lose(
+			diag.ObjectDropped,
+			diag.Instance(key),
+			"the specified usage %q is left out: KBL cannot specify what it names",
+			member.GetName(),
+		)
 		return
 	}
 	remainder := b.remainders.claim(key)

@@ -77,15 +77,25 @@ func (f *toAP214) identify(object schema.Object) {
 	number, level := fitted(object.Text("Part_number")), fitted(object.Text("Version"))
 	company, text := f.organization(*object.Text("Company_name")), description(object)
 	view := &ap214v1.DesignDisciplineItemDefinition{Key: id, Id: id}
-	if p.item = f.items[[2]string{*number, company}]; p.item == nil || IsPlaceholder(*number) {
+	p.item = f.items[[2]string{*number, company}]
+	if p.item == nil || IsPlaceholder(*number) {
 		// Without a name, CAD shows the number, which is of more use than a placeholder.
-		p.item = &sharedItem{Item: &ap214v1.Item{Key: f.key(id, ":item"), Id: number, Name: ptr.Value(meaningful(object.Text("Abbreviation"))), Description: text, IdOwner: company}}
+		p.item = &sharedItem{
+			Item: &ap214v1.Item{
+				Key:         f.key(id, ":item"),
+				Id:          number,
+				Name:        ptr.Value(meaningful(object.Text("Abbreviation"))),
+				Description: text,
+				IdOwner:     company,
+			},
+		}
 		put(&f.items, [2]string{*number, company}, p.item)
 		f.model.Item = append(f.model.Item, p.item.Item)
 	} else if !proto.Equal(text, p.item.GetDescription()) {
 		view.Name = text
 	}
-	if p.version = f.versions[[2]string{p.item.GetKey(), *level}]; p.version == nil {
+	p.version = f.versions[[2]string{p.item.GetKey(), *level}]
+	if p.version == nil {
 		p.version = &sharedVersion{ItemVersion: &ap214v1.ItemVersion{Key: f.key(id, ":version"), AssociatedItem: p.item.GetKey(), Id: level}}
 		put(&f.versions, [2]string{p.item.GetKey(), *level}, p.version)
 		f.model.ItemVersion = append(f.model.ItemVersion, p.version.ItemVersion)
@@ -138,7 +148,13 @@ func (b *toKBL) parts() {
 		case harness != nil:
 			b.part(p, b.harness)
 		default:
-			b.report.Lose(diag.ObjectDropped, diag.Instance(p.View.GetKey()), "the %s %q is left out: there is no Harness to hold it", p.class.Name, p.Item.GetId())
+			b.report.Lose(
+				diag.ObjectDropped,
+				diag.Instance(p.View.GetKey()),
+				"the %s %q is left out: there is no Harness to hold it",
+				p.class.Name,
+				p.Item.GetId(),
+			)
 		}
 	}
 }
@@ -150,7 +166,8 @@ func (b *toKBL) collectParts() (parts []*part) {
 		if p.View != nil {
 			p.remainder, byKey[p.View.GetKey()] = b.remainders.claim(p.View.GetKey()), p
 		}
-		if p.class = cmp.Or(b.declaredClass(p.Keys()...), schema.Lookup(p.remainder.GetKblClass())); !p.class.Is(partClass) || p.class.Abstract {
+		p.class = cmp.Or(b.declaredClass(p.Keys()...), schema.Lookup(p.remainder.GetKblClass()))
+		if !p.class.Is(partClass) || p.class.Abstract {
 			p.class = nil
 		}
 		p.declared, parts = p.class != nil, append(parts, p)
@@ -184,7 +201,14 @@ func (b *toKBL) guessClass(p *part, ofItem *schema.Class) *schema.Class {
 		return assemblyClass
 	}
 	if ofItem != nil {
-		b.report.Info(diag.DefaultUsed, diag.Instance(cmp.Or(p.Keys()...)), "version %q of %q has no class, and takes %s from the part's other versions", p.Version.GetId(), p.Item.GetId(), ofItem.Name)
+		b.report.Info(
+			diag.DefaultUsed,
+			diag.Instance(cmp.Or(p.Keys()...)),
+			"version %q of %q has no class, and takes %s from the part's other versions",
+			p.Version.GetId(),
+			p.Item.GetId(),
+			ofItem.Name,
+		)
 		return ofItem
 	}
 	return cmp.Or(b.profile.classOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {

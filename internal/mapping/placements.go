@@ -32,7 +32,13 @@ func (f *toAP214) frameOf(object schema.Object) (point string, frame geom.Frame,
 	}
 	frame, spansPlane := geom.FromXY(ap214.Position(location), u, v)
 	if !spansPlane {
-		f.report.Warn(diag.PlacementAxes, diag.KBL(object.ID()), "U %v and V %v span no plane in space; the piece is placed with the default axes", placement.GetU(), placement.GetV())
+		f.report.Warn(
+			diag.PlacementAxes,
+			diag.KBL(object.ID()),
+			"U %v and V %v span no plane in space; the piece is placed with the default axes",
+			placement.GetU(),
+			placement.GetV(),
+		)
 	}
 	return location.GetKey(), frame, true
 }
@@ -50,13 +56,21 @@ func (f *toAP214) placeMembers() {
 			continue
 		}
 		if f.usesOf[upper.GetRelated()] > 1 {
-			f.report.Info(diag.PlacementAxes, diag.KBL(member.GetKey()), "the placement is only carried: STEP places the members of an assembly alike in all its uses")
+			f.report.Info(
+				diag.PlacementAxes,
+				diag.KBL(member.GetKey()),
+				"the placement is only carried: STEP places the members of an assembly alike in all its uses",
+			)
 			continue
 		}
 		outer, _ := ap214.Frame(upper.GetPlacement(), ap214.Position(f.pointModels.Get(upper.GetPlacement().GetLocation())))
 		inner := outer.Inverse().Place(frame)
 		if !samePlace(frame.Origin, outer.Place(inner).Origin) {
-			f.report.Info(diag.PlacementAxes, diag.KBL(member.GetKey()), "the placement is only carried: its assembly is too far away to work out where the member is in it")
+			f.report.Info(
+				diag.PlacementAxes,
+				diag.KBL(member.GetKey()),
+				"the placement is only carried: its assembly is too far away to work out where the member is in it",
+			)
 			continue
 		}
 		location := ap214.NewPoint(f.key(member.GetKey(), ":location"), derivedPointPrefix+point, inner.Origin)

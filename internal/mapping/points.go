@@ -30,7 +30,12 @@ func (f *toAP214) pointUnit() float64 {
 		}
 	}
 	if unknown != "" {
-		f.report.Warn(diag.UnitAssumed, diag.KBL(unknown), "the segments' unit %q is no known length, so the points are taken as millimetres", SpellUnit(f.unitModel(unknown)))
+		f.report.Warn(
+			diag.UnitAssumed,
+			diag.KBL(unknown),
+			"the segments' unit %q is no known length, so the points are taken as millimetres",
+			SpellUnit(f.unitModel(unknown)),
+		)
 	}
 	return 1
 }

@@ -55,13 +55,26 @@ func (f *toAP214) titleBlocks() {
 					continue
 				}
 				f.model.ItemDefinitionRelationship = append(f.model.ItemDefinitionRelationship, &ap214v1.ItemDefinitionRelationship{
-					Key: f.serial("membership:", len(f.model.GetItemDefinitionRelationship())), Relating: p.ID(), Related: module, RelationType: moduleMembership,
+					Key: f.serial(
+						"membership:",
+						len(f.model.GetItemDefinitionRelationship()),
+					),
+					Relating:     p.ID(),
+					Related:      module,
+					RelationType: moduleMembership,
 				})
 			}
 		}
 		if class := f.productClass(p, len(pieces) > 0); class != nil {
 			f.model.ProductIdentification = append(f.model.ProductIdentification, &ap214v1.ProductIdentification{
-				Key: f.key(p.ID(), ":identification"), Id: p.item.GetId(), AssociatedProductClass: class.GetKey(), Design: p.versionLevel(), EffectiveUsage: pieces,
+				Key: f.key(
+					p.ID(),
+					":identification",
+				),
+				Id:                     p.item.GetId(),
+				AssociatedProductClass: class.GetKey(),
+				Design:                 p.versionLevel(),
+				EffectiveUsage:         pieces,
 			})
 		}
 		f.project(p)
@@ -77,7 +90,8 @@ func (f *toAP214) productClass(p *forwardPart, needed bool) (class *ap214v1.Prod
 	}
 	for level := range depth {
 		above, name := class, cmp.Or(ptr.Value(meaningful(p.Text(carLevels[level]))), ap214.Null)
-		if class = f.productClasses[[2]string{above.GetKey(), name}]; class != nil {
+		class = f.productClasses[[2]string{above.GetKey(), name}]
+		if class != nil {
 			continue
 		}
 		id := name
@@ -153,7 +167,8 @@ func (b *toKBL) titleBlocks() {
 		}
 	}
 	for _, class := range b.model.GetProductClass() {
-		if id, name := class.GetId(), class.GetName(); name != "" && !saysNothing(id) && !strings.HasSuffix(id, name) && !strings.HasPrefix(id, productClassPrefix) {
+		if id, name := class.GetId(), class.GetName(); name != "" && !saysNothing(id) && !strings.HasSuffix(id, name) &&
+			!strings.HasPrefix(id, productClassPrefix) {
 			b.report.Info(diag.NotMapped, diag.Instance(class.GetKey()), "KBL has only the name of a product class, so the id %q is left out", id)
 		}
 	}

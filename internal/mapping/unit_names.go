@@ -54,7 +54,8 @@ func spelledElements(text string) (elements []*ap214v1.UnitElement) {
 		if element != nil && raised {
 			element.Exponent, _ = schema.ParseNumber(digits)
 		}
-		if elements = appendElement(elements, element); elements == nil {
+		elements = appendElement(elements, element)
+		if elements == nil {
 			return nil
 		}
 	}
@@ -63,9 +64,10 @@ func spelledElements(text string) (elements []*ap214v1.UnitElement) {
 
 // appendElement returns nil if the product would be one that STEP does not give back as it is.
 func appendElement(product []*ap214v1.UnitElement, element *ap214v1.UnitElement) []*ap214v1.UnitElement {
-	if element.GetExponent() == 0 || !geom.Finite(element.GetExponent()) || slices.ContainsFunc(product, func(known *ap214v1.UnitElement) bool {
-		return known.GetSiName() == element.GetSiName() && known.GetPrefix() == element.GetPrefix()
-	}) {
+	if element.GetExponent() == 0 || !geom.Finite(element.GetExponent()) ||
+		slices.ContainsFunc(product, func(known *ap214v1.UnitElement) bool {
+			return known.GetSiName() == element.GetSiName() && known.GetPrefix() == element.GetPrefix()
+		}) {
 		return nil
 	}
 	return append(product, element)
@@ -85,7 +87,17 @@ var (
 	quotient = regexp.MustCompile(`\s*/\s*|[ _][pP]er[ _]|Per`)
 	power    = regexp.MustCompile(`^(?i:(square|cubic)[ _]?)?(.*?)\^?([23²³])?$`)
 
-	symbols       = map[string]string{"m": "metre", "g": "gram", "A": "ampere", "V": "volt", "W": "watt", "N": "newton", "Ohm": "ohm", "ohm": "ohm", "Ω": "ohm"}
+	symbols = map[string]string{
+		"m":   "metre",
+		"g":   "gram",
+		"A":   "ampere",
+		"V":   "volt",
+		"W":   "watt",
+		"N":   "newton",
+		"Ohm": "ohm",
+		"ohm": "ohm",
+		"Ω":   "ohm",
+	}
 	prefixSymbols = map[string]string{"": "", "k": "kilo", "c": "centi", "m": "milli", "u": "micro", "µ": "micro", "μ": "micro"}
 	powerSymbols  = map[string]float64{"": 1, "2": 2, "²": 2, "square": 2, "3": 3, "³": 3, "cubic": 3}
 )
@@ -123,7 +135,8 @@ func elementsOfName(name string) (elements []*ap214v1.UnitElement) {
 		if element != nil {
 			element.Exponent = powerSymbols[strings.ToLower(match[1])+match[3]] * float64(1-2*i)
 		}
-		if elements = appendElement(elements, element); elements == nil {
+		elements = appendElement(elements, element)
+		if elements == nil {
 			return nil
 		}
 	}

@@ -25,8 +25,13 @@ func unitFromKBL(unit *kblv1.Unit) *ap214v1.Unit {
 }
 
 func siUnit(unit *kblv1.Unit) *ap214v1.Unit {
-	element := &ap214v1.UnitElement{SiName: unit.GetSiUnitName(), Prefix: unit.GetSiPrefix(), Exponent: float64(1 + slices.Index(powers[1:], unit.GetSiDimension()))}
-	if _, known := ap214.Prefixes[element.GetPrefix()]; known && element.GetExponent() > 0 && slices.Contains(ap214.SINames, element.GetSiName()) {
+	element := &ap214v1.UnitElement{
+		SiName:   unit.GetSiUnitName(),
+		Prefix:   unit.GetSiPrefix(),
+		Exponent: float64(1 + slices.Index(powers[1:], unit.GetSiDimension())),
+	}
+	if _, known := ap214.Prefixes[element.GetPrefix()]; known && element.GetExponent() > 0 &&
+		slices.Contains(ap214.SINames, element.GetSiName()) {
 		return &ap214v1.Unit{Element: []*ap214v1.UnitElement{element}}
 	}
 	return nil
@@ -68,8 +73,20 @@ func (f *toAP214) unitModel(id string) *ap214v1.Unit {
 	if source, isUnit := f.index.Objects.Get(id).Message.(*kblv1.Unit); !found && isUnit {
 		unit = unitFromKBL(source)
 		put(&f.unitModels, id, unit)
-		if si, named := siUnit(source), namedUnit(source); si != nil && named != nil && (unit.GetName() != "" || named.GetElement() != nil && !sameUnit(named, si.GetElement()[0])) {
-			f.report.Warn(diag.UnitAssumed, diag.KBL(id), "the Unit_name %q is not the SI unit %s; the unit is taken as %s", named.GetName(), SpellUnit(si), SpellUnit(unit))
+		if si, named := siUnit(
+			source,
+		), namedUnit(
+			source,
+		); si != nil && named != nil &&
+			(unit.GetName() != "" || named.GetElement() != nil && !sameUnit(named, si.GetElement()[0])) {
+			f.report.Warn(
+				diag.UnitAssumed,
+				diag.KBL(id),
+				"the Unit_name %q is not the SI unit %s; the unit is taken as %s",
+				named.GetName(),
+				SpellUnit(si),
+				SpellUnit(unit),
+			)
 		}
 	}
 	return unit
@@ -128,7 +145,8 @@ func (b *toKBL) unit(key string) kblUnit {
 		var wanted *kblv1.Unit
 		wanted, result.factor = unitToKBL(b.units[key])
 		spelling := SpellUnit(unitFromKBL(wanted))
-		if result.id = b.unitIDs[spelling]; result.id == "" {
+		result.id = b.unitIDs[spelling]
+		if result.id == "" {
 			made := b.create(b.root, unitClass, nil, "").Message.(*kblv1.Unit)
 			made.UnitName, made.SiUnitName, made.SiPrefix, made.SiDimension = wanted.UnitName, wanted.SiUnitName, wanted.SiPrefix, wanted.SiDimension
 			result.id = made.GetId()

@@ -34,7 +34,8 @@ func populate(start, size uintptr) {
 	const step, lead = 2 << 20, 32 << 20
 	inUse := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	for done := uintptr(0); done+step <= size; {
-		if metrics.Read(inUse); uint64(done) > inUse[0].Value.Uint64()+lead {
+		metrics.Read(inUse)
+		if uint64(done) > inUse[0].Value.Uint64()+lead {
 			time.Sleep(2 * time.Millisecond)
 		} else if _, _, failure := unix.Syscall(unix.SYS_MADVISE, start+done, step, unix.MADV_POPULATE_WRITE); failure != 0 {
 			return // Linux before 5.14

@@ -40,7 +40,12 @@ func serveAdmin(ctx context.Context, config Config, health *healthState, metrics
 	if err != nil {
 		return "", err
 	}
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, ErrorLog: slog.NewLogLogger(config.Logger.Handler(), slog.LevelWarn)}
+	server := &http.Server{
+		Handler:           mux,
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		ErrorLog:          slog.NewLogLogger(config.Logger.Handler(), slog.LevelWarn),
+	}
 	context.AfterFunc(ctx, func() { _ = server.Close() })
 	go func() { failed <- server.Serve(listener) }()
 	return listener.Addr().String(), nil

@@ -107,7 +107,11 @@ func (t *ticket) reserve(bytes int64) error {
 }
 
 func (g *gate) neverFits() error {
-	return failure(codes.InvalidArgument, diag.TooLarge, fmt.Sprintf("the input needs more memory than the server's budget of %d MiB has for one job (--memory-budget)", g.budget>>20))
+	return failure(
+		codes.InvalidArgument,
+		diag.TooLarge,
+		fmt.Sprintf("the input needs more memory than the server's budget of %d MiB has for one job (--memory-budget)", g.budget>>20),
+	)
 }
 
 func (t *ticket) releaseMemory() {
@@ -124,7 +128,8 @@ func (t *ticket) releaseWorker() {
 }
 
 func (t *ticket) release() {
-	if t.cancel(nil); t.running {
+	t.cancel(nil)
+	if t.running {
 		t.releaseMemory()
 		t.releaseWorker()
 		t.gate.setRunning(t, false)

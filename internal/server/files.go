@@ -93,7 +93,8 @@ func (u *upload[R]) Read(buffer []byte) (int, error) {
 			return 0, u.err
 		}
 		var request R
-		if request, u.err = u.receive(); request.GetOptions() != nil {
+		request, u.err = u.receive()
+		if request.GetOptions() != nil {
 			u.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
 		} else {
 			u.rest = request.GetChunk()

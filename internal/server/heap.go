@@ -22,7 +22,11 @@ func tuneHeap(budget int64) (undo func()) {
 
 // watchMemory cancels the running jobs whenever the process is about to exceed its budget.
 func (g *gate) watchMemory(ctx context.Context) {
-	samples := []runtimemetrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}, {Name: "/memory/classes/heap/free:bytes"}}
+	samples := []runtimemetrics.Sample{
+		{Name: "/memory/classes/total:bytes"},
+		{Name: "/memory/classes/heap/released:bytes"},
+		{Name: "/memory/classes/heap/free:bytes"},
+	}
 	for {
 		select {
 		case <-ctx.Done():

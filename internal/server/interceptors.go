@@ -27,7 +27,12 @@ import (
 
 // interceptors is the one chain, outermost first.
 func interceptors(config Config, gate *gate, health *healthState, metrics *metrics, tokens *tokens) []grpc.ServerOption {
-	log, logOptions := callLogger(config.Logger), []logging.Option{logging.WithLogOnEvents(logging.FinishCall), logging.WithErrorFields(errorFields)}
+	log, logOptions := callLogger(
+		config.Logger,
+	), []logging.Option{
+		logging.WithLogOnEvents(logging.FinishCall),
+		logging.WithErrorFields(errorFields),
+	}
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, cause any) error {
 		what := fmt.Sprintf("%T", cause) // only the runtime's own messages are sure to hold nothing of a file
 		if fault, isRuntime := cause.(runtime.Error); isRuntime {
@@ -55,7 +60,8 @@ func interceptors(config Config, gate *gate, health *healthState, metrics *metri
 	}
 	var options []grpc.ServerOption
 	for _, link := range chain {
-		if options = append(options, grpc.ChainStreamInterceptor(link.stream)); link.unary != nil {
+		options = append(options, grpc.ChainStreamInterceptor(link.stream))
+		if link.unary != nil {
 			options = append(options, grpc.ChainUnaryInterceptor(link.unary))
 		}
 	}

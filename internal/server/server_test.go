@@ -60,7 +60,8 @@ func TestAPanicEndsOnlyItsCall(t *testing.T) {
 		}
 	}
 	server.GracefulStop()
-	if text := log.String(); !strings.Contains(text, "panicking.Validate") || strings.Contains(text, "confidential") || gate.streams.Load() != 0 {
+	if text := log.String(); !strings.Contains(text, "panicking.Validate") || strings.Contains(text, "confidential") ||
+		gate.streams.Load() != 0 {
 		t.Errorf("%d streams are open, and the log is:\n%s", gate.streams.Load(), text)
 	}
 }

@@ -19,7 +19,11 @@ type service struct {
 }
 
 // runJob does work under admission, with a span for each phase.
-func (s *service) runJob(ctx context.Context, onPhase func(mapperv1.Phase), work func(context.Context, convert.Environment) (convert.Result, error)) (convert.Result, error) {
+func (s *service) runJob(
+	ctx context.Context,
+	onPhase func(mapperv1.Phase),
+	work func(context.Context, convert.Environment) (convert.Result, error),
+) (convert.Result, error) {
 	ticket := s.gate.newTicket(ctx)
 	defer ticket.release()
 	endSpan := func(...trace.SpanEndOption) {}
@@ -27,16 +31,19 @@ func (s *service) runJob(ctx context.Context, onPhase func(mapperv1.Phase), work
 	env := s.env
 	env.Reserve = ticket.reserve
 	env.OnPhase = func(phase mapperv1.Phase) {
-		if endSpan(); phase == mapperv1.Phase_PHASE_WRITE {
+		endSpan()
+		if phase == mapperv1.Phase_PHASE_WRITE {
 			ticket.releaseWorker() // from here the caller sets the pace, and a slow one must not keep others out
 		}
 		_, span := s.tracer.Start(ctx, label(phase.String()))
-		if endSpan = span.End; onPhase != nil {
+		endSpan = span.End
+		if onPhase != nil {
 			onPhase(phase)
 		}
 	}
 	result, err := work(ticket.ctx, env)
-	if s.metrics.observe(result); err != nil && ticket.ctx.Err() != nil {
+	s.metrics.observe(result)
+	if err != nil && ticket.ctx.Err() != nil {
 		err = context.Cause(ticket.ctx)
 	}
 	return result, err

@@ -45,8 +45,12 @@ func newTracing(ctx context.Context, logger *slog.Logger) (tracing, error) {
 	if err != nil {
 		return tracing{}, err
 	}
-	identity, err := resource.New(ctx, resource.WithAttributes(attribute.String("service.name", "kblstep"), attribute.String("service.version", version.String())),
-		resource.WithFromEnv(), resource.WithTelemetrySDK())
+	identity, err := resource.New(
+		ctx,
+		resource.WithAttributes(attribute.String("service.name", "kblstep"), attribute.String("service.version", version.String())),
+		resource.WithFromEnv(),
+		resource.WithTelemetrySDK(),
+	)
 	if err != nil {
 		return tracing{}, err
 	}

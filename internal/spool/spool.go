@@ -66,7 +66,8 @@ func (s *Spool) Size() int64 { return s.size }
 // Close removes the temporary file.
 func (s *Spool) Close() error {
 	file := s.file
-	if s.file, s.memory = nil, nil; file == nil {
+	s.file, s.memory = nil, nil
+	if file == nil {
 		return nil
 	}
 	if s.unlinked {

@@ -37,7 +37,8 @@ func lines(out []string, object schema.Object, path string, keyed bool) []string
 		case field.Len(object) == 0:
 		case field.Kind == schema.Child:
 			children := field.Children(object)
-			holds := slices.Contains([]string{"KBL_container", "Harness", "Assembly_part"}, object.Class.Name) && schema.Named("Component").Field(field.Name) == nil
+			holds := slices.Contains([]string{"KBL_container", "Harness", "Assembly_part"}, object.Class.Name) &&
+				schema.Named("Component").Field(field.Name) == nil
 			if holds {
 				slices.SortFunc(children, func(a, b schema.Object) int { return cmp.Compare(a.ID(), b.ID()) })
 			}

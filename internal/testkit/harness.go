@@ -15,8 +15,33 @@ import (
 // Few values, so that they often repeat, and awkward ones, so that they meet every special case.
 var (
 	anyText = []string{
-		"", " ", "/NULL", "a", "b", "A-100", "it's", `C:\S\`, `\X2\00E4\X0\`, "two\nlines\r", "\ttab ", "ä线🔌", "<&>\"]]>", "#12", "a / b", "a (b)", "NONE",
-		"mass", "Colour", "hardness", "KBL Node", "3.5 [millimetre]", "1 .. 2 [g/m]", "4 []", "2 [INCH = 25.4 millimetre]", "1 [gram metre^-3]", "x; status: open",
+		"",
+		" ",
+		"/NULL",
+		"a",
+		"b",
+		"A-100",
+		"it's",
+		`C:\S\`,
+		`\X2\00E4\X0\`,
+		"two\nlines\r",
+		"\ttab ",
+		"ä线🔌",
+		"<&>\"]]>",
+		"#12",
+		"a / b",
+		"a (b)",
+		"NONE",
+		"mass",
+		"Colour",
+		"hardness",
+		"KBL Node",
+		"3.5 [millimetre]",
+		"1 .. 2 [g/m]",
+		"4 []",
+		"2 [INCH = 25.4 millimetre]",
+		"1 [gram metre^-3]",
+		"x; status: open",
 	}
 	textsFor = map[string][]string{
 		"Instruction_type": {
@@ -24,8 +49,12 @@ var (
 			"AP214 document name", "AP214 medium", "AP214 operating system", "AP214 version description", "Cover_colour (x)",
 		},
 		"Instruction_value": {
-			"physical", `{"id":"clip"}`, `{"id":"a","super":[1],"above":[{"id":"b","super":[1]}],"on":"product"}`, `{"id":"x","on":"nothing"}`,
-			`{"id":"p","version":"1","system":"s","plib":{"code":"c","supplier":"u"},"on":"version","role":""}`, `{"id":"Harness","system":"KBL class"}`,
+			"physical",
+			`{"id":"clip"}`,
+			`{"id":"a","super":[1],"above":[{"id":"b","super":[1]}],"on":"product"}`,
+			`{"id":"x","on":"nothing"}`,
+			`{"id":"p","version":"1","system":"s","plib":{"code":"c","supplier":"u"},"on":"version","role":""}`,
+			`{"id":"Harness","system":"KBL class"}`,
 		},
 		"File_name": {"a.stp", "b.pdf"}, "Data_format": {"STEP"}, "Date": {"2026-03-09", "12-19-2025", "270115", "01.02.2024"},
 		"Unit_name": {"GramPerMetre", "g/m", "mOhm/m", "mm", "kg", "mm2", "piece"},
@@ -114,7 +143,11 @@ func (b *builder) count(field *schema.Field, depth int) int {
 	case b.everything && field.Kind == schema.Numbers:
 		count = 3
 	case b.everything && field.Kind == schema.Child:
-		count = max(field.Min, len(concrete(field.Class)), map[string]int{"Cartesian_point": 8, "Node": 2, "Unit": 2, "External_reference": 2, "Segment": 2, "Protection_area": 2, "Assembly_part": 2}[field.Name])
+		count = max(
+			field.Min,
+			len(concrete(field.Class)),
+			map[string]int{"Cartesian_point": 8, "Node": 2, "Unit": 2, "External_reference": 2, "Segment": 2, "Protection_area": 2, "Assembly_part": 2}[field.Name],
+		)
 	case b.everything:
 		count = 1
 	case field.Name == "Harness":
@@ -166,7 +199,8 @@ func (b *builder) refer(object schema.Object, field *schema.Field) {
 	var candidates, fitting []string
 	for i, target := range b.objects {
 		// An assembly uses only those that precede it, so that there is no cycle.
-		inCycle := field.Name == "Part" && target.Class.Name == "Assembly_part" && parent.Class == target.Class && i >= slices.Index(b.objects, parent)
+		inCycle := field.Name == "Part" && target.Class.Name == "Assembly_part" && parent.Class == target.Class &&
+			i >= slices.Index(b.objects, parent)
 		if field.Accepts(target.Class) && !inCycle {
 			candidates = append(candidates, target.ID())
 			if b.fits(object, field, target) {

@@ -63,8 +63,23 @@ func comparePeers(ctx context.Context) {
 	unmapped, stopUnmapped := startServer(ctx, func(address string) []string { return []string{self, "-echo", address, "-fixed"} })
 	defer stopUnmapped()
 
-	m := medians(ctx, *rounds, program("xmllint", "--noout", path(kbl)), convert(kbl, "harness.stp"), convert("harness.stp", "back.kbl"),
-		convert(kbl, "remote.stp", "--server", service), convert(cad, "cad.kbl"), records(service, false), records(echo, true), records(unmapped, false))
+	m := medians(
+		ctx,
+		*rounds,
+		program("xmllint", "--noout", path(kbl)),
+		convert(kbl, "harness.stp"),
+		convert("harness.stp", "back.kbl"),
+		convert(
+			kbl,
+			"remote.stp",
+			"--server",
+			service,
+		),
+		convert(cad, "cad.kbl"),
+		records(service, false),
+		records(echo, true),
+		records(unmapped, false),
+	)
 	occt := medians(ctx, min(*rounds, 3), program(filepath.Join(*shared, "tools", "occtview"), "--parse", path(cad)))[0]
 	fmt.Println("| Work | Measured | Peer | Peer measured | Time | at most | Memory | at most |\n|---|---|---|---|---|---|---|---|")
 	row := func(work string, ours cost, peerName string, peer cost, time, memory float64) {
@@ -101,10 +116,24 @@ func megabytes(name string) string {
 func compareSizes(ctx context.Context) {
 	fmt.Println("\n| Work | Measured | At ten times the size | Time | at most | Memory | at most |\n|---|---|---|---|---|---|---|")
 	row := func(work string, small, large cost) {
-		fmt.Printf("| %s | %s | %s | %s %s\n", work, small, large, ratio(large.seconds/small.seconds, 12), ratio(large.mebibytes/small.mebibytes, 12))
+		fmt.Printf(
+			"| %s | %s | %s | %s %s\n",
+			work,
+			small,
+			large,
+			ratio(large.seconds/small.seconds, 12),
+			ratio(large.mebibytes/small.mebibytes, 12),
+		)
 	}
 	bothWays := func(work, small, large string) {
-		m := medians(ctx, min(*rounds, 3), convert(small, "small.stp"), convert(large, "large.stp"), convert("small.stp", "back.kbl"), convert("large.stp", "back.kbl"))
+		m := medians(
+			ctx,
+			min(*rounds, 3),
+			convert(small, "small.stp"),
+			convert(large, "large.stp"),
+			convert("small.stp", "back.kbl"),
+			convert("large.stp", "back.kbl"),
+		)
 		row(work+" → STEP", m[0], m[1])
 		row("and back", m[2], m[3])
 	}

@@ -74,7 +74,8 @@ func startServer(ctx context.Context, args func(address string) []string) (addre
 			must(connection.Close())
 			return address, func() { _, _ = command.Process.Kill(), command.Wait() }
 		}
-		if time.Sleep(50 * time.Millisecond); tries > 200 {
+		time.Sleep(50 * time.Millisecond)
+		if tries > 200 {
 			log.Fatal(err)
 		}
 	}

@@ -60,9 +60,16 @@ func serveEcho(ctx context.Context, address string, fixedAnswer bool) error {
 }
 
 func record(i int) *mapperv1.MapToAp214Request {
-	return &mapperv1.MapToAp214Request{RequestId: strconv.Itoa(i), Kbl: &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{{
-		Id: "r1", DocumentType: new("2D-Data set"), DocumentNumber: new("DRW-" + strconv.Itoa(i)), ChangeLevel: new("C"), FileName: new("board.pdf"), DataFormat: new("PDF"),
-	}}}}
+	return &mapperv1.MapToAp214Request{RequestId: strconv.Itoa(i), Kbl: &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{
+		{
+			Id:             "r1",
+			DocumentType:   new("2D-Data set"),
+			DocumentNumber: new("DRW-" + strconv.Itoa(i)),
+			ChangeLevel:    new("C"),
+			FileName:       new("board.pdf"),
+			DataFormat:     new("PDF"),
+		},
+	}}}
 }
 
 // records streams one-reference records without waiting, and decodes every answer.

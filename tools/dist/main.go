@@ -23,7 +23,8 @@ var (
 )
 
 func main() {
-	if flag.Parse(); *version == "" {
+	flag.Parse()
+	if *version == "" {
 		log.Fatal("name a version: make dist VERSION=v1.0.0")
 	}
 	must(os.MkdirAll(*dir, 0o750))
@@ -59,7 +60,16 @@ func build(ctx context.Context, system, processor string) (name string, archive 
 		return string(out)
 	}
 	binary := filepath.Join(*dir, "mapper"+strings.TrimSpace(goTool("env", "GOEXE")))
-	goTool("build", "-trimpath", "-buildvcs=false", "-ldflags", "-s -w -X github.com/kblstep/kblstep/internal/version.stamp="+*version, "-o", binary, "./cmd/mapper")
+	goTool(
+		"build",
+		"-trimpath",
+		"-buildvcs=false",
+		"-ldflags",
+		"-s -w -X github.com/kblstep/kblstep/internal/version.stamp="+*version,
+		"-o",
+		binary,
+		"./cmd/mapper",
+	)
 	modules := goTool("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/mapper")
 	members := []member{
 		{filepath.Base(binary), 0o755, read(binary)},

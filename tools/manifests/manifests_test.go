@@ -64,10 +64,15 @@ func load(t *testing.T) *manifests {
 	t.Helper()
 	m := &manifests{}
 	kubernetes := map[string]runtime.Object{
-		"apps/v1 Deployment": &m.deployment, "v1 Service": &m.service, "autoscaling/v2 HorizontalPodAutoscaler": &m.autoscaler, "policy/v1 PodDisruptionBudget": &m.budget,
+		"apps/v1 Deployment":                     &m.deployment,
+		"v1 Service":                             &m.service,
+		"autoscaling/v2 HorizontalPodAutoscaler": &m.autoscaler,
+		"policy/v1 PodDisruptionBudget":          &m.budget,
 	}
 	istio := map[string]proto.Message{
-		"security.istio.io/v1 PeerAuthentication": &m.peers, "networking.istio.io/v1 DestinationRule": &networking.DestinationRule{}, "networking.istio.io/v1 VirtualService": &networking.VirtualService{},
+		"security.istio.io/v1 PeerAuthentication": &m.peers,
+		"networking.istio.io/v1 DestinationRule":  &networking.DestinationRule{},
+		"networking.istio.io/v1 VirtualService":   &networking.VirtualService{},
 	}
 	all := documents(t)
 	if len(all) != len(kubernetes)+len(istio) {
@@ -111,7 +116,12 @@ func TestCallsDrainBeforeTheSidecarAndThePodStop(t *testing.T) {
 	check(t, err)
 	var draining time.Duration
 	for _, variable := range m.deployment.Spec.Template.Spec.Containers[0].Env {
-		if flag := "--" + strings.ToLower(strings.ReplaceAll(strings.TrimPrefix(variable.Name, "MAPPER_"), "_", "-")); !strings.Contains(string(help), " "+flag+" ") {
+		if flag := "--" + strings.ToLower(
+			strings.ReplaceAll(strings.TrimPrefix(variable.Name, "MAPPER_"), "_", "-"),
+		); !strings.Contains(
+			string(help),
+			" "+flag+" ",
+		) {
 			t.Errorf("%s stands for no flag of serve", variable.Name)
 		}
 		if strings.HasPrefix(variable.Name, "MAPPER_SHUTDOWN_") {
@@ -120,7 +130,11 @@ func TestCallsDrainBeforeTheSidecarAndThePodStop(t *testing.T) {
 			draining += duration
 		}
 	}
-	sidecar, pod := m.proxy.GetTerminationDrainDuration().AsDuration(), time.Duration(*m.deployment.Spec.Template.Spec.TerminationGracePeriodSeconds)*time.Second
+	sidecar, pod := m.proxy.GetTerminationDrainDuration().
+		AsDuration(),
+		time.Duration(
+			*m.deployment.Spec.Template.Spec.TerminationGracePeriodSeconds,
+		)*time.Second
 	if draining == 0 || sidecar <= draining || pod <= sidecar {
 		t.Errorf("the server drains for %v, the sidecar for %v, and the pod has %v", draining, sidecar, pod)
 	}

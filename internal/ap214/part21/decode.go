@@ -168,7 +168,8 @@ func (d *Decoder) list(statement []byte, pos int) (Values, int, error) {
 			return nil, 0, err
 		}
 		pos = skipBlank(statement, end)
-		if more = pos < len(statement) && statement[pos] == ','; more {
+		more = pos < len(statement) && statement[pos] == ','
+		if more {
 			pos = skipBlank(statement, pos+1)
 		} else if pos >= len(statement) || statement[pos] != ')' {
 			return nil, 0, unexpected(statement, pos, `"," or ")"`)
@@ -187,14 +188,16 @@ func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
 	var value Value
 	switch c := statement[pos]; {
 	case c == '\'':
-		if end = stringEnd(statement, pos) + 1; end > len(statement) {
+		end = stringEnd(statement, pos) + 1
+		if end > len(statement) {
 			return 0, errors.New("a string is not closed")
 		}
 		value = Value{Kind: StringKind, Text: d.text(statement[pos+1 : end-1])}
 	case c == '#':
 		var ok bool
 		value.Kind = RefKind
-		if value.Name, end, ok = parseName(statement, pos); !ok {
+		value.Name, end, ok = parseName(statement, pos)
+		if !ok {
 			if keywordEnd(statement, pos+1) > pos+1 {
 				return 0, errEdition3
 			}
@@ -217,7 +220,8 @@ func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
 		var inner Values
 		nameEnd := keywordEnd(statement, pos)
 		inner, end, err = d.list(statement, skipBlank(statement, nameEnd))
-		if value = *inner.At(0); value.Kind == NumberKind {
+		value = *inner.At(0)
+		if value.Kind == NumberKind {
 			value.Text = strings.ToUpper(d.texts.Make(statement[pos:nameEnd]))
 		}
 	default:

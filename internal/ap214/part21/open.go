@@ -54,7 +54,12 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, 
 			return nil, x.refuse(diag.CutOff, base+int64(skipBlank(window[:n], used)),
 				"the file ends without END-ISO-10303-21; it is cut off, or a string or comment is not closed")
 		case used == 0 && len(window) >= longestStatement:
-			return nil, x.refuse(diag.TooLarge, base, "a statement is longer than the limit of %d MiB, or a string or comment is not closed", longestStatement>>20)
+			return nil, x.refuse(
+				diag.TooLarge,
+				base,
+				"a statement is longer than the limit of %d MiB, or a string or comment is not closed",
+				longestStatement>>20,
+			)
 		case used == 0:
 			window = make([]byte, 2*len(window))
 		}
@@ -112,7 +117,8 @@ func (x *indexer) instance(statement []byte, offset int64) error {
 	}
 	if !ok { // a line may end anywhere, even inside a name
 		joined := withoutLineEnds(nil, statement)
-		if name, body, ok = splitInstance(joined); ok {
+		name, body, ok = splitInstance(joined)
+		if ok {
 			x.spelling, ok = appendTypeNames(x.spelling[:0], joined, body)
 		}
 	}

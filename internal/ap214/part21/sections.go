@@ -47,7 +47,11 @@ func (x *indexer) keyword(statement []byte, offset int64) error {
 		x.section = inAnchors
 		x.report.Lose(diag.UnsupportedFeature, x.lines.place(offset), "the ANCHOR section of Part 21 edition 3 is not supported, and is left out")
 	case x.section == betweenSections && keyword == "REFERENCE":
-		return x.refuse(diag.UnsupportedFeature, offset, "the file has a REFERENCE section; the references to other files of Part 21 edition 3 are not supported")
+		return x.refuse(
+			diag.UnsupportedFeature,
+			offset,
+			"the file has a REFERENCE section; the references to other files of Part 21 edition 3 are not supported",
+		)
 	case x.section == betweenSections && keyword == "END-ISO-10303-21":
 		x.section = afterEnd
 		return nil

@@ -47,11 +47,13 @@ func statementEnd(data []byte, start, maxDepth int) (int, shape) {
 		}
 		switch c {
 		case '(':
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				return pos, tooDeep
 			}
 		case ')':
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return pos, unbalanced
 			}
 		case '\'':
@@ -134,7 +136,8 @@ func listEnd(statement []byte, start int) int {
 		case '(':
 			depth++
 		case ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return pos + 1
 			}
 		case '\'':

@@ -60,7 +60,10 @@ func (d *Decoder) toUTF8(raw []byte) []byte {
 		encoding = charset.Fallback
 		if !d.guessed {
 			d.guessed = true
-			d.warn(diag.EncodingGuessed, "strings have raw bytes that are not UTF-8, and are read as Windows-1252; if that is wrong, name the encoding with --encoding")
+			d.warn(
+				diag.EncodingGuessed,
+				"strings have raw bytes that are not UTF-8, and are read as Windows-1252; if that is wrong, name the encoding with --encoding",
+			)
 		}
 	}
 	text, err := encoding.NewDecoder().Bytes(raw)
@@ -110,7 +113,8 @@ func unescapeWith(out, text []byte, escaping bool) (decoded []byte, damaged, bar
 			page, used = codePages[text[2]-'A'], 4
 		default:
 			var bad bool
-			if out, used, bad = hexDirective(out, text); used == 0 {
+			out, used, bad = hexDirective(out, text)
+			if used == 0 {
 				out, used, bare = append(out, c), 1, true
 			}
 			damaged = damaged || bad

@@ -169,7 +169,8 @@ func (w *Writer) appendEntity(out []byte, name string, params []Param) []byte {
 		case Refs:
 			out = append(out, '(')
 			for j, ref := range p {
-				if out = appendComma(out, j); j%refsPerLine == refsPerLine-1 {
+				out = appendComma(out, j)
+				if j%refsPerLine == refsPerLine-1 {
 					out = append(out, '\n')
 				}
 				out = appendRef(out, ref)
@@ -220,7 +221,8 @@ func appendRef(out []byte, ref Ref) []byte {
 func appendReal(out []byte, number float64) []byte {
 	start := len(out)
 	if size := math.Abs(number); size == 0 || 1e-7 <= size && size < 1e15 {
-		if out = strconv.AppendFloat(out, number, 'f', -1, 64); bytes.IndexByte(out[start:], '.') < 0 {
+		out = strconv.AppendFloat(out, number, 'f', -1, 64)
+		if bytes.IndexByte(out[start:], '.') < 0 {
 			out = append(out, '.')
 		}
 		return out

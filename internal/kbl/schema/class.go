@@ -170,7 +170,8 @@ func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.
 	slices.SortFunc(c.Fields, func(a, b *Field) int { return a.Index - b.Index })
 	c.byName = make(map[string]*Field, len(c.Fields))
 	for _, field := range c.Fields {
-		if c.byName[field.Name] = field; field.Kind == Child {
+		c.byName[field.Name] = field
+		if field.Kind == Child {
 			c.childFields = append(c.childFields, field)
 		}
 	}

@@ -74,7 +74,8 @@ func (x xsd) describe(e xsdElement) string {
 		}
 	}
 	// The schema's comment runs two names together in one place.
-	targets := regexp.MustCompile(`\w+`).FindAllString(strings.NewReplacer("ref to", "", "occurrenceNode", "occurrence Node").Replace(e.Targets), -1)
+	targets := regexp.MustCompile(`\w+`).
+		FindAllString(strings.NewReplacer("ref to", "", "occurrenceNode", "occurrence Node").Replace(e.Targets), -1)
 	return fmt.Sprint(e.Name, " ", kind, " ", cmp.Or(e.Min, "1"), "..", cmp.Or(e.Max, "1"), targets, values)
 }
 
@@ -117,7 +118,11 @@ func TestModelMatchesTheXSD(t *testing.T) {
 		before := older.elements(class.Name)
 		for i, field := range class.Fields {
 			got = append(got, describe(field))
-			if isNew := !slices.ContainsFunc(before, func(e xsdElement) bool { return e.Name == field.Name }); field.Index != i || before != nil && isNew != field.NewIn25 {
+			if isNew := !slices.ContainsFunc(
+				before,
+				func(e xsdElement) bool { return e.Name == field.Name },
+			); field.Index != i ||
+				before != nil && isNew != field.NewIn25 {
 				t.Errorf("%s.%s has the wrong order or new_in_25", class.Name, field.Name)
 			}
 		}
@@ -133,7 +138,8 @@ func TestFieldsAreNamedAfterTheirElements(t *testing.T) {
 		for i := range file.Messages().Len() {
 			for fields, j := file.Messages().Get(i).Fields(), 0; j < fields.Len(); j++ {
 				if element := proto.GetExtension(fields.Get(j).Options(), kblv1.E_Element).(*kblv1.ElementOptions); element != nil {
-					if checked++; string(fields.Get(j).Name()) != cmp.Or(exceptions[element.GetName()], strings.ToLower(element.GetName())) {
+					checked++
+					if string(fields.Get(j).Name()) != cmp.Or(exceptions[element.GetName()], strings.ToLower(element.GetName())) {
 						t.Errorf("%s stands for the element %s", fields.Get(j).FullName(), element.GetName())
 					}
 				}

@@ -71,7 +71,8 @@ func (d *Differ) path(parent, element string, position int) string {
 	key := pathKey{parent, element, position}
 	name, found := d.paths[key]
 	if !found {
-		if name = element; parent != "" {
+		name = element
+		if parent != "" {
 			name = parent + "/" + element
 		}
 		if position > 0 {

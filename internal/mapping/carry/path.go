@@ -145,7 +145,8 @@ func without(list, other []string) []string {
 	}
 	var rest []string
 	for _, id := range list {
-		if counts[id]--; counts[id] < 0 {
+		counts[id]--
+		if counts[id] < 0 {
 			rest = append(rest, id)
 		}
 	}

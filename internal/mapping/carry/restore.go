@@ -121,7 +121,13 @@ func (r *Restorer) object(object schema.Object, items []item, depth int) {
 		case element == idName && depth > 0:
 			object.SetID(group[0].value)
 		case field == nil || HoldsObjects(object.Class, field):
-			r.Report.Lose(diag.BadCarriedValue, r.place, "the carried value %q is left out: %s has no such element", group[0].name, object.Class.Name)
+			r.Report.Lose(
+				diag.BadCarriedValue,
+				r.place,
+				"the carried value %q is left out: %s has no such element",
+				group[0].name,
+				object.Class.Name,
+			)
 		case field.Kind == schema.Child:
 			r.children(object, field, group, depth)
 		case numbersEdited && isNumeric(field):
@@ -133,7 +139,12 @@ func (r *Restorer) object(object schema.Object, items []item, depth int) {
 }
 
 func (r *Restorer) editWins(it item) {
-	r.Report.Info(diag.EditWins, r.place, "%s has been edited, so the value carried for it no longer applies", strings.TrimSuffix(it.name, nativeSuffix))
+	r.Report.Info(
+		diag.EditWins,
+		r.place,
+		"%s has been edited, so the value carried for it no longer applies",
+		strings.TrimSuffix(it.name, nativeSuffix),
+	)
 }
 
 func (r *Restorer) scalar(object schema.Object, field *schema.Field, group []item) {
@@ -174,7 +185,8 @@ func (r *Restorer) readsAs(object schema.Object, field *schema.Field, recorded s
 	if field.Len(object) == 0 {
 		return false
 	}
-	if r.buffer = field.AppendValue(r.buffer[:0], object); string(r.buffer) == recorded {
+	r.buffer = field.AppendValue(r.buffer[:0], object)
+	if string(r.buffer) == recorded {
 		return true
 	}
 	return isNumeric(field) && slices.EqualFunc(strings.Fields(string(r.buffer)), strings.Fields(recorded), func(a, b string) bool {
@@ -209,7 +221,12 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 		case len(group) == 0 && !wanted:
 			continue
 		case isNative:
-			r.Report.Lose(diag.ObjectDropped, r.place, "%s has been removed or replaced, so the values carried for it are left out", strings.TrimSuffix(own.name, nativeSuffix))
+			r.Report.Lose(
+				diag.ObjectDropped,
+				r.place,
+				"%s has been removed or replaced, so the values carried for it are left out",
+				strings.TrimSuffix(own.name, nativeSuffix),
+			)
 			continue
 		case occupied:
 			r.editWins(own)

@@ -59,7 +59,17 @@ func writeChoice(out *protogen.GeneratedFile, message *protogen.Message) {
 	out.P("}; return nil },")
 	out.P("wrap: func(m proto.Message) proto.Message { switch s := m.(type) {")
 	for _, field := range subclasses(message) {
-		out.P("case *", goType(field.Message), ": return &", goType(message), "{Subclass: &kblv1.", field.GoIdent.GoName, "{", field.GoName, ": s}}")
+		out.P(
+			"case *",
+			goType(field.Message),
+			": return &",
+			goType(message),
+			"{Subclass: &kblv1.",
+			field.GoIdent.GoName,
+			"{",
+			field.GoName,
+			": s}}",
+		)
 	}
 	out.P("}; return nil },\n},")
 }
@@ -94,7 +104,13 @@ func literal(message *protogen.Message, chain []*protogen.Field) string {
 		return "&" + goType(message) + "{}"
 	}
 	field := chain[0]
-	return fmt.Sprintf("&%s{Subclass: &kblv1.%s{%s: %s}}", goType(message), field.GoIdent.GoName, field.GoName, literal(field.Message, chain[1:]))
+	return fmt.Sprintf(
+		"&%s{Subclass: &kblv1.%s{%s: %s}}",
+		goType(message),
+		field.GoIdent.GoName,
+		field.GoName,
+		literal(field.Message, chain[1:]),
+	)
 }
 
 func accessor(field *protogen.Field, address string) string {

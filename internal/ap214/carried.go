@@ -1,7 +1,6 @@
 package ap214
 
 import (
-	"strconv"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -13,7 +12,6 @@ import (
 const (
 	carriedPrefix   = "KBL "
 	remainderSuffix = " remainder"
-	formatProperty  = "KBL carried format"
 	pointsProperty  = "KBL points"
 )
 
@@ -28,11 +26,10 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 	r := e.reader
 	switch e.text(0) {
 	case formatProperty:
-		version, err := strconv.ParseUint(strings.TrimSpace(e.text(1)), 10, 32)
-		if err != nil {
-			r.report.Error(diag.NewerCarriedFormat, e.place(), "the carried values have the unknown format %q", e.text(1))
-		}
-		r.model.CarriedFormatVersion = max(r.model.GetCarriedFormatVersion(), uint32(version))
+		r.readFormatProperty(e, used)
+		return
+	case nothingCarried:
+		r.saysNothingCarried = true
 		return
 	case pointsProperty:
 		used.each(r, e.index, r.readPointList)
@@ -75,12 +72,13 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 func (w *writer) writeCarriedObjects() {
 	objects := w.model.GetCarriedObject()
 	if len(objects) == 0 {
+		w.writeFormat(w.wholeFile)
 		w.writePointList(w.wholeFile)
 		return
 	}
 	// What concerns the whole file sits where the first object does, which is the container if there is one.
 	first := func() ref { return w.holder(objects[0]) }
-	w.Add("PROPERTY_DEFINITION", str(formatProperty), str(strconv.Itoa(int(max(w.model.GetCarriedFormatVersion(), 1)))), first())
+	w.writeFormat(first)
 	w.writePointList(first)
 	linked := w.linkedCarriedObjects()
 	var items refs

@@ -38,7 +38,11 @@ func (r *reader) point(index part21.Index, millimetres float64) string {
 		if !found {
 			return ""
 		}
-		r.keepPoint(index, NewPoint(e.key(), e.as("REPRESENTATION_ITEM").text(0), position))
+		name := e.as("REPRESENTATION_ITEM").text(0)
+		if r.isListed(name) {
+			name = "" // the name is the id of the listed point, of which this is a copy
+		}
+		r.keepPoint(index, NewPoint(e.key(), name, position))
 	}
 	return r.points[index].GetKey()
 }
@@ -66,6 +70,18 @@ func (r *reader) readPointList(representation entity) {
 		r.decoder.Reset() // nothing decoded before is needed again
 		r.point(index, list.millimetres)
 	}
+	r.listed = append(r.listed, list.items...)
+}
+
+// isListed reports whether a point in our list of points has a name. Few files have other points, so
+// the names are collected only when one does.
+func (r *reader) isListed(name string) bool {
+	for ; len(r.listed) > 0; r.listed = r.listed[1:] {
+		if r.points != nil {
+			r.listedNames.Put(r.points[r.listed[0]].GetName(), true)
+		}
+	}
+	return r.listedNames.Get(name)
 }
 
 func (w *writer) writePoints() {

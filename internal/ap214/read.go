@@ -58,6 +58,7 @@ type reader struct {
 	keys    slab.Strings
 
 	annotations
+	formatState
 	documentState
 	unitState
 	shapeState
@@ -75,6 +76,8 @@ type Contents struct {
 	Model *ap214v1.Model
 	// Solids is the number of solids, which the model has no place for.
 	Solids int
+	// IsBareFormat1 is true for a file that format 1 wrote without carried values: its model names no format.
+	IsBareFormat1 bool
 }
 
 // Read builds the model of a file. Faults after which it can go on are only reported.
@@ -104,7 +107,7 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	if err := ctx.Err(); err != nil {
 		return Contents{}, err
 	}
-	return Contents{Model: r.model, Solids: solids}, r.decoder.Err()
+	return Contents{Model: r.model, Solids: solids, IsBareFormat1: r.settleFormat()}, r.decoder.Err()
 }
 
 // each visits the instances that have one of the entity names, in file order.

@@ -41,6 +41,19 @@ func (r *reader) readRelationships() {
 			r.relate(e, e.optional(1), e.description(2), relating, related)
 		}
 	}, "PRODUCT_DEFINITION_RELATIONSHIP")
+	r.each(func(e entity) {
+		e = e.as("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP")
+		relating, hasRelating := e.required(3, isItemVersion|isDocumentVersion)
+		switch related, hasRelated := e.required(4, isItemVersion|isDocumentVersion); {
+		case !hasRelating || !hasRelated:
+		case r.kinds[relating]|r.kinds[related] != isItemVersion:
+			r.report.Lose(diag.NotMapped, e.place(), "a %q relationship between versions of documents is not mapped", e.text(1))
+		default:
+			r.model.ItemVersionRelationship = append(r.model.ItemVersionRelationship, &ap214v1.ItemVersionRelationship{
+				Key: e.key(), Relating: r.key(relating), Related: r.key(related), RelationType: e.text(1),
+			})
+		}
+	}, "PRODUCT_DEFINITION_FORMATION_RELATIONSHIP")
 }
 
 func (r *reader) relate(e entity, name *string, description *ap214v1.MultiLanguageString, from, to part21.Index) {
@@ -64,6 +77,10 @@ func (r *reader) relate(e entity, name *string, description *ap214v1.MultiLangua
 }
 
 func (w *writer) writeRelationships() {
+	for _, link := range w.model.GetItemVersionRelationship() {
+		relating, related := w.refs.Get(link.GetRelating()), w.refs.Get(link.GetRelated())
+		w.Add("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP", str(""), str(link.GetRelationType()), unset, relating, related)
+	}
 	for _, link := range w.model.GetDocumentFileRelationship() {
 		w.translate(w.Add("DOCUMENT_RELATIONSHIP", str(link.GetRelationType()), primary(link.GetDescription()),
 			w.refs.Get(link.GetRelating()), w.refs.Get(link.GetRelated())), link.GetDescription())

@@ -4,6 +4,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 )
 
 type shapeState struct {
@@ -14,6 +15,9 @@ type shapeState struct {
 	shapesOf    map[part21.Index][]part21.Index
 	spaces      map[part21.Index]*space
 	points      []*ap214v1.CartesianPoint // by instance; nil until one is read
+	// listed are the points of our list whose names are not yet in listedNames.
+	listed      []part21.Index
+	listedNames idmap.Map[bool]
 
 	shapeProperties, otherCurves int
 }

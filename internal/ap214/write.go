@@ -55,7 +55,7 @@ func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	w := &writer{
 		model: model, report: report, units: ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
 		Writer: part21.NewWriter(out, part21.Header{
-			Description: "Wiring harness data", TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
+			Description: headerDescription(model), TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
 			Preprocessor: options.System, OriginatingSystem: options.System,
 			Schemas: []string{"AUTOMOTIVE_DESIGN { 1 0 10303 214 3 1 1 }"},
 		}),

@@ -53,6 +53,8 @@ type job struct {
 	notes  func() []string // nil for any other input
 	// locate adds lines and columns to diagnostics; it is nil for an input that has none.
 	locate func([]*mapperv1.Diagnostic)
+	// onBinding, if set, is told which KBL object each AP214 object becomes.
+	onBinding func(key, id string)
 }
 
 // Convert reads an input of any known format, and writes it in the format that options name.

@@ -189,7 +189,7 @@ func TestRandomReferencesSurvive(t *testing.T) {
 		model, _, err := convert.RecordToAP214(t.Context(), proto.CloneOf(container), nil, convert.Environment{})
 		back, _, backErr := convert.RecordToKBL(t.Context(), model, nil, convert.Environment{})
 		equal(t, "errors", fmt.Sprint(err, backErr), "<nil> <nil>")
-		same("records", back)
+		same("records", back.Container)
 		if xml := must(t, source, toKBL); xml.Summary.GetWarnings() == 0 {
 			same("XML", asKBL(t, xml.text))
 		} else {

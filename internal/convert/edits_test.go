@@ -134,7 +134,7 @@ func TestRemovingAnyInstanceLeavesValidKBL(t *testing.T) {
 
 func TestANewerCarriedFormatIsRefused(t *testing.T) {
 	step := must(t, testkit.Sample(t, "door.kbl")).text
-	try(testkit.Replace(t, step, "'KBL carried format','1'", "'KBL carried format','2'")).refused(t, diag.NewerCarriedFormat, "format 2")
+	try(testkit.Replace(t, step, "'KBL carried format','2'", "'KBL carried format','3'")).refused(t, diag.NewerCarriedFormat, "format 3")
 }
 
 func TestANewVersionOfAPartKeepsItsClass(t *testing.T) {

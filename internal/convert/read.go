@@ -103,6 +103,9 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	}
 	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
+	if contents.IsBareFormat1 {
+		j.mapping.Format = mapping.Format1
+	}
 	return err
 }
 
@@ -127,7 +130,7 @@ func (j *job) check(fully bool) (err error) {
 func (j *job) count() {
 	s := j.summary
 	if j.kbl != nil {
-		counts := mapping.Count(j.kbl)
+		counts := kbl.Count(j.kbl)
 		s.Parts, s.Documents, s.Occurrences = uint64(counts.Parts), uint64(len(j.kbl.GetExternalReference())), uint64(counts.Occurrences)
 		return
 	}

@@ -33,26 +33,30 @@ func RecordToAP214(
 	return model, result, err
 }
 
+// MappedRecord is the KBL for an AP214 record.
+type MappedRecord struct {
+	Container *kblv1.KblContainer
+	// Bindings say which KBL object each AP214 object became.
+	Bindings []*mapperv1.Binding
+}
+
 // RecordToKBL maps one record. A refused one gives diag.ErrRefused and no container.
-func RecordToKBL(
-	ctx context.Context,
-	record *ap214v1.Model,
-	options *mapperv1.Options,
-	env Environment,
-) (*kblv1.KblContainer, Result, error) {
-	var container *kblv1.KblContainer
+func RecordToKBL(ctx context.Context, record *ap214v1.Model, options *mapperv1.Options, env Environment) (MappedRecord, Result, error) {
+	var mapped MappedRecord
 	result, err := run(ctx, options, env, func(j *job) error {
-		j.ap214 = record
 		if record == nil {
 			return j.report.Refuse(diag.EmptyInput, diag.Place{}, "the request has no ap214")
 		}
+		var bindings []*mapperv1.Binding
+		j.ap214 = record
+		j.onBinding = func(key, id string) { bindings = append(bindings, &mapperv1.Binding{Ap214Key: key, KblId: id}) }
 		err := j.mapRecord(mapperv1.Format_FORMAT_KBL_JSON)
 		if err == nil {
-			container = j.kbl
+			mapped = MappedRecord{j.kbl, bindings}
 		}
 		return err
 	})
-	return container, result, err
+	return mapped, result, err
 }
 
 func (j *job) mapRecord(format mapperv1.Format) error {

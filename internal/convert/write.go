@@ -27,10 +27,14 @@ func (j *job) mapTo(format mapperv1.Format) (err error) {
 	var carried int
 	switch {
 	case isKBL(format) && j.kbl == nil:
-		if j.kbl, carried, err = mapping.ToKBL(j.ctx, j.ap214, j.mapping, j.report); err != nil {
+		result, err := mapping.ToKBL(j.ctx, j.ap214, j.mapping, j.report)
+		if err != nil {
 			return err
 		}
-		j.ap214 = nil
+		if j.onBinding != nil {
+			result.EachBinding(j.onBinding)
+		}
+		j.kbl, j.ap214, carried = result.Container, nil, result.Carried
 		j.count()
 	case !isKBL(format) && j.ap214 == nil:
 		if j.ap214, carried, err = mapping.ToAP214(j.ctx, j.kbl, j.index, j.mapping, j.report); err != nil {

@@ -57,6 +57,7 @@ const (
 	DanglingReference Code = "DANGLING_REFERENCE"
 	WrongTarget       Code = "WRONG_TARGET"
 	ForbiddenRelation Code = "FORBIDDEN_RELATION"
+	OtherPart         Code = "OTHER_PART"
 	Cycle             Code = "CYCLE"
 )
 
@@ -77,5 +78,10 @@ const (
 	UnknownRoot        Code = "UNKNOWN_ROOT"
 	EditWins           Code = "EDIT_WINS"
 	BadCarriedValue    Code = "BAD_CARRIED_VALUE"
+	TakenOut           Code = "TAKEN_OUT"
+	Copied             Code = "COPIED"
+	Revised            Code = "REVISED"
+	PartChanged        Code = "PART_CHANGED"
+	MovedFromNode      Code = "MOVED_FROM_NODE"
 	NewerCarriedFormat Code = "NEWER_CARRIED_FORMAT"
 )

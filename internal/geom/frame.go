@@ -64,6 +64,17 @@ func (v Vector) Unit() (Vector, bool) {
 	return Vector{v[0] / length, v[1] / length, v[2] / length}, true
 }
 
+// Nearest returns the distance from a point to the nearest of some others, or infinity if there is none.
+func Nearest(point Vector, others []Vector) float64 {
+	nearest := math.Inf(1)
+	for _, other := range others {
+		if distance := other.Minus(point).Length(); distance < nearest {
+			nearest = distance
+		}
+	}
+	return nearest
+}
+
 // Frame is a right-handed orthonormal coordinate system, given in its parent's coordinates.
 type Frame struct{ Origin, X, Y, Z Vector }
 

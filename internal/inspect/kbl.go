@@ -6,6 +6,7 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/ptr"
@@ -18,9 +19,9 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 		Writer: said(container.GetCreatorProcess()), Organization: said(container.GetCreatorCompany()), Time: said(container.GetDateOfCreation()),
 	}}
 	parts, pieces := map[string]*part{}, bill{}
-	mapping.EachPart(schema.Of(container), func(object schema.Object) {
+	kbl.EachPart(schema.Of(container), func(object schema.Object) {
 		p := kblPart(object)
-		mapping.EachPiece(object, func(piece schema.Object) {
+		kbl.EachPiece(object, func(piece schema.Object) {
 			if used := *piece.Class.Field("Part").Reference(piece); used != "" {
 				quantity, unit := mapping.Quantity(piece)
 				pieces.add(p, used, cmp.Or(quantity, 1), mapping.SpellUnit(unit))

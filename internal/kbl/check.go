@@ -23,6 +23,9 @@ type Policy struct {
 	// Mapped says that the container was made from AP214, where a fault is the result of an edit or
 	// of a gap in the source: it is mended with a warning. Mapped needs Prune.
 	Mapped bool
+	// Reclassed has the ids of objects whose class an edit has changed. A reference that no longer fits
+	// such an object is removed. It needs Mapped.
+	Reclassed map[string]bool
 }
 
 type checker struct {
@@ -34,7 +37,9 @@ type checker struct {
 	renamed    map[string]string
 	dropped    map[string]bool
 	visited    int
-	// again is set once the first round is over. Later rounds look only for the effects of pruning.
+	// owner is the object in its own right that is being checked.
+	owner schema.Object
+	// again is set once the first round is over. The second looks only for the effects of pruning.
 	again bool
 }
 
@@ -44,18 +49,17 @@ func Check(ctx context.Context, container *kblv1.KblContainer, policy Policy, re
 	c := &checker{ctx: ctx, policy: policy, report: report}
 	root := schema.Of(container)
 	c.indexIDs(root)
-	for {
-		before := len(c.dropped)
-		c.object(root)
-		if len(c.dropped) == before || ctx.Err() != nil {
-			break
-		}
+	c.object(root)
+	if len(c.dropped) > 0 && ctx.Err() == nil {
+		c.dropDependents(root)
 		c.again = true
+		c.object(root)
 	}
 	if policy.Prune {
 		c.completeRoot(container)
 	}
 	checkAssemblyCycles(container, report)
+	checkFittings(container, report)
 	return Index{c.index, c.unforeseen}, ctx.Err()
 }
 
@@ -116,30 +120,47 @@ func (c *checker) miscounted(object schema.Object, field *schema.Field, found in
 		c.report.Fault(diag.MissingValue, place, "%s has %d %s, but needs %d", object.Class.Name, count, field.Name, field.Min)
 		return true
 	case count < found:
-		c.report.Lose(diag.ObjectDropped, place, "%s is left out: its %s is gone", describe(object), field.Name)
+		c.report.Lose(diag.ObjectDropped, c.placeOfLoss(object), "%s is left out: its %s is gone", c.describeWithOwner(object), field.Name)
 	default:
 		c.report.Lose(
 			diag.ObjectDropped,
-			place,
+			c.placeOfLoss(object),
 			"%s is left out: it has %d %s, which the schema does not allow",
-			describe(object),
+			c.describeWithOwner(object),
 			count,
 			field.Name,
 		)
 	}
-	if c.dropped == nil {
-		c.dropped = map[string]bool{}
-	}
-	object.Walk(func(inner schema.Object) {
-		c.dropped[inner.ID()] = true
-		c.index.Put(inner.ID(), schema.Object{})
-	})
+	object.Walk(c.drop)
 	return false
 }
 
-// describe names an object as people know it.
-func describe(object schema.Object) string {
-	for _, element := range [...]string{"Id", "Part_number", "Wire_number", "Special_wire_id", "Signal_name"} {
+// placeOfLoss is that of the owner where the id of a nested object was only made up.
+func (c *checker) placeOfLoss(object schema.Object) diag.Place {
+	if c.policy.Mapped && !object.Class.Referable && c.owner.Exists() {
+		return diag.KBL(c.owner.ID())
+	}
+	return diag.KBL(object.ID())
+}
+
+func (c *checker) describeWithOwner(object schema.Object) string {
+	if c.owner.Exists() && c.owner != object {
+		return Describe(object) + " of " + Describe(c.owner)
+	}
+	return Describe(object)
+}
+
+func (c *checker) drop(object schema.Object) {
+	if c.dropped == nil {
+		c.dropped = map[string]bool{}
+	}
+	c.dropped[object.ID()] = true
+	c.index.Put(object.ID(), schema.Object{})
+}
+
+// Describe names an object as people know it.
+func Describe(object schema.Object) string {
+	for _, element := range [...]string{"Id", "Part_number", "Wire_number", "Special_wire_id", "Signal_name", "Cavity_number"} {
 		if name := object.Text(element); name != nil {
 			return object.Class.Name + ` "` + *name + `"`
 		}
@@ -161,7 +182,7 @@ func (c *checker) text(object schema.Object, field *schema.Field) {
 	}
 	if given && (field.Values == nil || slices.Contains(field.Values, value)) {
 		*slot = &value
-		c.report.Info(diag.DefaultUsed, diag.KBL(object.ID()), "%s lacks %s; the profile's %q stands in", describe(object), field.Name, value)
+		c.report.Info(diag.DefaultUsed, diag.KBL(object.ID()), "%s lacks %s; the profile's %q stands in", Describe(object), field.Name, value)
 		return
 	}
 	value = Null
@@ -173,11 +194,11 @@ func (c *checker) text(object schema.Object, field *schema.Field) {
 	}
 	switch {
 	case c.policy.Mapped:
-		c.report.Warn(diag.DefaultUsed, diag.KBL(object.ID()), "%s lacks %s; %q stands in", describe(object), field.Name, value)
+		c.report.Warn(diag.DefaultUsed, diag.KBL(object.ID()), "%s lacks %s; %q stands in", Describe(object), field.Name, value)
 	case c.report.Lenient:
-		c.report.Warn(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s; %q stands in", describe(object), field.Name, value)
+		c.report.Warn(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s; %q stands in", Describe(object), field.Name, value)
 	default:
-		c.report.Error(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s", describe(object), field.Name)
+		c.report.Error(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s", Describe(object), field.Name)
 	}
 	*slot = &value
 }
@@ -194,8 +215,16 @@ func (c *checker) children(object schema.Object, field *schema.Field) int {
 	}
 	var kept []schema.Object
 	sound := c.soundChildren(object, field)
+	outer := c.owner
+	defer func() { c.owner = outer }()
 	for i := range count {
-		if (sound == nil || !sound[i]) && !c.object(field.At(object, i)) {
+		if sound != nil && sound[i] {
+			continue
+		}
+		if HoldsObjects(object.Class, field) {
+			c.owner = field.At(object, i)
+		}
+		if !c.object(field.At(object, i)) {
 			if kept == nil {
 				kept = field.Children(object)
 			}

@@ -1,6 +1,7 @@
 package kbl
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/kblstep/kblstep/internal/diag"
@@ -33,12 +34,17 @@ func (c *checker) indexIDs(root schema.Object) {
 	var texts slab.Strings
 	var spelling []byte
 	counters := map[*schema.Class]int64{}
+	// A reference whose target has lost its id must not come to point at another object.
+	var referred map[string]bool
+	if slices.ContainsFunc(unnamed, func(object schema.Object) bool { return object.Class.Referable }) {
+		referred = Referred(root)
+	}
 	for _, object := range unnamed {
 		old := object.ID()
 		if old == "" && object == root {
 			continue // a record needs no id of its own
 		}
-		for taken := true; taken; taken = c.index.Get(string(spelling)).Exists() {
+		for taken := true; taken; taken = c.index.Get(string(spelling)).Exists() || referred[string(spelling)] {
 			counters[object.Class]++
 			spelling = strconv.AppendInt(append(append(spelling[:0], object.Class.Name...), '_'), counters[object.Class], 10)
 		}
@@ -58,3 +64,15 @@ func (c *checker) indexIDs(root schema.Object) {
 		c.renamed[old] = id
 	}
 }
+
+// Referred returns the ids that an object, or anything in it, points at.
+func Referred(root schema.Object) map[string]bool {
+	referred := map[string]bool{}
+	root.Walk(func(object schema.Object) {
+		object.EachReference(func(_ *schema.Field, id *string) { referred[*id] = true })
+	})
+	return referred
+}
+
+// IsID reports whether XML allows a text as an id.
+func IsID(text string) bool { return xmlscan.IsNCName(text) }

@@ -41,7 +41,7 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 	}
 	place := diag.KBL(object.ID())
 	switch {
-	case found && !isEssential(field):
+	case found && !isEssential(field) && !c.policy.Reclassed[*id]:
 		// The schema names targets only in its comments, and exporters go beyond them.
 		if c.unforeseen == nil {
 			c.unforeseen = map[string]bool{}
@@ -61,7 +61,7 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 		return true
 	case c.dropped[*id], c.policy.Mapped:
 		if field.Min == 0 || field.Len(object) > 1 {
-			c.report.Lose(diag.ObjectDropped, place, "%s loses its %s %s, which is gone", describe(object), field.Name, *id)
+			c.report.Lose(diag.ObjectDropped, place, "%s loses its %s %s, which is gone", Describe(object), field.Name, *id)
 		}
 		return false
 	case c.again:

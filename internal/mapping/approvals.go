@@ -49,7 +49,7 @@ func (f *toAP214) approvals() {
 	}
 }
 
-// appliedTo returns the keys of some parts and, last, that of the object's remainder; or nil for no parts.
+// appliedTo returns the keys of some parts and that of the object's remainder; or nil for no parts.
 func (f *toAP214) appliedTo(object schema.Object, parts []string) (keys []string) {
 	var seen map[string]bool
 	for _, id := range parts {
@@ -116,74 +116,31 @@ func SpellDate(date *ap214v1.Date) string {
 }
 
 func (b *toKBL) approvals() {
-	for _, approval := range b.model.GetApproval() {
-		blocks := b.titleBlocksAt(approval.GetKey(), "approval", approval.GetIsAppliedTo()...)
-		kind := approval.GetLevel()
-		if status := approval.GetStatus(); !strings.EqualFold(status, approved) {
-			kind += statusInfix + status
+	for _, s := range b.signatures {
+		if s.signer != nil {
+			b.set(s.mapped, "Name", s.signer.PersonName)
+			b.set(s.mapped, "Department", b.organizationName(s.signer.GetOrganization()))
 		}
-		signers := approval.GetIsApprovedBy()
-		if len(signers) == 0 {
-			signers = []*ap214v1.DateAndPerson{nil}
+		signed, actual := s.signer.GetDate(), s.approval.GetActualDate()
+		if date := cmp.Or(signed, actual); date != nil {
+			b.setText(s.mapped, "Date", SpellDate(date))
 		}
-		for _, signer := range signers {
-			if actual := approval.GetActualDate(); actual != nil && signer.GetDate() != nil && len(blocks) > 0 &&
-				!proto.Equal(actual, signer.GetDate()) {
-				b.notMapped(
-					approval.GetKey(),
-					"KBL has one date for an approval, that of its signing, so the actual date %s is left out",
-					SpellDate(actual),
-				)
-			}
-			if len(blocks) > 0 {
-				object := b.signed(
-					approvalClass,
-					&b.approvalRemainders,
-					approval.GetIsAppliedTo(),
-					blocks,
-					signer,
-					cmp.Or(signer.GetDate(), approval.GetActualDate()),
-				)
-				b.setText(object, "Type_of_approval", kind)
-			}
+		if signed != nil && actual != nil && !proto.Equal(signed, actual) {
+			b.notMapped(s.key, "KBL has one date for an approval, that of its signing, so the actual date %s is left out", SpellDate(actual))
 		}
-	}
-	for _, assignment := range b.model.GetDateAndPersonAssignment() {
-		who := assignment.GetAssignedDateAndPerson()
-		if assignment.GetRole() != ap214.RoleCreation {
-			b.notMapped(assignment.GetKey(), "KBL has no place for a person or organization in the role %q", assignment.GetRole())
-		} else if blocks := b.titleBlocksAt(assignment.GetKey(), "creator", assignment.GetIsAppliedTo()...); len(blocks) > 0 {
-			b.signed(creationClass, &b.creationRemainders, assignment.GetIsAppliedTo(), blocks, who, who.GetDate())
+		if s.approval != nil {
+			b.setText(s.mapped, "Type_of_approval", typeOfApproval(s.approval))
+		}
+		ids := s.Class.Field("Is_applied_to").References(s.Object)
+		for _, p := range s.blocks {
+			*ids = append(*ids, p.ID())
 		}
 	}
 }
 
-// signed makes an Approval or Creation. Who and date may be nil.
-func (b *toKBL) signed(
-	class *schema.Class,
-	remainders *unclaimed,
-	targets []string,
-	blocks []*part,
-	who *ap214v1.DateAndPerson,
-	date *ap214v1.Date,
-) mapped {
-	var remainder *ap214v1.CarriedObject
-	for _, key := range targets {
-		if remainder == nil {
-			remainder = remainders.claim(key)
-		}
+func typeOfApproval(approval *ap214v1.Approval) string {
+	if status := approval.GetStatus(); !strings.EqualFold(status, approved) {
+		return approval.GetLevel() + statusInfix + status
 	}
-	object := b.create(b.root, class, remainder, "")
-	if who != nil {
-		b.set(object, "Name", who.PersonName)
-		b.set(object, "Department", b.organizationName(who.GetOrganization()))
-	}
-	if date != nil {
-		b.setText(object, "Date", SpellDate(date))
-	}
-	ids := class.Field("Is_applied_to").References(object.Object)
-	for _, p := range blocks {
-		*ids = append(*ids, p.ID())
-	}
-	return object
+	return approval.GetLevel()
 }

@@ -8,6 +8,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -39,7 +40,7 @@ var attributeFields = func() [][]*schema.Field {
 	for i, class := range schema.Classes() {
 		for _, field := range class.Fields {
 			simple := field.Kind == schema.Text || slices.Contains([]*schema.Class{numberClass, rangeClass, colourClass, lengthClass}, field.Class)
-			if simple && (isPart(class) || isOccurrence(class)) && !slices.Contains(placedElsewhere, field.Name) {
+			if simple && (kbl.IsPart(class) || kbl.IsOccurrence(class)) && !slices.Contains(placedElsewhere, field.Name) {
 				fields[i] = append(fields[i], field)
 			}
 		}
@@ -167,7 +168,7 @@ func (b *toKBL) attribute(owner mapped, property *ap214v1.Property) bool {
 	case field.Class == lengthClass && number != nil:
 		owner.Add(field.Name, &kblv1.WireLength{LengthType: b.texts.Copy(label), LengthValue: b.number(number)})
 	case field.Class == rangeClass && interval != nil:
-		unit := b.unit(interval.GetUnitComponent())
+		unit := b.unitReader.unit(interval.GetUnitComponent())
 		owner.Add(
 			field.Name,
 			&kblv1.ValueRange{
@@ -189,6 +190,6 @@ func isLimit(property *ap214v1.Property) bool {
 }
 
 func (b *toKBL) number(value *ap214v1.NumericalValue) *kblv1.NumericalValue {
-	unit := b.unit(value.GetUnitComponent())
+	unit := b.unitReader.unit(value.GetUnitComponent())
 	return &kblv1.NumericalValue{UnitComponent: unit.id, ValueComponent: new(value.GetValueComponent() * unit.factor)}
 }

@@ -1,105 +1,33 @@
 package mapping
 
 import (
-	"cmp"
-	"encoding/json"
 	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/ptr"
 )
 
 // A General_classification of someone else's is an instruction whose value is a classNote in JSON.
-// The note is a stored format, described in docs/mapping.md.
+//
+// A class on a level that several objects share, such as the product of many versions, gives each
+// of them a note. Beyond mostSharers that would grow as their number times that of the classes. So
+// there each note is tied to its own object too, by a second association whose role begins with tieRole.
 
-const classNoteType = "AP214 classification"
+const (
+	mostSharers = 8
+	tieRole     = "through its "
+	// tieInfix follows the name of the level, and precedes the role that the note has.
+	tieInfix = "; "
+)
 
-// levelNames are the values of classNote.On, in the order of owner.levels.
-var levelNames = [3]string{"product", "version", "file"}
-
-type classNote struct {
-	notedClass
-	// Above has the classes above this one, near or far.
-	Above []notedClass `json:"above,omitempty"`
-	// On is the level that is classified, if it is not the object's own, or "nothing".
-	On           string  `json:"on,omitempty"`
-	Definitional *bool   `json:"definitional,omitempty"`
-	Role         *string `json:"role,omitempty"`
-}
-
-const onNothing = "nothing"
-
-type notedClass struct {
-	ID                string        `json:"id"`
-	Description       notedText     `json:"description,omitempty"`
-	Version           *string       `json:"version,omitempty"`
-	System            *string       `json:"system,omitempty"`
-	SystemDescription notedText     `json:"system_description,omitempty"`
-	Plib              *notedPlib    `json:"plib,omitempty"`
-	Library           *notedLibrary `json:"library,omitempty"`
-	// Twin tells apart classes that agree in all of the above.
-	Twin int `json:"twin,omitempty"`
-	// Super has the positions in Above, from 1, of the classes directly above.
-	Super []int `json:"super,omitempty"`
-}
-
-type notedPlib struct {
-	Code     string `json:"code"`
-	Supplier string `json:"supplier"`
-}
-
-type notedLibrary struct {
-	ID          string  `json:"id"`
-	Type        string  `json:"type"`
-	Description *string `json:"description,omitempty"`
-}
-
-// notedText is the primary text, then its translations.
-type notedText []notedString
-
-type notedString struct {
-	Text     string `json:"text"`
-	Language string `json:"language,omitempty"`
-}
-
-func noteText(text *ap214v1.MultiLanguageString) (noted notedText) {
-	if text == nil {
-		return nil
-	}
-	for _, s := range append([]*ap214v1.StringWithLanguage{text.GetPrimaryLanguageDependentString()}, text.GetAdditionalLanguageDependentString()...) {
-		noted = append(noted, notedString{s.GetContents(), s.GetLanguageCode()})
-	}
-	return noted
-}
-
-func (t notedText) model() (text *ap214v1.MultiLanguageString) {
-	var seen map[string]bool
-	for i, noted := range t {
-		if s := (&ap214v1.StringWithLanguage{Contents: noted.Text, LanguageCode: noted.Language}); i == 0 {
-			text = &ap214v1.MultiLanguageString{PrimaryLanguageDependentString: s}
-		} else if isNew(&seen, noted.Language) {
-			text.AdditionalLanguageDependentString = append(text.AdditionalLanguageDependentString, s)
-		}
-	}
-	return text
-}
-
-func toJSON[T classNote | notedClass](value T) string {
-	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(value) //nolint:errchkjson // texts, integers and booleans cannot fail
-	return strings.TrimSuffix(text.String(), "\n")
-}
-
-// classNote maps a note. One that cannot be read stays an instruction, and is carried.
+// classNote maps a note. One that cannot be read is only carried.
 func (f *toAP214) classNote(text string, o owner) {
 	var note classNote
-	if json.Unmarshal([]byte(text), &note) != nil || note.ID == "" && !strings.Contains(text, `"id"`) || ap214.Fit(text) != text {
+	if fault := note.parse(text); fault != "" {
+		f.report.Warn(diag.BadValue, diag.KBL(o.id), "the note %q cannot be read, so it gives no class: %s", classNoteType, fault)
 		return
 	}
 	all := append([]notedClass{note.notedClass}, note.Above...)
@@ -122,6 +50,14 @@ func (f *toAP214) classNote(text string, o owner) {
 	if note.On != onNothing && (element == o.own || isNew(&f.noted, [2]string{element, text})) {
 		association := f.classify(element, keys[0])
 		association.Definitional, association.Role = note.Definitional, note.Role
+	}
+	if element != o.own && f.sharers[element] > mostSharers {
+		role := tieRole + note.On
+		if note.Role != nil {
+			role += tieInfix + *note.Role
+		}
+		tie := f.classify(o.own, keys[0])
+		tie.Definitional, tie.Role = note.Definitional, &role
 	}
 }
 
@@ -158,36 +94,81 @@ func (f *toAP214) notedClass(noted notedClass) string {
 	return class.GetKey()
 }
 
-// noter writes the notes of one model.
-type noter struct {
-	*toKBL
-	described map[string]notedClass
-	twins     map[string]int
-}
-
 func (b *toKBL) classNotes() {
-	n := noter{toKBL: b}
+	n := noteWriter{classIndex: b.classes}
+	tied := b.tiedClasses()
 	for _, association := range b.model.GetClassificationAssociation() {
-		if b.understood[association] {
+		element, class := association.GetClassifiedElement(), association.GetAssociatedClassification()
+		if b.classes.understood[association] || tied[[2]string{element, class}] {
 			continue
 		}
-		element := association.GetClassifiedElement()
-		note := n.note(association.GetAssociatedClassification())
-		note.On, note.Definitional, note.Role = b.levelOf(element), association.Definitional, association.Role
+		level, role, isTie := b.asTie(association)
+		switch {
+		case !isTie:
+			level, role = b.levelOf(element), association.Role
+		case !tied[[2]string{b.levelKey(element, level), class}]:
+			continue // an edit has taken the class off the shared level
+		}
+		note := n.note(class)
+		note.On, note.Definitional, note.Role = level, association.Definitional, role
 		text := toJSON(note)
-		for _, owner := range b.ownersAt(element) {
+		for _, owner := range b.noteTakers(element) {
 			b.instruct(owner.Object, classNoteType, text)
 		}
 	}
-	// A class that nothing is in would be lost, so the first object takes a note of it.
+	b.noteEmptyClasses(&n)
+}
+
+// noteTakers returns the objects that take the notes of an element's classes. Of many with many
+// classes, the first takes them for all: the notes name the level, so they mean the same.
+func (b *toKBL) noteTakers(element string) []mapped {
+	if b.format != Format1 && len(b.classes.associations.Get(element)) > mostSharers {
+		if parts := b.partsAt.Get(element); len(parts) > mostSharers {
+			return []mapped{parts[0].mapped}
+		}
+		if references := b.referencesAt.Get(element); len(references) > mostSharers {
+			return []mapped{references[0].mapped}
+		}
+	}
+	return b.ownersAt(element)
+}
+
+// asTie returns the level and role of an association that only ties a note to its object.
+func (b *toKBL) asTie(association *ap214v1.ClassificationAssociation) (level string, role *string, isTie bool) {
+	rest, isTie := strings.CutPrefix(association.GetRole(), tieRole)
+	level, noted, hasRole := strings.Cut(rest, tieInfix)
+	if hasRole {
+		role = &noted
+	}
+	return level, role, isTie && b.format >= Format2 && slices.Contains(levelNames[:], level)
+}
+
+// tiedClasses returns the pairs of a shared level and one of its classes whose notes go only where they are tied.
+func (b *toKBL) tiedClasses() map[[2]string]bool {
+	var wanted, tied map[[2]string]bool
+	for _, association := range b.model.GetClassificationAssociation() {
+		if level, _, isTie := b.asTie(association); isTie {
+			put(&wanted, [2]string{b.levelKey(association.GetClassifiedElement(), level), association.GetAssociatedClassification()}, true)
+		}
+	}
+	for _, association := range b.model.GetClassificationAssociation() {
+		if pair := [2]string{association.GetClassifiedElement(), association.GetAssociatedClassification()}; wanted[pair] {
+			put(&tied, pair, true)
+		}
+	}
+	return tied
+}
+
+// noteEmptyClasses keeps the classes that nothing is in: the first object takes a note of each.
+func (b *toKBL) noteEmptyClasses(n *noteWriter) {
 	var isSuper map[string]bool
 	for _, class := range b.model.GetGeneralClassification() {
-		for _, super := range b.supers.Get(class.GetKey()) {
+		for _, super := range b.classes.supers.Get(class.GetKey()) {
 			put(&isSuper, super, true)
 		}
 	}
 	for _, class := range b.model.GetGeneralClassification() {
-		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.isOwn(class) {
+		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.classes.isOwn(class) {
 			continue
 		}
 		if holder := b.firstObject(); holder.Exists() {
@@ -204,8 +185,8 @@ func (b *toKBL) firstObject() schema.Object {
 	switch {
 	case b.harness.Exists():
 		return b.harness
-	case len(b.allParts) > 0:
-		return b.allParts[0].Object
+	case len(b.bindings.parts) > 0:
+		return b.bindings.parts[0].Object
 	case len(b.kbl.GetExternalReference()) > 0:
 		return schema.Of(b.kbl.GetExternalReference()[0])
 	default:
@@ -213,54 +194,29 @@ func (b *toKBL) firstObject() schema.Object {
 	}
 }
 
+// levelsAbove returns the keys of the levels of the first object at an element, in the order of levelNames.
+func (b *toKBL) levelsAbove(element string) [3]string {
+	if references := b.referencesAt.Get(element); len(references) > 0 {
+		return [3]string{references[0].Document.GetKey(), references[0].Version.GetKey(), references[0].File.GetKey()}
+	}
+	if p := b.partAt(element); p != nil {
+		return [3]string{p.Item.GetKey(), p.Version.GetKey()}
+	}
+	return [3]string{}
+}
+
+func (b *toKBL) levelKey(element, level string) string {
+	return b.levelsAbove(element)[slices.Index(levelNames[:], level)]
+}
+
 // levelOf names the level of a classified element, or returns "" for an object's own.
 func (b *toKBL) levelOf(element string) string {
-	var levels [3]string
-	if references := b.referencesAt.Get(element); len(references) > 0 && references[0].Key() != element {
-		d := references[0].document
-		levels = [3]string{d.Document.GetKey(), d.Version.GetKey(), d.File.GetKey()}
-	} else if parts := b.partsAt.Get(element); len(parts) > 0 {
-		levels = [3]string{parts[0].Item.GetKey(), parts[0].Version.GetKey()}
+	if references := b.referencesAt.Get(element); len(references) > 0 && references[0].Key() == element {
+		return ""
 	}
+	levels := b.levelsAbove(element)
 	if level := slices.Index(levels[:], element); level >= 0 {
 		return levelNames[level]
 	}
 	return ""
-}
-
-func (n *noter) note(class string) classNote {
-	keys, whole := n.lineage(class)
-	if !whole {
-		n.report.Lose(diag.TooDeep, diag.Instance(class), "the class has more than %d classes above it; the furthest are left out", mostAncestors)
-	}
-	all := make([]notedClass, len(keys))
-	for i, key := range keys {
-		all[i] = n.describe(n.classes[key])
-		for _, super := range n.supers.Get(key)[:min(len(n.supers.Get(key)), mostAncestors)] {
-			if position := slices.Index(keys, super); position > 0 {
-				all[i].Super = append(all[i].Super, position)
-			}
-		}
-	}
-	return classNote{notedClass: all[0], Above: all[1:]}
-}
-
-func (n *noter) describe(class *ap214v1.GeneralClassification) notedClass {
-	if noted, found := n.described[class.GetKey()]; found {
-		return noted
-	}
-	noted := notedClass{ID: class.GetId(), Description: noteText(class.GetDescription()), Version: class.VersionId}
-	if system := n.systems[class.GetUsedClassificationSystem()]; system != nil {
-		noted.System, noted.SystemDescription = new(system.GetId()), noteText(system.GetDescription())
-	}
-	if plib := class.GetPlibClassReference(); plib != nil {
-		noted.Plib, noted.Version = &notedPlib{plib.GetCode(), plib.GetSupplierBsu()}, new(cmp.Or(plib.GetVersion(), class.GetVersionId()))
-	} else if library := class.GetExternalLibraryReference(); library != nil {
-		noted.Library = &notedLibrary{library.GetExternalId(), library.GetLibraryType(), library.Description}
-	}
-	identity := toJSON(noted)
-	noted.Twin = n.twins[identity]
-	put(&n.twins, identity, noted.Twin+1)
-	put(&n.described, class.GetKey(), noted)
-	return noted
 }

@@ -5,6 +5,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/graph"
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -17,7 +18,7 @@ import (
 // The names of our systems. That of a type is the prefix and its element.
 const (
 	OwnSystemPrefix    = "KBL "
-	ClassSystem        = "KBL class"
+	ClassSystem        = ap214.ClassSystem
 	DocumentTypeSystem = "KBL Document_type"
 )
 
@@ -51,6 +52,14 @@ type forwardClasses struct {
 	superclasses []graph.Edge
 	edgeSeen     map[graph.Edge]bool
 	noted        map[[2]string]bool
+	// sharers counts the parts or references beneath each item, document and version, by its key.
+	sharers map[string]int
+}
+
+func (f *toAP214) share(levels ...string) {
+	for _, key := range levels {
+		put(&f.sharers, key, f.sharers[key]+1)
+	}
 }
 
 func (f *toAP214) partClass(p *forwardPart) {
@@ -139,8 +148,10 @@ func (f *toAP214) classify(element, class string) *ap214v1.ClassificationAssocia
 	return association
 }
 
-type backwardClasses struct {
-	classes      map[string]*ap214v1.GeneralClassification
+// classIndex answers which classes the objects of a model are in.
+type classIndex struct {
+	report       *diag.Report
+	byKey        map[string]*ap214v1.GeneralClassification
 	systems      map[string]*ap214v1.ClassificationSystem
 	supers       idmap.Map[[]string]
 	associations idmap.Map[[]*ap214v1.ClassificationAssociation] // by the classified element
@@ -148,37 +159,42 @@ type backwardClasses struct {
 	understood map[*ap214v1.ClassificationAssociation]bool
 }
 
-func (b *toKBL) indexClasses() {
-	b.classes, b.systems = ap214.ByKey(b.model.GetGeneralClassification()), ap214.ByKey(b.model.GetClassificationSystem())
+func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
+	x := &classIndex{
+		report:  report,
+		byKey:   ap214.ByKey(model.GetGeneralClassification()),
+		systems: ap214.ByKey(model.GetClassificationSystem()),
+	}
 	var edges []graph.Edge
 	var seen map[graph.Edge]bool
-	for _, link := range b.model.GetGeneralClassificationHierarchy() {
+	for _, link := range model.GetGeneralClassificationHierarchy() {
 		if edge := (graph.Edge{From: link.GetSuperClassification(), To: link.GetSubClassification()}); isNew(&seen, edge) {
 			edges = append(edges, edge)
 		}
 	}
 	for _, edge := range withoutCycles(edges) {
-		appendTo(&b.supers, edge.To, edge.From)
+		appendTo(&x.supers, edge.To, edge.From)
 	}
-	for _, association := range b.model.GetClassificationAssociation() {
-		appendTo(&b.associations, association.GetClassifiedElement(), association)
+	for _, association := range model.GetClassificationAssociation() {
+		appendTo(&x.associations, association.GetClassifiedElement(), association)
 	}
+	return x
 }
 
-func (b *toKBL) systemName(class *ap214v1.GeneralClassification) string {
-	return b.systems[class.GetUsedClassificationSystem()].GetId()
+func (x *classIndex) systemName(class *ap214v1.GeneralClassification) string {
+	return x.systems[class.GetUsedClassificationSystem()].GetId()
 }
 
-func (b *toKBL) isOwn(class *ap214v1.GeneralClassification) bool {
-	return strings.HasPrefix(b.systemName(class), OwnSystemPrefix)
+func (x *classIndex) isOwn(class *ap214v1.GeneralClassification) bool {
+	return strings.HasPrefix(x.systemName(class), OwnSystemPrefix)
 }
 
-// takeOwnClass returns the id of the first class of a system that one of the elements is in, or nil.
-func (b *toKBL) takeOwnClass(system string, elements ...string) *string {
+// take returns the id of the first class of a system that one of the elements is in, or nil.
+func (x *classIndex) take(system string, elements ...string) *string {
 	for _, element := range elements {
-		for _, association := range b.associations.Get(element) {
-			if class := b.classes[association.GetAssociatedClassification()]; b.systemName(class) == system {
-				put(&b.understood, association, true)
+		for _, association := range x.associations.Get(element) {
+			if class := x.byKey[association.GetAssociatedClassification()]; x.systemName(class) == system {
+				put(&x.understood, association, true)
 				return class.Id
 			}
 		}
@@ -186,15 +202,27 @@ func (b *toKBL) takeOwnClass(system string, elements ...string) *string {
 	return nil
 }
 
+// takeNamed reports whether an element is in a certain class of a system.
+func (x *classIndex) takeNamed(system, id, element string) bool {
+	for _, association := range x.associations.Get(element) {
+		class := x.byKey[association.GetAssociatedClassification()]
+		if class.GetId() == id && association.GetDefinitional() && x.systemName(class) == system {
+			put(&x.understood, association, true)
+			return true
+		}
+	}
+	return false
+}
+
 // mostAncestors bounds the classes above one that are followed, so that work stays linear.
 const mostAncestors = 100
 
 // lineage returns a class and those above it, nearest first, and whether that is all of them.
-func (b *toKBL) lineage(class string) (keys []string, whole bool) {
+func (x *classIndex) lineage(class string) (keys []string, whole bool) {
 	keys = []string{class}
 	var seen map[string]bool
 	for i := 0; i < len(keys); i++ {
-		for _, super := range b.supers.Get(keys[i]) {
+		for _, super := range x.supers.Get(keys[i]) {
 			if len(keys) > mostAncestors {
 				return keys, false
 			}
@@ -206,32 +234,32 @@ func (b *toKBL) lineage(class string) (keys []string, whole bool) {
 	return keys, true
 }
 
-// classesOf returns the classes that the elements are in, with those above them.
-func (b *toKBL) classesOf(elements ...string) (classes []*ap214v1.GeneralClassification) {
+// of returns the classes that the elements are in, with those above them.
+func (x *classIndex) of(elements ...string) (classes []*ap214v1.GeneralClassification) {
 	for _, element := range elements {
-		for _, association := range b.associations.Get(element) {
-			keys, _ := b.lineage(association.GetAssociatedClassification())
+		for _, association := range x.associations.Get(element) {
+			keys, _ := x.lineage(association.GetAssociatedClassification())
 			for _, key := range keys {
-				classes = append(classes, b.classes[key])
+				classes = append(classes, x.byKey[key])
 			}
 		}
 	}
 	return classes
 }
 
-// declaredClass returns the KBL class that our classification gives the elements, or nil.
-func (b *toKBL) declaredClass(elements ...string) *schema.Class {
-	name := b.takeOwnClass(ClassSystem, elements...)
+// declared returns the KBL class that our classification gives the elements, or nil.
+func (x *classIndex) declared(elements ...string) *schema.Class {
+	name := x.take(ClassSystem, elements...)
 	if name == nil {
-		for _, class := range b.classesOf(elements...) {
-			if name == nil && b.systemName(class) == ClassSystem {
+		for _, class := range x.of(elements...) {
+			if name == nil && x.systemName(class) == ClassSystem {
 				name = class.Id
 			}
 		}
 	}
 	class := schema.Lookup(ptr.Value(name))
 	if name != nil && (class == nil || class.Abstract) {
-		b.notMapped(elements[0], "KBL has no class %q", *name)
+		x.report.Lose(diag.NotMapped, diag.Instance(elements[0]), "KBL has no class %q", *name)
 		return nil
 	}
 	return class

@@ -1,8 +1,12 @@
 package mapping
 
 import (
+	"cmp"
+	"slices"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
@@ -59,12 +63,13 @@ func (f *toAP214) unloadUnusedParts() {
 
 func (b *toKBL) documentAssignments() {
 	var linked map[[2]string]bool
-	var carried map[string]bool
+	var carried map[string]*ap214v1.CarriedObject
+	twins := b.partsByVersionAndID()
 	for _, assignment := range b.model.GetDocumentAssignment() {
 		key, target := assignment.GetKey(), assignment.GetIsAssignedTo()
 		references, owners := b.referencesAt.Get(assignment.GetAssignedDocument()), b.ownersAt(target)
-		if meant := b.objects.Get(assignment.GetSource()); meant.Exists() && b.versionOf.Get(meant.ID()) == target {
-			owners = []mapped{{Object: meant}}
+		if meant := twins[[2]string{target, assignment.GetSource()}]; meant != nil {
+			owners = []mapped{meant.mapped}
 		} else if len(owners) > 0 && !saysNothing(assignment.GetSource()) {
 			b.report.Info(
 				diag.NotMapped,
@@ -75,9 +80,9 @@ func (b *toKBL) documentAssignments() {
 		}
 		if len(owners) == 0 {
 			if carried == nil {
-				carried = b.carriedKeys()
+				carried = ap214.ByKey(b.model.GetCarriedObject())
 			}
-			if !carried[target] {
+			if carried[target] == nil {
 				b.notMapped(key, "the document is assigned to an object that can have none in KBL; the link is left out")
 			}
 			continue
@@ -93,6 +98,17 @@ func (b *toKBL) documentAssignments() {
 			}
 		}
 	}
+}
+
+// partsByVersionAndID finds the twin that an assignment to a shared version names as its source.
+func (b *toKBL) partsByVersionAndID() (parts map[[2]string]*part) {
+	hasSource := func(assignment *ap214v1.DocumentAssignment) bool { return assignment.GetSource() != "" }
+	if slices.ContainsFunc(b.model.GetDocumentAssignment(), hasSource) {
+		for _, p := range b.bindings.parts {
+			put(&parts, [2]string{p.Version.GetKey(), cmp.Or(p.remainder.GetKblId(), p.ID())}, p)
+		}
+	}
+	return parts
 }
 
 func (b *toKBL) link(owner schema.Object, reference, role string) {

@@ -113,7 +113,7 @@ func (f *toAP214) documentDetails(reference *kblv1.ExternalReference, d document
 	}
 }
 
-func (b *toKBL) documentDetails(r reference) {
+func (b *toKBL) documentDetails(r *reference) {
 	own, common := r.File.GetProperties(), r.Representation.GetProperties()
 	for _, detail := range documentDetails {
 		if text := cmp.Or(detail.get(r.document, own), detail.get(r.document, common)); !IsPlaceholder(text) {

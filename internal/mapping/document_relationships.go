@@ -8,6 +8,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/ptr"
 )
 
 // A reference's Processing_information that points at another reference is a
@@ -39,6 +40,8 @@ func (f *toAP214) relate(id string, instruction *kblv1.ProcessingInstruction) {
 	fromManaged, toManaged := from.Representation != nil, to.Representation != nil
 	switch {
 	case !slices.Contains(ap214.RelationTypes, relation):
+		f.report.Info(diag.RelationChanged, diag.KBL(id), "%q is no relation_type of AP214; the relation to %s is written as %q",
+			relation, instruction.GetExternalReference(), anyRelation)
 		relation = anyRelation
 	case !ap214.IsForLooseFiles(relation):
 	case fromManaged && toManaged:
@@ -64,17 +67,31 @@ func (f *toAP214) relate(id string, instruction *kblv1.ProcessingInstruction) {
 
 func (b *toKBL) documentRelationships() {
 	for _, link := range b.model.GetDocumentFileRelationship() {
-		b.relate(link.GetRelating(), link.GetRelated(), link.RelationType, b.untranslated(link.GetDescription(), link.GetKey()))
+		b.relate(link, link.RelationType)
 	}
 	for _, link := range b.model.GetDocumentStructure() {
-		b.relate(link.GetRelating(), link.GetRelated(), link.RelationType, b.untranslated(link.GetDescription(), link.GetKey()))
+		b.relate(link, link.RelationType)
 	}
 }
 
+// documentLink is a relationship between files or between representations.
+type documentLink interface {
+	GetKey() string
+	GetRelating() string
+	GetRelated() string
+	GetDescription() *ap214v1.MultiLanguageString
+}
+
 // relate links the first reference of each side, which for a representation is its main file.
-func (b *toKBL) relate(relating, related string, relation, description *string) {
-	from, to := b.referencesAt.Get(relating)[0].message(), b.referencesAt.Get(related)[0]
-	from.ProcessingInformation = append(from.ProcessingInformation, &kblv1.ProcessingInstruction{
-		InstructionType: relation, InstructionValue: description, Classification: new(pointsAtReference), ExternalReference: to.ID(),
+func (b *toKBL) relate(link documentLink, relation *string) {
+	from, to := b.referencesAt.Get(link.GetRelating())[0], b.referencesAt.Get(link.GetRelated())[0]
+	from.Add("Processing_information", &kblv1.ProcessingInstruction{
+		InstructionType: relation, InstructionValue: b.untranslated(link.GetDescription(), link.GetKey()),
+		Classification: new(pointsAtReference), ExternalReference: to.ID(),
 	})
+	name := ptr.Value(relation)
+	if !slices.Contains(ap214.RelationTypes, name) || ap214.IsForLooseFiles(name) && (from.Document == nil) != (to.Document == nil) {
+		b.report.Info(diag.RelationChanged, diag.Instance(link.GetKey()),
+			"the relation_type %q is kept in the KBL, but will return to AP214 as %q, since the standard does not allow it here", name, anyRelation)
+	}
 }

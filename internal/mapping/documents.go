@@ -41,13 +41,16 @@ func (f *toAP214) documents() {
 		} else {
 			f.leaveLoose(reference, d.File, numbered)
 		}
-		remainder := f.remainder(object, d.Key())
+		f.remainder(object, d.Key())
 		if !numbered {
-			remainder.Value = []*ap214v1.CarriedValue{{Name: "Document_number"}} // for hasNoNumber, until the real values follow
+			put(&f.unnumbered, reference.GetId(), true)
 		}
 		f.documentOf.Put(reference.GetId(), d)
 		f.documentDetails(reference, d)
-		f.instructions(object, owner{own: d.Key(), levels: [3]string{d.Document.GetKey(), d.Version.GetKey(), d.File.GetKey()}})
+	}
+	for _, reference := range f.kbl.GetExternalReference() { // a note depends on how many share a document
+		d := f.documentOf.Get(reference.GetId())
+		f.instructions(schema.Of(reference), owner{own: d.Key(), levels: [3]string{d.Document.GetKey(), d.Version.GetKey(), d.File.GetKey()}})
 	}
 	f.documentRelationships()
 }
@@ -92,6 +95,7 @@ func (f *toAP214) manage(reference *kblv1.ExternalReference, d *document) {
 		put(&f.levels, [2]string{*number, *level}, d.Version)
 		f.model.DocumentVersion = append(f.model.DocumentVersion, d.Version)
 	}
+	f.share(d.Document.GetKey(), d.Version.GetKey())
 	d.Representation = &ap214v1.DocumentRepresentation{
 		Key:                       id,
 		AssociatedDocumentVersion: d.Version.GetKey(),
@@ -114,38 +118,15 @@ func (f *toAP214) leaveLoose(reference *kblv1.ExternalReference, file *ap214v1.D
 	}
 }
 
-type backwardDocuments struct {
-	// referencesAt leads from a document, version, representation or file to the references beneath it.
-	referencesAt idmap.Map[[]reference]
+func (b *toKBL) documents() {
+	for _, r := range b.references {
+		b.reference(r)
+	}
 }
 
-type reference struct {
-	mapped
-	document
-}
-
-func (r reference) message() *kblv1.ExternalReference { return r.Message.(*kblv1.ExternalReference) }
-
-func (b *toKBL) documents() { ap214.EachDocument(b.model, b.reference) }
-
-func (b *toKBL) reference(d document) {
-	keys := d.Keys()
-	var remainder *ap214v1.CarriedObject
-	for _, key := range keys[:2] {
-		if remainder == nil && key != "" {
-			remainder = b.remainders.claim(key)
-		}
-	}
-	documentType, nativeID := b.takeOwnClass(DocumentTypeSystem, keys[:]...), ""
-	if documentType != nil {
-		nativeID = d.Representation.GetId()
-	}
-	r := reference{b.create(b.root, referenceClass, remainder, nativeID), d}
-	for _, key := range keys {
-		if key != "" {
-			appendTo(&b.referencesAt, key, r)
-		}
-	}
+func (b *toKBL) reference(r *reference) {
+	d, keys := r.document, r.Keys()
+	documentType := b.classes.take(DocumentTypeSystem, keys[:]...)
 	if fileType := d.File.GetDocumentFileType(); documentType == nil && fileType != nil {
 		documentType = &fileType.DocumentTypeName
 	}
@@ -161,11 +142,11 @@ func (b *toKBL) reference(d document) {
 	if creation := cmp.Or(own.GetCreation(), common.GetCreation()); creation != nil {
 		b.set(r.mapped, "Creating_system", creation.CreatingSystem)
 	}
-	b.numberAndLevel(r, remainder)
+	b.numberAndLevel(r)
 	b.documentDetails(r)
 }
 
-func (b *toKBL) numberAndLevel(r reference, remainder *ap214v1.CarriedObject) {
+func (b *toKBL) numberAndLevel(r *reference) {
 	if r.Document != nil {
 		b.set(r.mapped, "Document_number", r.Document.DocumentId)
 		if id := r.File.GetFileId(); !slices.Contains(
@@ -186,7 +167,7 @@ func (b *toKBL) numberAndLevel(r reference, remainder *ap214v1.CarriedObject) {
 		return
 	}
 	b.set(r.mapped, "Change_level", r.File.VersionId)
-	if hasNoNumber(remainder) {
+	if b.unnumbered[r.ID()] {
 		return
 	}
 	number := r.File.FileId
@@ -195,11 +176,4 @@ func (b *toKBL) numberAndLevel(r reference, remainder *ap214v1.CarriedObject) {
 	}
 	b.set(r.mapped, "Document_number", number)
 	b.instruct(r.Object, looseMark, "true")
-}
-
-// hasNoNumber reports whether we made a file loose for want of a number, so that its id is none.
-func hasNoNumber(remainder *ap214v1.CarriedObject) bool {
-	return slices.ContainsFunc(remainder.GetValue(), func(value *ap214v1.CarriedValue) bool {
-		return value.GetName() == "Document_number" && IsPlaceholder(value.GetValue())
-	})
 }

@@ -39,7 +39,7 @@ func firstPlace(file *ap214v1.DocumentFile) (id, source string) {
 	return "", ""
 }
 
-func (b *toKBL) fileNameAndLocation(r reference) {
+func (b *toKBL) fileNameAndLocation(r *reference) {
 	name, location := firstPlace(r.File)
 	if !r.ours {
 		name, location = FindFileName(r.File, b.report)

@@ -26,6 +26,7 @@ const (
 
 // owner has the keys to which the instructions of an object may apply.
 type owner struct {
+	id     string // of the KBL object
 	own    string
 	levels [3]string // the item or document, the version, and the file
 }
@@ -38,6 +39,7 @@ func instructionField(class *schema.Class) *schema.Field {
 }
 
 func (f *toAP214) instructions(object schema.Object, o owner) {
+	o.id = object.ID()
 	field := instructionField(object.Class)
 	for i := range field.Len(object) {
 		instruction := field.At(object, i)
@@ -82,9 +84,9 @@ func (b *toKBL) propertyInstruction(object schema.Object, property *ap214v1.Prop
 		name += valueNameInfix + property.GetValueName()
 	}
 	if number := property.GetNumericalValue(); number != nil {
-		b.instruct(object, name, spellMeasure(b.units[number.GetUnitComponent()], number.GetValueComponent()))
+		b.instruct(object, name, b.unitReader.spell(number.GetUnitComponent(), number.GetValueComponent()))
 	} else if interval := property.GetValueRange(); interval != nil {
-		b.instruct(object, name, spellMeasure(b.units[interval.GetUnitComponent()], interval.GetLowerLimit(), interval.GetUpperLimit()))
+		b.instruct(object, name, b.unitReader.spell(interval.GetUnitComponent(), interval.GetLowerLimit(), interval.GetUpperLimit()))
 	} else {
 		instruction := b.instruct(object, name, property.GetStringValue())
 		if _, _, looksNumeric := parseMeasure(property.GetStringValue()); looksNumeric {

@@ -19,7 +19,7 @@ type loss struct {
 }
 
 // leaveOutCarried removes the carried objects and what links to them, and says by class what that was.
-func (f *toAP214) leaveOutCarried(nativeAssignments int) {
+func (f *toAP214) leaveOutCarried() {
 	model := f.model
 	losses := map[string]*loss{}
 	lose := func(class, path string) {
@@ -44,9 +44,13 @@ func (f *toAP214) leaveOutCarried(nativeAssignments int) {
 			}
 		}
 	}
-	for _, assignment := range model.GetDocumentAssignment()[nativeAssignments:] {
-		lose(classOf[assignment.GetIsAssignedTo()], assignment.GetSource())
-	}
+	isCarried := func(key string) bool { return classOf[key] != "" }
+	model.DocumentAssignment = slices.DeleteFunc(model.GetDocumentAssignment(), func(assignment *ap214v1.DocumentAssignment) bool {
+		if isCarried(assignment.GetIsAssignedTo()) {
+			lose(classOf[assignment.GetIsAssignedTo()], assignment.GetSource())
+		}
+		return isCarried(assignment.GetIsAssignedTo())
+	})
 	for _, class := range slices.Sorted(maps.Keys(losses)) {
 		switch l := losses[class]; {
 		case l.objects > 0:
@@ -71,12 +75,12 @@ func (f *toAP214) leaveOutCarried(nativeAssignments int) {
 		f.report.CountLeftOut(losses[class].values)
 	}
 
-	model.CarriedObject, model.DocumentAssignment = nil, model.GetDocumentAssignment()[:nativeAssignments]
+	model.CarriedObject = nil
 	for _, approval := range model.GetApproval() {
-		approval.IsAppliedTo = approval.GetIsAppliedTo()[:len(approval.GetIsAppliedTo())-1]
+		approval.IsAppliedTo = slices.DeleteFunc(approval.GetIsAppliedTo(), isCarried)
 	}
 	for _, creation := range model.GetDateAndPersonAssignment() {
-		creation.IsAppliedTo = creation.GetIsAppliedTo()[:len(creation.GetIsAppliedTo())-1]
+		creation.IsAppliedTo = slices.DeleteFunc(creation.GetIsAppliedTo(), isCarried)
 	}
 	used, all := ap214.UsedPoints(model), len(model.GetCartesianPoint())
 	model.CartesianPoint = slices.DeleteFunc(

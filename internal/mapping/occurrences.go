@@ -1,15 +1,13 @@
 package mapping
 
 import (
-	"cmp"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/ptr"
 )
 
@@ -18,28 +16,12 @@ import (
 
 const quantityType = "AP214 quantity"
 
-func isOccurrence(class *schema.Class) bool {
-	return class.Field("Part") != nil && carry.FieldFor(harnessClass, class) != nil
-}
-
-func isSpecified(class *schema.Class) bool { return class.Field("Related_assembly") != nil }
-
-// nameElement returns the element that people know an occurrence by.
-func nameElement(class *schema.Class) string {
-	for _, element := range [...]string{"Wire_number", "Special_wire_id"} {
-		if class.Field(element) != nil {
-			return element
-		}
-	}
-	return "Id"
-}
-
 // usualOccurrences has, by the index of a class of parts, the class that its occurrences have
 // unless something says otherwise.
 var usualOccurrences = func() []*schema.Class {
 	usual := make([]*schema.Class, len(schema.Classes()))
 	for _, class := range schema.Classes() {
-		if isOccurrence(class) && !class.Abstract && !isSpecified(class) && !strings.HasPrefix(class.Name, "Special_") &&
+		if kbl.IsOccurrence(class) && !class.Abstract && !kbl.IsSpecified(class) && !strings.HasPrefix(class.Name, "Special_") &&
 			class.Name != "Fuse_occurrence" {
 			usual[class.Field("Part").Targets[0].Index] = class
 		}
@@ -52,7 +34,7 @@ var usualOccurrences = func() []*schema.Class {
 func specifiedClass(class *schema.Class) *schema.Class {
 	for ; class != nil; class = class.Base {
 		for _, sub := range class.Subclasses {
-			if isSpecified(sub) {
+			if kbl.IsSpecified(sub) {
 				return sub
 			}
 		}
@@ -65,7 +47,6 @@ type forwardStructure struct {
 	specified   map[string]bool                        // the ids that are specified instances
 	usesOf      map[string]int                         // by the id of a part
 	pointModels idmap.Map[*ap214v1.CartesianPoint]
-	millimetres float64 // in the unit of KBL's points
 }
 
 func (f *toAP214) occurrences() {
@@ -75,8 +56,8 @@ func (f *toAP214) occurrences() {
 	}
 	var members []member
 	for _, p := range f.allParts {
-		occurrenceObjects.each(p.Object, func(object schema.Object) {
-			if isSpecified(object.Class) {
+		kbl.EachOccurrence(p.Object, func(object schema.Object) {
+			if kbl.IsSpecified(object.Class) {
 				members = append(members, member{object, p.ID()})
 			} else if f.ctx.Err() == nil {
 				f.occurrence(object, p.ID())
@@ -97,7 +78,7 @@ func (f *toAP214) occurrences() {
 				UpperUsage:  uppers[0],
 				NextUsage:   nexts[0],
 				Id:          m.ID(),
-				Name:        ptr.Value(meaningful(m.Text(nameElement(m.Class)))),
+				Name:        ptr.Value(meaningful(m.Text(kbl.NameElement(m.Class)))),
 				Description: description(m.Object),
 			})
 			put(&f.specified, m.ID(), true)
@@ -113,7 +94,7 @@ func (f *toAP214) occurrence(object schema.Object, parent string) {
 	if used == nil {
 		return
 	}
-	name := meaningful(object.Text(nameElement(object.Class)))
+	name := meaningful(object.Text(kbl.NameElement(object.Class)))
 	piece := &ap214v1.NextHigherAssembly{
 		Key: id, Relating: parent, Related: used.ID(), Id: id, Name: ptr.Value(name), ReferenceDesignator: name, Description: description(object),
 		Quantity: f.quantity(object),
@@ -157,105 +138,39 @@ func Quantity(object schema.Object) (amount float64, unit *ap214v1.Unit) {
 	return 0, nil
 }
 
-type backwardStructure struct {
-	occurrenceAt idmap.Map[*occurrence]
-	pointAt      idmap.Map[kblPoint]
-	millimetres  float64 // in the unit of KBL's points
-}
-
-type occurrence struct {
-	mapped
-	piece        *ap214v1.NextHigherAssembly // nil for a specified one
-	parent, part *part
-}
-
-func (b *toKBL) partAt(view string) *part {
-	if parts := b.partsAt.Get(view); len(parts) > 0 {
-		return parts[0]
-	}
-	return nil
-}
-
 func (b *toKBL) occurrences() {
-	for _, piece := range b.model.GetNextHigherAssembly() {
-		if b.ctx.Err() == nil {
-			b.occurrence(piece)
+	for _, o := range b.pieces {
+		*o.Class.Field("Part").Reference(o.Object) = o.part.ID()
+		if o.piece != nil {
+			b.piece(o)
+			continue
 		}
+		*o.Class.Field("Related_assembly").References(o.Object) = []string{o.upper.ID()}
+		*o.Class.Field("Related_occurrence").References(o.Object) = []string{o.next.ID()}
+		b.nameOccurrence(o, o.member.GetName(), o.member.GetDescription())
 	}
-	for _, member := range b.model.GetSpecifiedInstance() {
-		b.specifiedOccurrence(member)
-	}
-	b.placements()
 }
 
-// fits reports whether a class of occurrences can use a part.
-func fits(class *schema.Class, used *part) bool {
-	return class != nil && !class.Abstract && !isSpecified(class) && isOccurrence(class) && class.Field("Part").Accepts(used.Class)
-}
-
-func (b *toKBL) occurrence(piece *ap214v1.NextHigherAssembly) {
-	key, parent, used := piece.GetKey(), b.partAt(piece.GetRelating()), b.partAt(piece.GetRelated())
-	if parent == nil || used == nil || parent.Class != harnessClass && parent.Class != assemblyClass {
-		b.report.Lose(
-			diag.ObjectDropped,
-			diag.Instance(key),
-			"the usage %q is left out: in KBL only a Harness or an Assembly_part has components",
-			piece.GetName(),
-		)
-		return
-	}
-	remainder := b.remainders.claim(key)
-	class := cmp.Or(b.declaredClass(key), schema.Lookup(remainder.GetKblClass()))
-	if !fits(class, used) {
-		class = usualOccurrences[used.Class.Index]
-		if class.Name == "Terminal_occurrence" && piece.GetPlacement() != nil {
-			class = schema.Named("Special_terminal_occurrence")
-		}
-	}
-	o := &occurrence{b.create(parent.Object, class, remainder, piece.GetId()), piece, parent, used}
-	name, designator := piece.GetName(), piece.GetReferenceDesignator()
-	if !o.ours && saysNothing(name) && (class.Field(nameElement(class)).Min > 0 || !used.declared) {
+func (b *toKBL) piece(o *occurrence) {
+	name, designator := o.piece.GetName(), o.piece.GetReferenceDesignator()
+	if !o.ours && saysNothing(name) && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
 		name = designator
 		if saysNothing(name) {
-			name = piece.GetId()
+			name = o.piece.GetId()
 		}
 	}
-	b.nameOccurrence(key, o, name, piece.GetDescription())
+	b.nameOccurrence(o, name, o.piece.GetDescription())
 	if !saysNothing(designator) && designator != name {
-		b.alias(o.mapped, &ap214v1.AliasIdentification{Key: key, AliasId: &designator, Description: single(new("reference designator"))})
+		b.alias(o.mapped, &ap214v1.AliasIdentification{Key: o.key(), AliasId: &designator, Description: single(new("reference designator"))})
 	}
-	if quantity := piece.GetQuantity(); quantity != nil {
-		b.instruct(o.Object, quantityType, spellMeasure(b.units[quantity.GetUnitComponent()], quantity.GetValueComponent()))
+	if quantity := o.piece.GetQuantity(); quantity != nil {
+		b.instruct(o.Object, quantityType, b.unitReader.spell(quantity.GetUnitComponent(), quantity.GetValueComponent()))
 	}
 }
 
-func (b *toKBL) specifiedOccurrence(member *ap214v1.SpecifiedInstance) {
-	key, upper, next := member.GetKey(), b.occurrenceAt.Get(member.GetUpperUsage()), b.occurrenceAt.Get(member.GetNextUsage())
-	if upper == nil || next == nil || upper.part != next.parent || specifiedClass(next.Class) == nil {
-		b.report.Lose(
-			diag.ObjectDropped,
-			diag.Instance(key),
-			"the specified usage %q is left out: KBL cannot specify what it names",
-			member.GetName(),
-		)
-		return
-	}
-	remainder := b.remainders.claim(key)
-	class := schema.Lookup(remainder.GetKblClass())
-	if class == nil || !isSpecified(class) || !class.Field("Related_occurrence").Accepts(next.Class) {
-		class = specifiedClass(next.Class)
-	}
-	o := &occurrence{mapped: b.create(upper.parent.Object, class, remainder, member.GetId()), parent: upper.parent, part: next.part}
-	*class.Field("Related_assembly").References(o.Object) = []string{upper.ID()}
-	*class.Field("Related_occurrence").References(o.Object) = []string{next.ID()}
-	b.nameOccurrence(key, o, member.GetName(), member.GetDescription())
-}
-
-func (b *toKBL) nameOccurrence(key string, o *occurrence, name string, text *ap214v1.MultiLanguageString) {
-	b.occurrenceAt.Put(key, o)
-	*o.Class.Field("Part").Reference(o.Object) = o.part.ID()
+func (b *toKBL) nameOccurrence(o *occurrence, name string, text *ap214v1.MultiLanguageString) {
 	if name != "" {
-		b.setText(o.mapped, nameElement(o.Class), name)
+		b.setText(o.mapped, kbl.NameElement(o.Class), name)
 	}
-	b.description(o.mapped, text, key)
+	b.description(o.mapped, text, o.key())
 }

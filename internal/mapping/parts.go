@@ -1,15 +1,12 @@
 package mapping
 
 import (
-	"cmp"
-	"slices"
-
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/ptr"
 )
@@ -59,7 +56,7 @@ func (p *forwardPart) versionLevel() string {
 }
 
 func (f *toAP214) parts() {
-	EachPart(schema.Of(f.kbl), f.identify)
+	kbl.EachPart(schema.Of(f.kbl), f.item)
 	for _, p := range f.allParts {
 		if f.ctx.Err() != nil {
 			return
@@ -72,7 +69,8 @@ func (f *toAP214) parts() {
 	}
 }
 
-func (f *toAP214) identify(object schema.Object) {
+// item makes the view of a part, and the version and item unless a twin has.
+func (f *toAP214) item(object schema.Object) {
 	id, p := object.ID(), &forwardPart{Object: object}
 	number, level := fitted(object.Text("Part_number")), fitted(object.Text("Version"))
 	company, text := f.organization(*object.Text("Company_name")), description(object)
@@ -102,136 +100,20 @@ func (f *toAP214) identify(object schema.Object) {
 	}
 	p.item.views++
 	p.version.views++
+	f.share(p.item.GetKey(), p.version.GetKey())
 	view.AssociatedItemVersion = p.version.GetKey()
 	f.model.DesignDisciplineItemDefinition, f.allParts = append(f.model.DesignDisciplineItemDefinition, view), append(f.allParts, p)
 	f.partByID.Put(id, p)
 	f.remainder(object, id)
 }
 
-type backwardParts struct {
-	allParts []*part
-	harness  schema.Object
-	// partsAt leads from an item, version or view to the parts beneath it.
-	partsAt       idmap.Map[[]*part]
-	versionOf     idmap.Map[string] // by KBL id
-	organizations map[string]*ap214v1.Organization
-}
-
-// part is a view on its way to being a KBL part.
-type part struct {
-	mapped
-	ap214.PartLevels
-	remainder *ap214v1.CarriedObject
-	class     *schema.Class // nil until it is decided
-	declared  bool          // whether we gave it its class
-
-	isAssembly, isUsed bool
-}
-
 func (b *toKBL) parts() {
-	b.organizations = ap214.ByKey(b.model.GetOrganization())
-	parts := b.collectParts()
-	harness := b.chooseHarness(parts)
-	if harness != nil {
-		b.part(harness, b.root)
-		b.harness = harness.Object
-	}
-	known := declaredByItem(parts)
-	for _, p := range parts {
-		switch {
-		case p == harness || b.ctx.Err() != nil:
-		case p.class == nil:
-			p.class = b.guessClass(p, known[p.Item])
-			fallthrough
-		case !p.class.Is(titleBlockClass):
-			b.part(p, b.root)
-		case harness != nil:
-			b.part(p, b.harness)
-		default:
-			b.report.Lose(
-				diag.ObjectDropped,
-				diag.Instance(p.View.GetKey()),
-				"the %s %q is left out: there is no Harness to hold it",
-				p.class.Name,
-				p.Item.GetId(),
-			)
-		}
+	for _, p := range b.bindings.parts {
+		b.part(p)
 	}
 }
 
-func (b *toKBL) collectParts() (parts []*part) {
-	byKey := make(map[string]*part, len(b.model.GetDesignDisciplineItemDefinition()))
-	ap214.EachPart(b.model, func(levels ap214.PartLevels) {
-		p := &part{PartLevels: levels}
-		if p.View != nil {
-			p.remainder, byKey[p.View.GetKey()] = b.remainders.claim(p.View.GetKey()), p
-		}
-		p.class = cmp.Or(b.declaredClass(p.Keys()...), schema.Lookup(p.remainder.GetKblClass()))
-		if !p.class.Is(partClass) || p.class.Abstract {
-			p.class = nil
-		}
-		p.declared, parts = p.class != nil, append(parts, p)
-	})
-	for _, piece := range b.model.GetNextHigherAssembly() {
-		byKey[piece.GetRelating()].isAssembly, byKey[piece.GetRelated()].isUsed = true, true
-	}
-	return parts
-}
-
-// declaredByItem returns the class of each item whose classified views agree, and nil for the others.
-func declaredByItem(parts []*part) (classes map[*ap214v1.Item]*schema.Class) {
-	if !slices.ContainsFunc(parts, func(p *part) bool { return p.class == nil }) {
-		return nil
-	}
-	for _, p := range parts {
-		switch class, seen := classes[p.Item]; {
-		case !p.declared || p.class == nil || p.class.Is(titleBlockClass):
-		case !seen:
-			put(&classes, p.Item, p.class)
-		case class != p.class:
-			classes[p.Item] = nil
-		}
-	}
-	return classes
-}
-
-// guessClass classifies a part that we did not. OfItem is the class of its other versions, or nil.
-func (b *toKBL) guessClass(p *part, ofItem *schema.Class) *schema.Class {
-	if p.isAssembly {
-		return assemblyClass
-	}
-	if ofItem != nil {
-		b.report.Info(
-			diag.DefaultUsed,
-			diag.Instance(cmp.Or(p.Keys()...)),
-			"version %q of %q has no class, and takes %s from the part's other versions",
-			p.Version.GetId(),
-			p.Item.GetId(),
-			ofItem.Name,
-		)
-		return ofItem
-	}
-	return cmp.Or(b.profile.classOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
-		for _, class := range b.classesOf(p.Keys()...) {
-			ids = append(ids, class.GetId())
-		}
-		return ids
-	}), accessoryClass)
-}
-
-func (b *toKBL) part(p *part, parent schema.Object) {
-	nativeID := ""
-	if p.declared { // others' views have ids such as "design"
-		nativeID = p.View.GetId()
-	}
-	p.mapped = b.create(parent, p.class, p.remainder, nativeID)
-	b.allParts = append(b.allParts, p)
-	for _, key := range p.Keys() {
-		if key != "" {
-			appendTo(&b.partsAt, key, p)
-		}
-	}
-	b.versionOf.Put(p.ID(), p.Version.GetKey())
+func (b *toKBL) part(p *part) {
 	b.set(p.mapped, "Part_number", p.Item.Id)
 	b.set(p.mapped, "Company_name", b.organizationName(p.Item.GetIdOwner()))
 	if p.Version != nil {
@@ -246,11 +128,18 @@ func (b *toKBL) part(p *part, parent schema.Object) {
 	}
 	b.description(p.mapped, text, p.Item.GetKey())
 	if element := TypeElement(p.class); element != "" {
-		b.set(p.mapped, element, b.takeOwnClass(OwnSystemPrefix+element, p.Keys()...))
+		b.set(p.mapped, element, b.classes.take(OwnSystemPrefix+element, p.Keys()...))
 	}
 	for _, remark := range [...]string{ptr.Value(primaryOf(unused)), p.Version.GetDescription()} {
 		if !saysNothing(remark) && remark != ptr.Value(primaryOf(text)) && remark != p.Item.GetId() && remark != p.Item.GetName() {
 			b.report.Info(diag.NotMapped, diag.Instance(p.Version.GetKey()), "KBL has one description for a part, so %q is left out", remark)
 		}
+	}
+}
+
+// versionRelationships reports what links versions. KBL has only the number of a predecessor, which versions share.
+func (b *toKBL) versionRelationships() {
+	for _, link := range b.model.GetItemVersionRelationship() {
+		b.notMapped(link.GetKey(), "a %q relationship between versions of parts is left out", link.GetRelationType())
 	}
 }

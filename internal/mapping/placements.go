@@ -93,26 +93,25 @@ func (b *toKBL) frameOf(piece *ap214v1.NextHigherAssembly) geom.Frame {
 
 func (b *toKBL) placements() {
 	var passedUp map[*occurrence]bool
-	for _, member := range b.model.GetSpecifiedInstance() {
-		o, next := b.occurrenceAt.Get(member.GetKey()), b.occurrenceAt.Get(member.GetNextUsage())
-		if o == nil || !next.piece.GetPlacement().GetOfSpecifiedInstance() || o.Class.Field("Placement") == nil {
+	for _, o := range b.pieces {
+		if o.member == nil || !o.next.piece.GetPlacement().GetOfSpecifiedInstance() || o.Class.Field("Placement") == nil {
 			continue
 		}
-		put(&passedUp, next, true)
-		frame := b.frameOf(b.occurrenceAt.Get(member.GetUpperUsage()).piece).Place(b.frameOf(next.piece))
-		point := strings.TrimPrefix(b.pointAt.Get(next.piece.GetPlacement().GetLocation()).model.GetName(), derivedPointPrefix)
-		if position, found := b.positionOf(point); !found || !samePlace(position, frame.Origin) {
-			point = b.newPoint(frame.Origin)
+		put(&passedUp, o.next, true)
+		frame := b.frameOf(o.upper.piece).Place(b.frameOf(o.next.piece))
+		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), derivedPointPrefix)
+		if position, found := (space{&b.ids.objects, b.millimetres}).position(point); !found || !samePlace(position, frame.Origin) {
+			point = b.newPoint(frame.Origin, b.millimetres)
 		}
 		place(o, point, frame)
 	}
-	for _, piece := range b.model.GetNextHigherAssembly() {
-		switch o := b.occurrenceAt.Get(piece.GetKey()); {
-		case o == nil || piece.GetPlacement() == nil || passedUp[o]:
+	for _, o := range b.pieces {
+		switch {
+		case o.piece.GetPlacement() == nil || passedUp[o]:
 		case o.Class.Field("Placement") == nil:
-			b.notMapped(piece.GetKey(), "a %s has no Placement, so that of %q is left out", o.Class.Name, piece.GetName())
+			b.notMapped(o.key(), "a %s has no Placement, so that of %q is left out", o.Class.Name, o.piece.GetName())
 		default:
-			place(o, b.pointID(piece.GetPlacement().GetLocation()), b.frameOf(piece))
+			place(o, b.pointID(o.piece.GetPlacement().GetLocation()), b.frameOf(o.piece))
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/slab"
 )
@@ -53,49 +54,60 @@ func (f *toAP214) points() {
 	}
 }
 
-// kblPoint is an AP214 point with its KBL id, which is empty until it has one.
-type kblPoint struct {
-	model *ap214v1.CartesianPoint
-	id    string
+func isDerived(point *ap214v1.CartesianPoint) bool {
+	return strings.HasPrefix(point.GetName(), derivedPointPrefix)
 }
 
 func (b *toKBL) points() {
-	var messages slab.Of[kblv1.CartesianPoint]
 	var coordinates slab.Of[float64]
+	bound := b.kbl.GetCartesianPoint() // in the order of the model
 	for _, point := range b.model.GetCartesianPoint() {
-		entry := kblPoint{model: point}
-		if !strings.HasPrefix(point.GetName(), derivedPointPrefix) {
-			entry.id = b.addPoint(messages.New(), coordinates.Slice(3), point.GetName(), ap214.Position(point))
+		if !isDerived(point) {
+			bound[0].Coordinates = inUnit(coordinates.Slice(3), ap214.Position(point), b.millimetres)
+			bound = bound[1:]
 		}
-		b.pointAt.Put(point.GetKey(), entry)
 	}
 }
 
-func (b *toKBL) addPoint(point *kblv1.CartesianPoint, coordinates []float64, name string, position geom.Vector) string {
+// inUnit fills in the coordinates of a position, in a unit of some millimetres.
+func inUnit(coordinates []float64, position geom.Vector, millimetres float64) []float64 {
 	for i := range coordinates {
-		coordinates[i] = position[i] / b.millimetres
+		coordinates[i] = position[i] / millimetres
 	}
-	point.Id, point.Coordinates = b.freeID(pointClass, name), coordinates
-	b.objects.Put(point.GetId(), schema.Object{Class: pointClass, Message: point})
-	b.kbl.CartesianPoint = append(b.kbl.CartesianPoint, point)
-	return point.GetId()
+	return coordinates
 }
 
-func (b *toKBL) newPoint(position geom.Vector) string {
-	return b.addPoint(&kblv1.CartesianPoint{}, make([]float64, 3), "", position)
+// newPoint makes a KBL point that no AP214 point stands for, and returns its id.
+func (b *bindings) newPoint(position geom.Vector, millimetres float64) string {
+	point := b.invent(pointClass).Message.(*kblv1.CartesianPoint)
+	point.Coordinates = inUnit(make([]float64, 3), position, millimetres)
+	return point.GetId()
 }
 
 func (b *toKBL) pointID(key string) string {
 	point := b.pointAt.Get(key)
 	if point.id == "" {
-		point.id = b.newPoint(ap214.Position(point.model))
+		point.id = b.newPoint(ap214.Position(point.model), b.millimetres)
 		b.pointAt.Put(key, point)
 	}
 	return point.id
 }
 
-// positionOf returns where the KBL point with an id is, in millimetres.
-func (b *toKBL) positionOf(id string) (geom.Vector, bool) {
-	point, found := b.objects.Get(id).Message.(*kblv1.CartesianPoint)
-	return geom.FromSlice(point.GetCoordinates()).Times(b.millimetres), found
+// space finds the objects of a container, and where its points are.
+type space struct {
+	objects     *idmap.Map[schema.Object]
+	millimetres float64
+}
+
+// position returns where the point with an id is, in millimetres.
+func (s space) position(id string) (geom.Vector, bool) {
+	point, found := s.objects.Get(id).Message.(*kblv1.CartesianPoint)
+	position := geom.FromSlice(point.GetCoordinates()).Times(s.millimetres)
+	return position, found && position.Finite()
+}
+
+// nodePosition returns where the node with an id is.
+func (s space) nodePosition(id string) (geom.Vector, bool) {
+	node, _ := s.objects.Get(id).Message.(*kblv1.Node)
+	return s.position(node.GetCartesianPoint())
 }

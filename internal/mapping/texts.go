@@ -105,8 +105,8 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 
 func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, key string) {
 	if object.Class.Field("Description") == nil {
-		if said := ptr.Value(primaryOf(text)); !IsPlaceholder(said) {
-			b.notMapped(key, "a %s has no description, so %q is left out", object.Class.Name, said)
+		if primary := ptr.Value(primaryOf(text)); !IsPlaceholder(primary) {
+			b.notMapped(key, "a %s has no description, so %q is left out", object.Class.Name, primary)
 		}
 		return
 	}

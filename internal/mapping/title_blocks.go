@@ -130,23 +130,6 @@ func (f *toAP214) project(p *forwardPart) {
 	project.IsAppliedTo = append(project.IsAppliedTo, p.versionLevel())
 }
 
-// titleBlocksAt returns the parts with a title block that some keys stand for, and reports the others.
-func (b *toKBL) titleBlocksAt(source, what string, keys ...string) (blocks []*part) {
-	var seen map[*part]bool
-	for _, key := range keys {
-		for _, p := range b.partsAt.Get(key) {
-			switch {
-			case !isNew(&seen, p):
-			case p.Class.Is(titleBlockClass):
-				blocks = append(blocks, p)
-			default:
-				b.notMapped(source, "a %s has no title block, so the %s of %q is left out", p.Class.Name, what, p.Item.GetId())
-			}
-		}
-	}
-	return blocks
-}
-
 // setOnce sets a text that KBL has one of, and reports a second value.
 func (b *toKBL) setOnce(p *part, element, text, source string) {
 	if known := p.Text(element); known == nil {
@@ -218,6 +201,13 @@ func (b *toKBL) modulePieces(p *part, identification *ap214v1.ProductIdentificat
 		if o := b.occurrenceAt.Get(key); o != nil {
 			configuration := ptr.Ensure(&module.ModuleConfiguration)
 			configuration.ControlledComponents = append(configuration.ControlledComponents, o.ID())
+		} else {
+			b.report.Lose(
+				diag.ObjectDropped,
+				diag.Place{Instance: key, KBLID: p.ID()},
+				"the Module %q loses a piece that is left out",
+				p.Item.GetId(),
+			)
 		}
 	}
 }

@@ -2,6 +2,9 @@ package mapping
 
 import (
 	"slices"
+	"strings"
+
+	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -10,7 +13,7 @@ import (
 )
 
 // A Unit is an SI unit with its prefix and power, or a named unit. KBL's units are carried as well,
-// for their ids, and an AP214 unit returns to the first of them that means the same.
+// for their ids, and an AP214 unit returns to one of them that means the same.
 
 var powers = []string{1: "", 2: "square", 3: "cubic"}
 
@@ -112,10 +115,11 @@ func (f *toAP214) spelledUnit(unit *ap214v1.Unit) string {
 	return key
 }
 
-type backwardUnits struct {
-	units      map[string]*ap214v1.Unit
-	unitsByKey map[string]kblUnit
-	unitIDs    map[string]string // by spelling
+// unitReader finds or makes the KBL unit for an AP214 one.
+type unitReader struct {
+	*bindings
+	byKey map[string]*ap214v1.Unit
+	idOf  map[string]string // by spelling
 }
 
 // kblUnit is the KBL unit for an AP214 one, and the factor that takes a value to it.
@@ -124,36 +128,43 @@ type kblUnit struct {
 	factor float64
 }
 
-// adoptUnits makes the units that the KBL had the ones to return to.
-func (b *toKBL) adoptUnits(units []*kblv1.Unit) {
-	b.units = ap214.ByKey(b.model.GetUnit())
-	for _, unit := range slices.Backward(units) {
-		put(&b.unitIDs, SpellUnit(unitFromKBL(unit)), unit.GetId())
+// newUnitReader makes the units that the KBL had the ones to return to.
+func newUnitReader(bound *bindings, units []*kblv1.Unit) unitReader {
+	r := unitReader{bindings: bound, byKey: ap214.ByKey(bound.model.GetUnit())}
+	if bound.format >= Format2 { // of several that mean the same, the choice must not depend on the order of the file
+		units = slices.SortedFunc(slices.Values(units), func(a, b *kblv1.Unit) int { return strings.Compare(a.GetId(), b.GetId()) })
 	}
+	for _, unit := range slices.Backward(units) {
+		put(&r.idOf, SpellUnit(unitFromKBL(unit)), unit.GetId())
+	}
+	return r
 }
 
-func (b *toKBL) unit(key string) kblUnit {
+func (r *unitReader) spell(key string, numbers ...float64) string {
+	return spellMeasure(r.byKey[key], numbers...)
+}
+
+func (r *unitReader) unit(key string) kblUnit {
 	if key == "" {
 		return kblUnit{factor: 1}
 	}
-	result, found := b.unitsByKey[key]
+	result, found := r.unitAt[key]
 	if found {
 		return result
 	}
-	result = kblUnit{b.unitIDs[SpellUnit(b.units[key])], 1}
+	result = kblUnit{r.idOf[SpellUnit(r.byKey[key])], 1}
 	if result.id == "" {
 		var wanted *kblv1.Unit
-		wanted, result.factor = unitToKBL(b.units[key])
+		wanted, result.factor = unitToKBL(r.byKey[key])
 		spelling := SpellUnit(unitFromKBL(wanted))
-		result.id = b.unitIDs[spelling]
-		if result.id == "" {
-			made := b.create(b.root, unitClass, nil, "").Message.(*kblv1.Unit)
-			made.UnitName, made.SiUnitName, made.SiPrefix, made.SiDimension = wanted.UnitName, wanted.SiUnitName, wanted.SiPrefix, wanted.SiDimension
-			result.id = made.GetId()
-			put(&b.unitIDs, spelling, result.id)
+		if r.idOf[spelling] == "" {
+			made := r.invent(unitClass)
+			proto.Merge(made.Message, wanted)
+			put(&r.idOf, spelling, made.ID())
 		}
+		result.id = r.idOf[spelling]
 	}
-	put(&b.unitsByKey, key, result)
+	put(&r.unitAt, key, result)
 	return result
 }
 

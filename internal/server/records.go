@@ -47,13 +47,28 @@ func (s *service) MapToKbl(stream grpc.BidiStreamingServer[mapperv1.MapToKblRequ
 	return recordRPC[*mapperv1.MapToKblRequest, *mapperv1.MapToKblResponse]{
 		newRequest: func() *mapperv1.MapToKblRequest { return &mapperv1.MapToKblRequest{} },
 		answer: func(ctx context.Context, request *mapperv1.MapToKblRequest, env convert.Environment) (*mapperv1.MapToKblResponse, convert.Result, error) {
-			container, result, err := convert.RecordToKBL(ctx, request.GetAp214(), request.GetOptions(), env)
-			return &mapperv1.MapToKblResponse{RequestId: request.GetRequestId(), Kbl: container, Diagnostics: result.Diagnostics}, result, err
+			mapped, result, err := convert.RecordToKBL(ctx, request.GetAp214(), request.GetOptions(), env)
+			response := &mapperv1.MapToKblResponse{
+				RequestId: request.GetRequestId(), Kbl: mapped.Container, Diagnostics: result.Diagnostics, Bindings: mapped.Bindings,
+			}
+			dropBindingsThatDoNotFit(response)
+			return response, result, err
 		},
 		refuse: func(requestID string, diagnostics []*mapperv1.Diagnostic) *mapperv1.MapToKblResponse {
 			return &mapperv1.MapToKblResponse{RequestId: requestID, Diagnostics: diagnostics}
 		},
 	}.serve(s, stream)
+}
+
+// dropBindingsThatDoNotFit keeps the bindings from being why an answer is too large to be sent.
+func dropBindingsThatDoNotFit(response *mapperv1.MapToKblResponse) {
+	if proto.Size(response) > largestMessage && len(response.GetBindings()) > 0 {
+		response.Bindings = nil
+		response.Diagnostics = append(response.Diagnostics, &mapperv1.Diagnostic{
+			Severity: mapperv1.Severity_SEVERITY_INFO, Code: string(diag.TooLarge), Count: 1,
+			Message: "the bindings are left out, since the answer would have more than 4 MiB with them",
+		})
+	}
 }
 
 // serve answers records in order. A refused record is answered too, and the stream goes on.

@@ -86,6 +86,28 @@ var shapes = []shape{
 			)
 		}
 	}},
+	{"versions, each with a class on the product", func(out io.Writer, n int) {
+		for i := range n {
+			fmt.Fprintf(out, `<Accessory id="p%[1]d"><Part_number>P</Part_number><Company_name>c</Company_name><Version>%[1]d</Version>`+
+				`<Abbreviation>a</Abbreviation><Description>d</Description><Processing_information id="i%[1]d">`+
+				`<Instruction_type>AP214 classification</Instruction_type><Instruction_value>{"id":"c%[1]d","on":"product"}</Instruction_value>`+
+				"</Processing_information></Accessory>\n", i)
+		}
+	}},
+	{"specified occurrences in a broken chain", func(out io.Writer, n int) {
+		fmt.Fprintf(out, `<Accessory id="p">`+part+`</Accessory>`, 0)
+		fmt.Fprintf(out, `<Assembly_part id="a">`+part+`</Assembly_part>`, 1)
+		fmt.Fprintf(out, `<Assembly_part id="b" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">`+part, 2)
+		for i := range n {
+			next := fmt.Sprintf("<Related_occurrence>o%d</Related_occurrence>", i+1)
+			if i == n-1 {
+				next = "" // so it is left out on the way back, and then each before it
+			}
+			fmt.Fprintf(out, `<Accessory_occurrence xsi:type="Specified_accessory_occurrence" id="o%d"><Id>o</Id><Part>p</Part>`+
+				"<Related_assembly>u</Related_assembly>%s</Accessory_occurrence>\n", i, next)
+		}
+		fmt.Fprintln(out, `<Assembly_part_occurrence id="u"><Id>u</Id><Part>a</Part></Assembly_part_occurrence></Assembly_part>`)
+	}},
 	{"assemblies in a chain", func(out io.Writer, n int) {
 		for i := range n - 1 {
 			fmt.Fprintf(

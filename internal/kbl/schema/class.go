@@ -27,9 +27,10 @@ type Class struct {
 	// Index is the position in Classes.
 	Index int
 
-	access      classAccess
-	byName      map[string]*Field
-	childFields []*Field
+	access          classAccess
+	byName          map[string]*Field
+	childFields     []*Field
+	referenceFields []*Field
 }
 
 // classAccess is what protoc-gen-access knows of a class.
@@ -173,6 +174,9 @@ func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.
 		c.byName[field.Name] = field
 		if field.Kind == Child {
 			c.childFields = append(c.childFields, field)
+		}
+		if len(field.Targets) > 0 {
+			c.referenceFields = append(c.referenceFields, field)
 		}
 	}
 }

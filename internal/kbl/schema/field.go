@@ -88,6 +88,31 @@ func (f *Field) Reference(o Object) *string { return f.access.reference(o.Messag
 // References returns the address of a list of References.
 func (f *Field) References(o Object) *[]string { return f.access.references(o.Message) }
 
+// IDs returns the ids that a field points at, or those of its children. The caller must not change them.
+func (f *Field) IDs(o Object) (ids []string) {
+	switch {
+	case f.Kind == References:
+		return *f.References(o)
+	case f.Kind == Reference && f.Len(o) > 0:
+		return []string{*f.Reference(o)}
+	case f.Kind == Child:
+		for i := range f.Len(o) {
+			ids = append(ids, f.At(o, i).ID())
+		}
+	}
+	return ids
+}
+
+// SetIDs replaces what a Reference or References points at.
+func (f *Field) SetIDs(o Object, ids []string) {
+	f.Clear(o)
+	if f.Kind == References {
+		*f.References(o) = ids
+	} else if len(ids) > 0 {
+		*f.Reference(o) = ids[0]
+	}
+}
+
 // Len returns the number of values.
 func (f *Field) Len(o Object) int {
 	present := false

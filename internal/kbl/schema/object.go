@@ -2,6 +2,7 @@ package schema
 
 import (
 	"reflect"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 )
@@ -59,3 +60,52 @@ func (o Object) Walk(visit func(Object)) {
 		}
 	}
 }
+
+// Reference returns the id in the Reference with a name, or "" if it is absent or the class has none.
+func (o Object) Reference(name string) string {
+	if field := o.Class.Field(name); field != nil && field.Kind == Reference {
+		return *field.Reference(o)
+	}
+	return ""
+}
+
+// Child returns the first child in the element with a name, or the zero Object.
+func (o Object) Child(name string) Object {
+	if field := o.Class.Field(name); field != nil && field.Kind == Child && field.Len(o) > 0 {
+		return field.At(o, 0)
+	}
+	return Object{}
+}
+
+// EachReference visits the address of each id that o itself points at.
+func (o Object) EachReference(visit func(field *Field, id *string)) {
+	for _, field := range o.Class.referenceFields {
+		if field.Kind == Reference {
+			if id := field.Reference(o); *id != "" {
+				visit(field, id)
+			}
+			continue
+		}
+		ids := *field.References(o)
+		for i := range ids {
+			if ids[i] != EmptyList {
+				visit(field, &ids[i])
+			}
+		}
+	}
+}
+
+// RemoveReferences removes those of o's own references for which unwanted holds.
+func (o Object) RemoveReferences(unwanted func(field *Field, id string) bool) {
+	for _, field := range o.Class.referenceFields {
+		if field.Kind == References {
+			ids := field.References(o)
+			*ids = slices.DeleteFunc(*ids, func(id string) bool { return id != EmptyList && unwanted(field, id) })
+		} else if id := field.Reference(o); *id != "" && unwanted(field, *id) {
+			*id = ""
+		}
+	}
+}
+
+// Clone returns a deep copy, ids included.
+func (o Object) Clone() Object { return Object{Class: o.Class, Message: proto.Clone(o.Message)} }

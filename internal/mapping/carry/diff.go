@@ -9,6 +9,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/slab"
 )
@@ -99,7 +100,7 @@ func (d *Differ) object(at string, original, mapped schema.Object) {
 		switch {
 		case count == 0 && mappedCount == 0:
 		case field.Kind == schema.Child:
-			if !HoldsObjects(original.Class, field) {
+			if !kbl.HoldsObjects(original.Class, field) {
 				d.children(at, field, original, mapped, mappedCount)
 			}
 		case count == mappedCount && (!numbersDiffer || !isNumeric(field)) && d.same(field, original, mapped):
@@ -178,6 +179,7 @@ func (d *Differ) children(at string, field *schema.Field, original, mapped schem
 	if mappedCount > 0 {
 		natives = newPool(field, mapped)
 	}
+	counterparts := pairChildren(field, original, &natives)
 	for i := range field.Len(original) {
 		position := i + 1
 		if field.Max == 1 {
@@ -185,12 +187,15 @@ func (d *Differ) children(at string, field *schema.Field, original, mapped schem
 		}
 		child, name := field.At(original, i), d.path(at, field.Name, position)
 		var counterpart schema.Object
-		if mappedCount > 0 {
-			counterpart = natives.take(identity(field, child))
+		if counterparts != nil {
+			counterpart = counterparts[i]
 		}
 		start := len(d.pending)
 		if counterpart.Exists() {
 			d.emit(d.texts.Join(name, nativeSuffix), identity(field, child))
+			if natives.repeated[identity(field, child)] {
+				d.emit(d.texts.Join(name, digestSuffix), digestOf(counterpart))
+			}
 		}
 		if d.needsID(child) {
 			d.emit(d.path(name, idName, 0), child.ID())
@@ -202,9 +207,33 @@ func (d *Differ) children(at string, field *schema.Field, original, mapped schem
 	}
 	for _, child := range natives.children {
 		if child.Exists() {
-			d.emit(d.path(at, field.Name, 0)+surplusSuffix, identity(field, child))
+			name, id := d.path(at, field.Name, 0), identity(field, child)
+			if natives.repeated[id] {
+				d.emit(name+surplusDigestSuffix, digestOf(child)+" "+id)
+			} else {
+				d.emit(name+surplusSuffix, id)
+			}
 		}
 	}
+}
+
+// pairChildren takes the native counterpart of each child, or returns nil if there is none at all.
+// Of several with one identity, a child gets the one that equals it, if any does.
+func pairChildren(field *schema.Field, original schema.Object, natives *pool) []schema.Object {
+	if len(natives.children) == 0 {
+		return nil
+	}
+	counterparts := make([]schema.Object, field.Len(original))
+	for i := 0; i < len(counterparts) && natives.repeated != nil; i++ {
+		child := field.At(original, i)
+		counterparts[i] = natives.takeExactly(identity(field, child), digestOf(child))
+	}
+	for i := range counterparts {
+		if !counterparts[i].Exists() {
+			counterparts[i] = natives.take(identity(field, field.At(original, i)))
+		}
+	}
+	return counterparts
 }
 
 // needsID is false for nested objects that nothing can point at. They get new ids on the way back.

@@ -9,6 +9,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -35,7 +36,7 @@ func (r *Restorer) Restore(object schema.Object, values []*ap214v1.CarriedValue,
 	for _, value := range values {
 		if name := value.GetName(); strings.HasSuffix(name, ")") && strings.Contains(name, partInfix) {
 			pieces = append(pieces, value)
-		} else {
+		} else if !strings.HasSuffix(name, writtenSuffix) {
 			r.add(name, value.GetValue())
 		}
 	}
@@ -120,7 +121,7 @@ func (r *Restorer) object(object schema.Object, items []item, depth int) {
 		switch field := object.Class.Field(element); {
 		case element == idName && depth > 0:
 			object.SetID(group[0].value)
-		case field == nil || HoldsObjects(object.Class, field):
+		case field == nil || kbl.HoldsObjects(object.Class, field):
 			r.Report.Lose(
 				diag.BadCarriedValue,
 				r.place,
@@ -201,6 +202,7 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 	natives := newPool(field, parent)
 	field.Clear(parent)
 	occupied := field.Max == 1 && len(natives.children) > 0
+	unchanged := takeUnchanged(&natives, items, depth)
 	for len(items) > 0 {
 		var group []item
 		group, items = run(items, depth, sameStep)
@@ -211,7 +213,11 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 			case surplus:
 				natives.take(it.value)
 			case native:
-				child, isNative = natives.take(it.value), true
+				child, isNative = unchanged[it.steps[depth].position], true
+				if !child.Exists() {
+					child = natives.take(it.value)
+				}
+			case digest, surplusDigest:
 			case plain:
 				class, wanted = schema.Lookup(it.value), true
 			}
@@ -247,11 +253,27 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 	}
 }
 
-// NestedIDs calls visit with each id that values give to a nested object.
-func NestedIDs(values []*ap214v1.CarriedValue, visit func(id string)) {
-	for _, value := range values {
-		if strings.HasSuffix(value.GetName(), "/"+idName) {
-			visit(value.GetValue())
+// takeUnchanged takes the native children that still have their digest, and returns those that are
+// wanted, by position. A surplus child that has been edited no longer has its digest, and so stays.
+func takeUnchanged(natives *pool, items []item, depth int) (unchanged map[int]schema.Object) {
+	for len(items) > 0 && len(natives.children) > 0 {
+		var group []item
+		group, items = run(items, depth, sameStep)
+		position := group[0].steps[depth].position
+		var texts [len(qualifiers)]string
+		for ; len(group) > 0 && len(group[0].steps) == depth+1; group = group[1:] {
+			texts[group[0].qualifier] = group[0].value
+			if group[0].qualifier == surplusDigest {
+				sum, identity, _ := strings.Cut(group[0].value, " ")
+				natives.takeExactly(identity, sum)
+			}
+		}
+		if texts[digest] != "" {
+			if unchanged == nil {
+				unchanged = map[int]schema.Object{}
+			}
+			unchanged[position] = natives.takeExactly(texts[native], texts[digest])
 		}
 	}
+	return unchanged
 }

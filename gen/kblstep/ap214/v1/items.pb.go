@@ -176,6 +176,79 @@ func (x *ItemVersion) GetDescription() string {
 	return ""
 }
 
+// How one version of a part relates to another.
+type ItemVersionRelationship struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Identifies this object in the model.
+	Key string `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// The version from which the relation is seen: in a sequence, the earlier one.
+	Relating string `protobuf:"bytes,2,opt,name=relating,proto3" json:"relating,omitempty"`
+	// The other version.
+	Related string `protobuf:"bytes,3,opt,name=related,proto3" json:"related,omitempty"`
+	// "sequence" makes the related version the successor.
+	RelationType  string `protobuf:"bytes,4,opt,name=relation_type,json=relationType,proto3" json:"relation_type,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ItemVersionRelationship) Reset() {
+	*x = ItemVersionRelationship{}
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ItemVersionRelationship) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ItemVersionRelationship) ProtoMessage() {}
+
+func (x *ItemVersionRelationship) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ItemVersionRelationship.ProtoReflect.Descriptor instead.
+func (*ItemVersionRelationship) Descriptor() ([]byte, []int) {
+	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *ItemVersionRelationship) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *ItemVersionRelationship) GetRelating() string {
+	if x != nil {
+		return x.Relating
+	}
+	return ""
+}
+
+func (x *ItemVersionRelationship) GetRelated() string {
+	if x != nil {
+		return x.Related
+	}
+	return ""
+}
+
+func (x *ItemVersionRelationship) GetRelationType() string {
+	if x != nil {
+		return x.RelationType
+	}
+	return ""
+}
+
 // A view of a part version: the object that has properties, a shape and components.
 type DesignDisciplineItemDefinition struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -193,7 +266,7 @@ type DesignDisciplineItemDefinition struct {
 
 func (x *DesignDisciplineItemDefinition) Reset() {
 	*x = DesignDisciplineItemDefinition{}
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[2]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -205,7 +278,7 @@ func (x *DesignDisciplineItemDefinition) String() string {
 func (*DesignDisciplineItemDefinition) ProtoMessage() {}
 
 func (x *DesignDisciplineItemDefinition) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[2]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -218,7 +291,7 @@ func (x *DesignDisciplineItemDefinition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DesignDisciplineItemDefinition.ProtoReflect.Descriptor instead.
 func (*DesignDisciplineItemDefinition) Descriptor() ([]byte, []int) {
-	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{2}
+	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *DesignDisciplineItemDefinition) GetKey() string {
@@ -266,7 +339,7 @@ type ItemDefinitionRelationship struct {
 
 func (x *ItemDefinitionRelationship) Reset() {
 	*x = ItemDefinitionRelationship{}
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[3]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -278,7 +351,7 @@ func (x *ItemDefinitionRelationship) String() string {
 func (*ItemDefinitionRelationship) ProtoMessage() {}
 
 func (x *ItemDefinitionRelationship) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[3]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -291,7 +364,7 @@ func (x *ItemDefinitionRelationship) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ItemDefinitionRelationship.ProtoReflect.Descriptor instead.
 func (*ItemDefinitionRelationship) Descriptor() ([]byte, []int) {
-	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{3}
+	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ItemDefinitionRelationship) GetKey() string {
@@ -339,7 +412,7 @@ type Organization struct {
 
 func (x *Organization) Reset() {
 	*x = Organization{}
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[4]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -351,7 +424,7 @@ func (x *Organization) String() string {
 func (*Organization) ProtoMessage() {}
 
 func (x *Organization) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[4]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -364,7 +437,7 @@ func (x *Organization) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Organization.ProtoReflect.Descriptor instead.
 func (*Organization) Descriptor() ([]byte, []int) {
-	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{4}
+	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Organization) GetKey() string {
@@ -414,7 +487,7 @@ type AliasIdentification struct {
 
 func (x *AliasIdentification) Reset() {
 	*x = AliasIdentification{}
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[5]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -426,7 +499,7 @@ func (x *AliasIdentification) String() string {
 func (*AliasIdentification) ProtoMessage() {}
 
 func (x *AliasIdentification) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[5]
+	mi := &file_kblstep_ap214_v1_items_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -439,7 +512,7 @@ func (x *AliasIdentification) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AliasIdentification.ProtoReflect.Descriptor instead.
 func (*AliasIdentification) Descriptor() ([]byte, []int) {
-	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{5}
+	return file_kblstep_ap214_v1_items_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *AliasIdentification) GetKey() string {
@@ -495,7 +568,12 @@ const file_kblstep_ap214_v1_items_proto_rawDesc = "" +
 	"\x02id\x18\x03 \x01(\tB\x06\xb2\xbc\x1a\x02\b\x01H\x00R\x02id\x88\x01\x01\x12%\n" +
 	"\vdescription\x18\x04 \x01(\tH\x01R\vdescription\x88\x01\x01B\x05\n" +
 	"\x03_idB\x0e\n" +
-	"\f_description\"\xca\x01\n" +
+	"\f_description\"\xb0\x01\n" +
+	"\x17ItemVersionRelationship\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12/\n" +
+	"\brelating\x18\x02 \x01(\tB\x13\xb2\xbc\x1a\x0f\b\x01\x12\vItemVersionR\brelating\x12-\n" +
+	"\arelated\x18\x03 \x01(\tB\x13\xb2\xbc\x1a\x0f\b\x01\x12\vItemVersionR\arelated\x12#\n" +
+	"\rrelation_type\x18\x04 \x01(\tR\frelationType\"\xca\x01\n" +
 	"\x1eDesignDisciplineItemDefinition\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12K\n" +
 	"\x17associated_item_version\x18\x02 \x01(\tB\x13\xb2\xbc\x1a\x0f\b\x01\x12\vItemVersionR\x15associatedItemVersion\x12\x0e\n" +
@@ -535,20 +613,21 @@ func file_kblstep_ap214_v1_items_proto_rawDescGZIP() []byte {
 	return file_kblstep_ap214_v1_items_proto_rawDescData
 }
 
-var file_kblstep_ap214_v1_items_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_kblstep_ap214_v1_items_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_kblstep_ap214_v1_items_proto_goTypes = []any{
 	(*Item)(nil),                           // 0: kblstep.ap214.v1.Item
 	(*ItemVersion)(nil),                    // 1: kblstep.ap214.v1.ItemVersion
-	(*DesignDisciplineItemDefinition)(nil), // 2: kblstep.ap214.v1.DesignDisciplineItemDefinition
-	(*ItemDefinitionRelationship)(nil),     // 3: kblstep.ap214.v1.ItemDefinitionRelationship
-	(*Organization)(nil),                   // 4: kblstep.ap214.v1.Organization
-	(*AliasIdentification)(nil),            // 5: kblstep.ap214.v1.AliasIdentification
-	(*MultiLanguageString)(nil),            // 6: kblstep.ap214.v1.MultiLanguageString
+	(*ItemVersionRelationship)(nil),        // 2: kblstep.ap214.v1.ItemVersionRelationship
+	(*DesignDisciplineItemDefinition)(nil), // 3: kblstep.ap214.v1.DesignDisciplineItemDefinition
+	(*ItemDefinitionRelationship)(nil),     // 4: kblstep.ap214.v1.ItemDefinitionRelationship
+	(*Organization)(nil),                   // 5: kblstep.ap214.v1.Organization
+	(*AliasIdentification)(nil),            // 6: kblstep.ap214.v1.AliasIdentification
+	(*MultiLanguageString)(nil),            // 7: kblstep.ap214.v1.MultiLanguageString
 }
 var file_kblstep_ap214_v1_items_proto_depIdxs = []int32{
-	6, // 0: kblstep.ap214.v1.Item.description:type_name -> kblstep.ap214.v1.MultiLanguageString
-	6, // 1: kblstep.ap214.v1.DesignDisciplineItemDefinition.name:type_name -> kblstep.ap214.v1.MultiLanguageString
-	6, // 2: kblstep.ap214.v1.AliasIdentification.description:type_name -> kblstep.ap214.v1.MultiLanguageString
+	7, // 0: kblstep.ap214.v1.Item.description:type_name -> kblstep.ap214.v1.MultiLanguageString
+	7, // 1: kblstep.ap214.v1.DesignDisciplineItemDefinition.name:type_name -> kblstep.ap214.v1.MultiLanguageString
+	7, // 2: kblstep.ap214.v1.AliasIdentification.description:type_name -> kblstep.ap214.v1.MultiLanguageString
 	3, // [3:3] is the sub-list for method output_type
 	3, // [3:3] is the sub-list for method input_type
 	3, // [3:3] is the sub-list for extension type_name
@@ -565,15 +644,15 @@ func file_kblstep_ap214_v1_items_proto_init() {
 	file_kblstep_ap214_v1_text_proto_init()
 	file_kblstep_ap214_v1_items_proto_msgTypes[0].OneofWrappers = []any{}
 	file_kblstep_ap214_v1_items_proto_msgTypes[1].OneofWrappers = []any{}
-	file_kblstep_ap214_v1_items_proto_msgTypes[4].OneofWrappers = []any{}
 	file_kblstep_ap214_v1_items_proto_msgTypes[5].OneofWrappers = []any{}
+	file_kblstep_ap214_v1_items_proto_msgTypes[6].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_ap214_v1_items_proto_rawDesc), len(file_kblstep_ap214_v1_items_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -86,10 +86,13 @@ type Model struct {
 	CentreLine []*CentreLine `protobuf:"bytes,30,rep,name=centre_line,json=centreLine,proto3" json:"centre_line,omitempty"`
 	// KBL values that AP214 has no place for.
 	CarriedObject []*CarriedObject `protobuf:"bytes,31,rep,name=carried_object,json=carriedObject,proto3" json:"carried_object,omitempty"`
-	// The version of the format of the carried objects; 0 when there are none.
+	// The version of the format in which kblstep mapped this model from KBL; 0 for any other model.
+	// From version 2 it is set even if nothing was carried.
 	CarriedFormatVersion uint32 `protobuf:"varint,32,opt,name=carried_format_version,json=carriedFormatVersion,proto3" json:"carried_format_version,omitempty"`
-	unknownFields        protoimpl.UnknownFields
-	sizeCache            protoimpl.SizeCache
+	// How the versions of parts relate.
+	ItemVersionRelationship []*ItemVersionRelationship `protobuf:"bytes,33,rep,name=item_version_relationship,json=itemVersionRelationship,proto3" json:"item_version_relationship,omitempty"`
+	unknownFields           protoimpl.UnknownFields
+	sizeCache               protoimpl.SizeCache
 }
 
 func (x *Model) Reset() {
@@ -346,11 +349,18 @@ func (x *Model) GetCarriedFormatVersion() uint32 {
 	return 0
 }
 
+func (x *Model) GetItemVersionRelationship() []*ItemVersionRelationship {
+	if x != nil {
+		return x.ItemVersionRelationship
+	}
+	return nil
+}
+
 var File_kblstep_ap214_v1_model_proto protoreflect.FileDescriptor
 
 const file_kblstep_ap214_v1_model_proto_rawDesc = "" +
 	"\n" +
-	"\x1ckblstep/ap214/v1/model.proto\x12\x10kblstep.ap214.v1\x1a\x1ekblstep/ap214/v1/carried.proto\x1a%kblstep/ap214/v1/classification.proto\x1a kblstep/ap214/v1/documents.proto\x1a\x1ckblstep/ap214/v1/items.proto\x1a!kblstep/ap214/v1/properties.proto\x1a kblstep/ap214/v1/structure.proto\x1a\"kblstep/ap214/v1/title_block.proto\"\x9c\x14\n" +
+	"\x1ckblstep/ap214/v1/model.proto\x12\x10kblstep.ap214.v1\x1a\x1ekblstep/ap214/v1/carried.proto\x1a%kblstep/ap214/v1/classification.proto\x1a kblstep/ap214/v1/documents.proto\x1a\x1ckblstep/ap214/v1/items.proto\x1a!kblstep/ap214/v1/properties.proto\x1a kblstep/ap214/v1/structure.proto\x1a\"kblstep/ap214/v1/title_block.proto\"\x83\x15\n" +
 	"\x05Model\x126\n" +
 	"\bdocument\x18\x01 \x03(\v2\x1a.kblstep.ap214.v1.DocumentR\bdocument\x12L\n" +
 	"\x10document_version\x18\x02 \x03(\v2!.kblstep.ap214.v1.DocumentVersionR\x0fdocumentVersion\x12a\n" +
@@ -385,7 +395,8 @@ const file_kblstep_ap214_v1_model_proto_rawDesc = "" +
 	"\vcentre_line\x18\x1e \x03(\v2\x1c.kblstep.ap214.v1.CentreLineR\n" +
 	"centreLine\x12F\n" +
 	"\x0ecarried_object\x18\x1f \x03(\v2\x1f.kblstep.ap214.v1.CarriedObjectR\rcarriedObject\x124\n" +
-	"\x16carried_format_version\x18  \x01(\rR\x14carriedFormatVersionB9Z7github.com/kblstep/kblstep/gen/kblstep/ap214/v1;ap214v1b\x06proto3"
+	"\x16carried_format_version\x18  \x01(\rR\x14carriedFormatVersion\x12e\n" +
+	"\x19item_version_relationship\x18! \x03(\v2).kblstep.ap214.v1.ItemVersionRelationshipR\x17itemVersionRelationshipB9Z7github.com/kblstep/kblstep/gen/kblstep/ap214/v1;ap214v1b\x06proto3"
 
 var (
 	file_kblstep_ap214_v1_model_proto_rawDescOnce sync.Once
@@ -433,6 +444,7 @@ var file_kblstep_ap214_v1_model_proto_goTypes = []any{
 	(*CartesianPoint)(nil),                 // 29: kblstep.ap214.v1.CartesianPoint
 	(*CentreLine)(nil),                     // 30: kblstep.ap214.v1.CentreLine
 	(*CarriedObject)(nil),                  // 31: kblstep.ap214.v1.CarriedObject
+	(*ItemVersionRelationship)(nil),        // 32: kblstep.ap214.v1.ItemVersionRelationship
 }
 var file_kblstep_ap214_v1_model_proto_depIdxs = []int32{
 	1,  // 0: kblstep.ap214.v1.Model.document:type_name -> kblstep.ap214.v1.Document
@@ -466,11 +478,12 @@ var file_kblstep_ap214_v1_model_proto_depIdxs = []int32{
 	29, // 28: kblstep.ap214.v1.Model.cartesian_point:type_name -> kblstep.ap214.v1.CartesianPoint
 	30, // 29: kblstep.ap214.v1.Model.centre_line:type_name -> kblstep.ap214.v1.CentreLine
 	31, // 30: kblstep.ap214.v1.Model.carried_object:type_name -> kblstep.ap214.v1.CarriedObject
-	31, // [31:31] is the sub-list for method output_type
-	31, // [31:31] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	32, // 31: kblstep.ap214.v1.Model.item_version_relationship:type_name -> kblstep.ap214.v1.ItemVersionRelationship
+	32, // [32:32] is the sub-list for method output_type
+	32, // [32:32] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_ap214_v1_model_proto_init() }

@@ -282,7 +282,10 @@ type MapToKblResponse struct {
 	// The result; absent if the record was refused.
 	Kbl *v1.KblContainer `protobuf:"bytes,2,opt,name=kbl,proto3" json:"kbl,omitempty"`
 	// What was wrong, changed or left out.
-	Diagnostics   []*Diagnostic `protobuf:"bytes,3,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	Diagnostics []*Diagnostic `protobuf:"bytes,3,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// Which KBL object each AP214 object became. A key stands once for each, so an Item with two
+	// versions has two entries, and an object that became a value or was left out has none.
+	Bindings      []*Binding `protobuf:"bytes,4,rep,name=bindings,proto3" json:"bindings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -338,6 +341,68 @@ func (x *MapToKblResponse) GetDiagnostics() []*Diagnostic {
 	return nil
 }
 
+func (x *MapToKblResponse) GetBindings() []*Binding {
+	if x != nil {
+		return x.Bindings
+	}
+	return nil
+}
+
+// An AP214 object, and a KBL object that it became.
+type Binding struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The key of the AP214 object.
+	Ap214Key string `protobuf:"bytes,1,opt,name=ap214_key,json=ap214Key,proto3" json:"ap214_key,omitempty"`
+	// The id of the KBL object.
+	KblId         string `protobuf:"bytes,2,opt,name=kbl_id,json=kblId,proto3" json:"kbl_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Binding) Reset() {
+	*x = Binding{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Binding) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Binding) ProtoMessage() {}
+
+func (x *Binding) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Binding.ProtoReflect.Descriptor instead.
+func (*Binding) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Binding) GetAp214Key() string {
+	if x != nil {
+		return x.Ap214Key
+	}
+	return ""
+}
+
+func (x *Binding) GetKblId() string {
+	if x != nil {
+		return x.KblId
+	}
+	return ""
+}
+
 // A piece of the file to convert.
 type ConvertRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -351,7 +416,7 @@ type ConvertRequest struct {
 
 func (x *ConvertRequest) Reset() {
 	*x = ConvertRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -363,7 +428,7 @@ func (x *ConvertRequest) String() string {
 func (*ConvertRequest) ProtoMessage() {}
 
 func (x *ConvertRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -376,7 +441,7 @@ func (x *ConvertRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConvertRequest.ProtoReflect.Descriptor instead.
 func (*ConvertRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{4}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *ConvertRequest) GetOptions() *Options {
@@ -410,7 +475,7 @@ type ConvertResponse struct {
 
 func (x *ConvertResponse) Reset() {
 	*x = ConvertResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[5]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -422,7 +487,7 @@ func (x *ConvertResponse) String() string {
 func (*ConvertResponse) ProtoMessage() {}
 
 func (x *ConvertResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[5]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -435,7 +500,7 @@ func (x *ConvertResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ConvertResponse.ProtoReflect.Descriptor instead.
 func (*ConvertResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{5}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *ConvertResponse) GetChunk() []byte {
@@ -479,7 +544,7 @@ type ValidateRequest struct {
 
 func (x *ValidateRequest) Reset() {
 	*x = ValidateRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[6]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -491,7 +556,7 @@ func (x *ValidateRequest) String() string {
 func (*ValidateRequest) ProtoMessage() {}
 
 func (x *ValidateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[6]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -504,7 +569,7 @@ func (x *ValidateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValidateRequest.ProtoReflect.Descriptor instead.
 func (*ValidateRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{6}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *ValidateRequest) GetOptions() *Options {
@@ -534,7 +599,7 @@ type ValidateResponse struct {
 
 func (x *ValidateResponse) Reset() {
 	*x = ValidateResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[7]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -546,7 +611,7 @@ func (x *ValidateResponse) String() string {
 func (*ValidateResponse) ProtoMessage() {}
 
 func (x *ValidateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[7]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -559,7 +624,7 @@ func (x *ValidateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ValidateResponse.ProtoReflect.Descriptor instead.
 func (*ValidateResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{7}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *ValidateResponse) GetDiagnostics() []*Diagnostic {
@@ -587,7 +652,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[8]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -599,7 +664,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[8]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -612,7 +677,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{8}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Progress) GetPhase() Phase {
@@ -657,7 +722,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -669,7 +734,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -682,7 +747,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Summary) GetInputFormat() Format {
@@ -795,12 +860,16 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"request_id\x18\x01 \x01(\tR\trequestId\x12-\n" +
 	"\x05ap214\x18\x02 \x01(\v2\x17.kblstep.ap214.v1.ModelR\x05ap214\x124\n" +
-	"\aoptions\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\"\xa2\x01\n" +
+	"\aoptions\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\"\xda\x01\n" +
 	"\x10MapToKblResponse\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\x01 \x01(\tR\trequestId\x12.\n" +
 	"\x03kbl\x18\x02 \x01(\v2\x1c.kblstep.kbl.v1.KblContainerR\x03kbl\x12?\n" +
-	"\vdiagnostics\x18\x03 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\"\\\n" +
+	"\vdiagnostics\x18\x03 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x126\n" +
+	"\bbindings\x18\x04 \x03(\v2\x1a.kblstep.mapper.v1.BindingR\bbindings\"=\n" +
+	"\aBinding\x12\x1b\n" +
+	"\tap214_key\x18\x01 \x01(\tR\bap214Key\x12\x15\n" +
+	"\x06kbl_id\x18\x02 \x01(\tR\x05kblId\"\\\n" +
 	"\x0eConvertRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x14\n" +
 	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\xd7\x01\n" +
@@ -859,57 +928,59 @@ func file_kblstep_mapper_v1_service_proto_rawDescGZIP() []byte {
 }
 
 var file_kblstep_mapper_v1_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(Phase)(0),                 // 0: kblstep.mapper.v1.Phase
 	(*MapToAp214Request)(nil),  // 1: kblstep.mapper.v1.MapToAp214Request
 	(*MapToAp214Response)(nil), // 2: kblstep.mapper.v1.MapToAp214Response
 	(*MapToKblRequest)(nil),    // 3: kblstep.mapper.v1.MapToKblRequest
 	(*MapToKblResponse)(nil),   // 4: kblstep.mapper.v1.MapToKblResponse
-	(*ConvertRequest)(nil),     // 5: kblstep.mapper.v1.ConvertRequest
-	(*ConvertResponse)(nil),    // 6: kblstep.mapper.v1.ConvertResponse
-	(*ValidateRequest)(nil),    // 7: kblstep.mapper.v1.ValidateRequest
-	(*ValidateResponse)(nil),   // 8: kblstep.mapper.v1.ValidateResponse
-	(*Progress)(nil),           // 9: kblstep.mapper.v1.Progress
-	(*Summary)(nil),            // 10: kblstep.mapper.v1.Summary
-	(*v1.KblContainer)(nil),    // 11: kblstep.kbl.v1.KblContainer
-	(*Options)(nil),            // 12: kblstep.mapper.v1.Options
-	(*v11.Model)(nil),          // 13: kblstep.ap214.v1.Model
-	(*Diagnostic)(nil),         // 14: kblstep.mapper.v1.Diagnostic
-	(Format)(0),                // 15: kblstep.mapper.v1.Format
+	(*Binding)(nil),            // 5: kblstep.mapper.v1.Binding
+	(*ConvertRequest)(nil),     // 6: kblstep.mapper.v1.ConvertRequest
+	(*ConvertResponse)(nil),    // 7: kblstep.mapper.v1.ConvertResponse
+	(*ValidateRequest)(nil),    // 8: kblstep.mapper.v1.ValidateRequest
+	(*ValidateResponse)(nil),   // 9: kblstep.mapper.v1.ValidateResponse
+	(*Progress)(nil),           // 10: kblstep.mapper.v1.Progress
+	(*Summary)(nil),            // 11: kblstep.mapper.v1.Summary
+	(*v1.KblContainer)(nil),    // 12: kblstep.kbl.v1.KblContainer
+	(*Options)(nil),            // 13: kblstep.mapper.v1.Options
+	(*v11.Model)(nil),          // 14: kblstep.ap214.v1.Model
+	(*Diagnostic)(nil),         // 15: kblstep.mapper.v1.Diagnostic
+	(Format)(0),                // 16: kblstep.mapper.v1.Format
 }
 var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
-	11, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	12, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
-	13, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
-	14, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	13, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
-	12, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
-	11, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	14, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	12, // 8: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
-	14, // 9: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	9,  // 10: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	10, // 11: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	12, // 12: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
-	14, // 13: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	10, // 14: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	0,  // 15: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
-	15, // 16: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
-	15, // 17: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
-	1,  // 18: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
-	3,  // 19: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
-	5,  // 20: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
-	7,  // 21: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
-	2,  // 22: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
-	4,  // 23: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
-	6,  // 24: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
-	8,  // 25: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
-	22, // [22:26] is the sub-list for method output_type
-	18, // [18:22] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	12, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	13, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
+	14, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
+	15, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	14, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
+	13, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
+	12, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	15, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	5,  // 8: kblstep.mapper.v1.MapToKblResponse.bindings:type_name -> kblstep.mapper.v1.Binding
+	13, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
+	15, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	10, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	11, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	13, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
+	15, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	11, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	0,  // 16: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
+	16, // 17: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
+	16, // 18: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
+	1,  // 19: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
+	3,  // 20: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
+	6,  // 21: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
+	8,  // 22: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
+	2,  // 23: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
+	4,  // 24: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
+	7,  // 25: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
+	9,  // 26: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
+	23, // [23:27] is the sub-list for method output_type
+	19, // [19:23] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_service_proto_init() }
@@ -925,7 +996,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_service_proto_rawDesc), len(file_kblstep_mapper_v1_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -8,12 +8,12 @@ import (
 )
 
 // chooseHarness takes the root that the profile names, else our own Harness, else the one root assembly.
-func (b *toKBL) chooseHarness(parts []*part) *part {
+func (x *identifier) chooseHarness(parts []*part) *part {
 	var named, declared, roots []*part
 	for _, p := range parts {
 		switch {
 		case p.isUsed:
-		case b.profile.root != "" && p.Item.GetId() == b.profile.root:
+		case x.profile.root != "" && p.Item.GetId() == x.profile.root:
 			named = append(named, p)
 		case p.class == harnessClass:
 			declared = append(declared, p)
@@ -33,12 +33,12 @@ func (b *toKBL) chooseHarness(parts []*part) *part {
 		}
 	case len(declared) == 1:
 		candidates = declared
-	case b.profile.root != "" && len(declared)+len(roots) > 0:
-		b.report.Error(
+	case x.profile.root != "" && len(declared)+len(roots) > 0:
+		x.report.Error(
 			diag.UnknownRoot,
 			diag.Place{},
 			"no root assembly has the part number %q; the roots are %s",
-			b.profile.root,
+			x.profile.root,
 			partNumbers(slices.Concat(declared, roots)),
 		)
 		return nil
@@ -46,7 +46,7 @@ func (b *toKBL) chooseHarness(parts []*part) *part {
 		candidates = slices.Concat(declared, roots)
 	}
 	if len(candidates) > 1 {
-		b.report.Warn(
+		x.report.Warn(
 			diag.NoHarness,
 			diag.Place{},
 			"there is no Harness, since there are %d root assemblies; choose one with --root: %s",

@@ -1,0 +1,106 @@
+package ap214
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+)
+
+// A file that was mapped from KBL says so twice, in its header and in a property, since other
+// systems rewrite the one and strip the other. These texts are a stored format.
+const (
+	formatProperty = "KBL carried format"
+	// nothingCarried is a property of a file that was written without carried values.
+	nothingCarried = "KBL nothing carried"
+	// harnessData is the whole description in the header of format 1, which wrote it for any model.
+	harnessData = "Wiring harness data"
+	otherData   = "Product data"
+)
+
+// secondFormat is the first that has an inventory, and the spellings that CAD needs.
+const secondFormat = 2
+
+var formatInHeader = regexp.MustCompile(`^` + harnessData + `; KBL carried format (\d{1,9})(; nothing carried)?$`)
+
+// formatState is what a file says of its format.
+type formatState struct {
+	saysNothingCarried bool
+	written            inventory // nil if the file has none
+}
+
+func headerDescription(model *ap214v1.Model) string {
+	switch format := formatOf(model); {
+	case format == 0:
+		return otherData
+	case format < secondFormat:
+		return harnessData
+	case len(model.GetCarriedObject()) == 0:
+		return fmt.Sprintf("%s; %s %d; nothing carried", harnessData, formatProperty, format)
+	default:
+		return fmt.Sprintf("%s; %s %d", harnessData, formatProperty, format)
+	}
+}
+
+func formatOf(model *ap214v1.Model) uint32 {
+	if len(model.GetCarriedObject()) > 0 {
+		return max(model.GetCarriedFormatVersion(), 1)
+	}
+	return model.GetCarriedFormatVersion()
+}
+
+// writeFormat writes what concerns the whole file, on the holder of the first carried object.
+func (w *writer) writeFormat(holder func() ref) {
+	format, carries := formatOf(w.model), len(w.model.GetCarriedObject()) > 0
+	if !carries && format < secondFormat {
+		return
+	}
+	definition := w.Add("PROPERTY_DEFINITION", str(formatProperty), str(strconv.Itoa(int(format))), holder())
+	if !carries {
+		w.Add("PROPERTY_DEFINITION", str(nothingCarried), str(""), holder())
+	} else if format >= secondFormat {
+		w.writeInventory(definition)
+	}
+}
+
+func (r *reader) readFormatProperty(e entity, used *representationsOf) {
+	version, err := strconv.ParseUint(strings.TrimSpace(e.text(1)), 10, 32)
+	if err != nil {
+		r.report.Error(diag.NewerCarriedFormat, e.place(), "the carried values have the unknown format %q", e.text(1))
+	}
+	r.model.CarriedFormatVersion = max(r.model.GetCarriedFormatVersion(), uint32(version))
+	used.each(r, e.index, r.readInventory)
+}
+
+// settleFormat adds what the header says, and reports what is gone. It returns whether the file is
+// one that format 1 wrote without carried values, which has no other mark than its header.
+func (r *reader) settleFormat() (isBareFormat1 bool) {
+	header := r.file.Header
+	if match := formatInHeader.FindStringSubmatch(header.Description); match != nil {
+		version, _ := strconv.ParseUint(match[1], 10, 32)
+		r.model.CarriedFormatVersion = cmp.Or(r.model.GetCarriedFormatVersion(), uint32(version))
+		r.saysNothingCarried = r.saysNothingCarried || match[2] != ""
+	}
+	format, hasOurHeader := formatOf(r.model), header.Description == harnessData && strings.HasPrefix(header.Preprocessor, "kblstep")
+	hasOurClasses := slices.ContainsFunc(r.model.GetClassificationSystem(),
+		func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem })
+	switch {
+	case r.saysNothingCarried || format == 0 && (hasOurHeader || !hasOurClasses || header.Description == otherData):
+	case len(r.model.GetCarriedObject()) == 0:
+		r.report.Lose(diag.TakenOut, diag.Place{}, "this file was made from KBL, but all its carried values are gone, "+
+			"such as connections, cavities and nodes; to keep those, merge it into the original KBL")
+	case format >= secondFormat && r.written == nil:
+		r.report.Warn(diag.TakenOut, diag.Place{}, "the counts of what this file carried are gone, so other losses cannot be noticed")
+	default:
+		r.written.reportLosses(r.model, r.report)
+	}
+	return format == 0 && hasOurHeader
+}
+
+// ClassSystem is the classification system of KBL's classes.
+const ClassSystem = "KBL class"

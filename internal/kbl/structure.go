@@ -1,0 +1,127 @@
+package kbl
+
+import (
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+)
+
+// This file tells the objects in their own right (parts, occurrences, nodes) from the values nested in them.
+
+var (
+	containerClass = schema.Named("KBL_container")
+	harnessClass   = schema.Named("Harness")
+	assemblyClass  = schema.Named("Assembly_part")
+	// plainPart has exactly the elements that all parts inherit.
+	plainPart = schema.Named("Component")
+)
+
+// HoldsObjects reports whether the children in a field are objects in their own right: those of the
+// container, and what a Harness or Assembly_part consists of.
+func HoldsObjects(class *schema.Class, field *schema.Field) bool {
+	return field.Kind == schema.Child &&
+		(class == containerClass || (class == harnessClass || class == assemblyClass) && field.Index >= len(plainPart.Fields))
+}
+
+// FieldFor returns the field in which objects of a class stand in their own right, or nil.
+func FieldFor(parent, class *schema.Class) *schema.Field {
+	for _, field := range allObjects[parent.Index] {
+		if class.Is(field.Class) {
+			return field
+		}
+	}
+	return nil
+}
+
+// IsPart reports whether a class is one of parts, which include the Harness and its modules.
+func IsPart(class *schema.Class) bool { return class.Is(partClass) }
+
+// IsOccurrence reports whether the objects of a class are uses of a part.
+func IsOccurrence(class *schema.Class) bool {
+	return class.Field("Part") != nil && FieldFor(harnessClass, class) != nil
+}
+
+// IsSpecified reports whether the occurrences of a class name a member of an assembly, and so are no further piece.
+func IsSpecified(class *schema.Class) bool { return class.Field("Related_assembly") != nil }
+
+// NameElement returns the element that people know an occurrence by.
+func NameElement(class *schema.Class) string {
+	for _, element := range [...]string{"Wire_number", "Special_wire_id"} {
+		if class.Field(element) != nil {
+			return element
+		}
+	}
+	return "Id"
+}
+
+// selection has, by class index, the fields that hold some kind of objects in their own right.
+type selection [][]*schema.Field
+
+var (
+	allObjects        = selectFields(func(*schema.Class) bool { return true })
+	partObjects       = selectFields(IsPart)
+	occurrenceObjects = selectFields(IsOccurrence)
+)
+
+func selectFields(wanted func(*schema.Class) bool) selection {
+	fields := make(selection, len(schema.Classes()))
+	for i, class := range schema.Classes() {
+		for _, field := range class.Fields {
+			if HoldsObjects(class, field) && wanted(field.Class) {
+				fields[i] = append(fields[i], field)
+			}
+		}
+	}
+	return fields
+}
+
+func (s selection) each(parent schema.Object, visit func(schema.Object)) {
+	for _, field := range s[parent.Class.Index] {
+		for i := range field.Len(parent) {
+			visit(field.At(parent, i))
+		}
+	}
+}
+
+// EachObject visits the objects in their own right beneath a parent, each with what holds it, and before what it holds.
+func EachObject(parent schema.Object, visit func(object, holder schema.Object)) {
+	allObjects.each(parent, func(object schema.Object) {
+		visit(object, parent)
+		EachObject(object, visit)
+	})
+}
+
+// EachPart visits the parts in a container, the modules and configurations of its Harness included.
+func EachPart(parent schema.Object, visit func(schema.Object)) {
+	partObjects.each(parent, func(part schema.Object) {
+		visit(part)
+		EachPart(part, visit)
+	})
+}
+
+// EachOccurrence visits the occurrences that a part holds itself.
+func EachOccurrence(part schema.Object, visit func(schema.Object)) {
+	occurrenceObjects.each(part, visit)
+}
+
+// EachPiece visits the occurrences in a part that count in its bill of material.
+func EachPiece(part schema.Object, visit func(schema.Object)) {
+	EachOccurrence(part, func(occurrence schema.Object) {
+		if !IsSpecified(occurrence.Class) {
+			visit(occurrence)
+		}
+	})
+}
+
+// Counts are the numbers of the objects in a container that people think in.
+type Counts struct{ Parts, Occurrences int }
+
+// Count counts the parts and occurrences of a container.
+func Count(container *kblv1.KblContainer) (counts Counts) {
+	EachPart(schema.Of(container), func(object schema.Object) {
+		counts.Parts++
+		for _, field := range occurrenceObjects[object.Class.Index] {
+			counts.Occurrences += field.Len(object)
+		}
+	})
+	return counts
+}

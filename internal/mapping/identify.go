@@ -1,0 +1,268 @@
+package mapping
+
+import (
+	"cmp"
+	"context"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/slab"
+)
+
+// identifier makes the bindings. Nothing else decides the class or id of an AP214 object's KBL object.
+type identifier struct {
+	*bindings
+	profile Profile
+	// unclaimed has the remainders that no object has taken yet, by what ties them to their counterpart.
+	unclaimed idmap.Map[*ap214v1.CarriedObject]
+	// unclaimedSegments has those of segments, by KBL id.
+	unclaimedSegments idmap.Map[*ap214v1.CarriedObject]
+	// copies are the carried objects that have the ids of another.
+	copies map[*ap214v1.CarriedObject]bool
+	// borrowers are those that are no copy, but give a nested object an id that is taken.
+	borrowers map[*ap214v1.CarriedObject]bool
+	// claimed has the object, and its holder, that has taken a remainder.
+	claimed map[*ap214v1.CarriedObject]carrier
+}
+
+// identify is the first step of the way back.
+func identify(ctx context.Context, model *ap214v1.Model, format Format, profile Profile, report *diag.Report) (*bindings, error) {
+	x := &identifier{bindings: &bindings{format: format, report: report, kbl: &kblv1.KblContainer{}}, profile: profile}
+	x.root, x.model = schema.Of(x.kbl), withLatestHarness(model, report)
+	x.classes, x.ids.carried = indexClasses(x.model, report), x.model.GetCarriedObject()
+	err := inOrder(ctx,
+		// The ids that we wrote are set aside before any other is given out.
+		x.indexCarried,
+		// Where two objects wish for one id, the earlier gets it. This order is part of the stored format.
+		x.bindReferences, x.bindPoints, x.bindParts,
+		// These are in parts, or apply to them.
+		x.bindOccurrences, x.bindSignatures, x.bindSegments,
+		// What has no native counterpart follows what has one, and unclaimed remainders are known only now.
+		x.bindCarried,
+	)
+	return x.bindings, cmp.Or(err, report.Err())
+}
+
+func (x *identifier) indexCarried() {
+	objects := x.model.GetCarriedObject()
+	x.claimed = make(map[*ap214v1.CarriedObject]carrier, len(objects))
+	var repeated map[string]bool
+	for _, object := range objects {
+		class := schema.Lookup(object.GetKblClass())
+		if object.GetRemainder() && class == pointClass {
+			continue // the native point has the id
+		}
+		if !x.ids.reserve(object.GetKblId()) {
+			put(&repeated, object.GetKblId(), true)
+		}
+	}
+	x.copies = findCopies(x.model, repeated, x.report)
+	for _, object := range objects {
+		if !x.copies[object] {
+			carry.NestedIDs(object.GetValue(), func(id string) {
+				if !x.ids.reserve(id) {
+					put(&x.borrowers, object, true)
+				}
+			})
+		}
+		switch class := schema.Lookup(object.GetKblClass()); {
+		case !object.GetRemainder(), class == pointClass, class == containerClass:
+		case class == segmentClass:
+			if !x.copies[object] {
+				x.unclaimedSegments.Put(object.GetKblId(), object)
+			}
+		case class == approvalClass, class == creationClass:
+			x.unclaimed.Put(object.GetKey(), object)
+		case x.unclaimed.Get(object.GetDescribedElement()) == nil || !x.copies[object]:
+			x.unclaimed.Put(object.GetDescribedElement(), object)
+		}
+	}
+}
+
+// claim returns the first remainder that waits under one of some keys, or nil. Each is given out once.
+func claim(unclaimed *idmap.Map[*ap214v1.CarriedObject], keys ...string) *ap214v1.CarriedObject {
+	for _, key := range keys {
+		if remainder := unclaimed.Get(key); remainder != nil && key != "" {
+			unclaimed.Put(key, nil)
+			return remainder
+		}
+	}
+	return nil
+}
+
+// bind makes an object in a parent. Its id is the carried one unless it is a copy, else the native
+// one if that is fit and free, else a new one. Carried may be nil.
+func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap214v1.CarriedObject, nativeID string) mapped {
+	id := carried.GetKblId()
+	switch {
+	case id != "" && !x.copies[carried]:
+		if class.Name != carried.GetKblClass() {
+			put(&x.reclassed, id, true)
+		}
+	case x.mayBeID(nativeID):
+		id = nativeID
+	default:
+		id = x.ids.madeUp(class)
+	}
+	object := x.add(parent, class, id)
+	if carried != nil {
+		x.claimed[carried] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
+	}
+	return mapped{object, carried != nil}
+}
+
+// classOf returns the class that our classification gives some elements, else that of their remainder,
+// else nil. Of several, format 1 takes the first, and later ones that of the remainder.
+func (x *identifier) classOf(remainder *ap214v1.CarriedObject, elements ...string) *schema.Class {
+	written := schema.Lookup(remainder.GetKblClass())
+	if x.format >= Format2 && written != nil && x.classes.takeNamed(ClassSystem, written.Name, elements[0]) {
+		return written
+	}
+	return cmp.Or(x.classes.declared(elements...), written)
+}
+
+// mayBeID reports whether a native name is free, and fit to be an id. Only in our own files is any XML name fit.
+func (x *identifier) mayBeID(name string) bool {
+	isOurs := len(x.model.GetCarriedObject()) > 0 || x.format >= Format2
+	return (isPlainID(name) || isOurs && kbl.IsID(name)) && x.ids.isFree(name)
+}
+
+func (x *identifier) bindReferences() {
+	ap214.EachDocument(x.model, func(d document) {
+		keys := d.Keys()
+		nativeID := ""
+		if x.classes.take(DocumentTypeSystem, keys[:]...) != nil {
+			nativeID = d.Representation.GetId()
+		}
+		remainder := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
+		r := &reference{x.bind(x.root, referenceClass, remainder, nativeID), d, remainder}
+		x.references = append(x.references, r)
+		for _, key := range keys {
+			if key != "" {
+				appendTo(&x.referencesAt, key, r)
+			}
+		}
+	})
+}
+
+// bindPoints takes a point's name for its id.
+func (x *identifier) bindPoints() {
+	var messages slab.Of[kblv1.CartesianPoint]
+	for _, point := range x.model.GetCartesianPoint() {
+		entry, name := kblPoint{model: point}, point.GetName()
+		if !isDerived(point) {
+			entry.id = name
+			if !x.mayBeID(name) {
+				entry.id = x.ids.madeUp(pointClass)
+			}
+			message := messages.New()
+			message.Id, x.kbl.CartesianPoint = entry.id, append(x.kbl.CartesianPoint, message)
+			x.ids.objects.Put(entry.id, schema.Object{Class: pointClass, Message: message})
+		}
+		x.pointAt.Put(point.GetKey(), entry)
+	}
+}
+
+func (x *identifier) bindSignatures() {
+	add := func(class *schema.Class, s signature, targets []string) {
+		var remainder *ap214v1.CarriedObject
+		for _, key := range targets {
+			if remainder == nil && x.unclaimed.Get(key).GetKblClass() == class.Name {
+				remainder = claim(&x.unclaimed, key)
+			}
+		}
+		s.mapped = x.bind(x.root, class, remainder, "")
+		x.signatures = append(x.signatures, s)
+	}
+	for _, approval := range x.model.GetApproval() {
+		blocks := x.titleBlocksAt(approval.GetKey(), "approval", approval.GetIsAppliedTo()...)
+		signers := approval.GetIsApprovedBy()
+		if len(signers) == 0 {
+			signers = []*ap214v1.DateAndPerson{nil}
+		}
+		for _, signer := range signers {
+			if len(blocks) > 0 {
+				add(approvalClass, signature{key: approval.GetKey(), approval: approval, signer: signer, blocks: blocks}, approval.GetIsAppliedTo())
+			}
+		}
+	}
+	for _, assignment := range x.model.GetDateAndPersonAssignment() {
+		key, targets := assignment.GetKey(), assignment.GetIsAppliedTo()
+		if assignment.GetRole() != ap214.RoleCreation {
+			x.notMapped(key, "KBL has no place for a person or organization in the role %q", assignment.GetRole())
+		} else if blocks := x.titleBlocksAt(key, "creator", targets...); len(blocks) > 0 {
+			add(creationClass, signature{key: key, signer: assignment.GetAssignedDateAndPerson(), blocks: blocks}, targets)
+		}
+	}
+}
+
+func (x *identifier) bindSegments() {
+	for _, line := range x.model.GetCentreLine() {
+		if p := x.partAt(line.GetDescribedElement()); p == nil || p.Class != harnessClass {
+			x.report.Info(diag.GeometryNotMapped, diag.Instance(line.GetKey()),
+				"the curve %q is not mapped: only those of the Harness are segments", line.GetName())
+			continue
+		}
+		object := x.bind(x.root, segmentClass, claim(&x.unclaimedSegments, line.GetId()), line.GetId())
+		x.segments = append(x.segments, segment{object, line})
+		if !object.ours && len(x.model.GetCarriedObject()) > 0 {
+			x.report.Info(diag.DefaultUsed, diag.Place{Instance: line.GetKey(), KBLID: object.ID()},
+				"the curve %q has no carried values, and becomes a new Segment", line.GetName())
+		}
+	}
+}
+
+// bindCarried makes the objects that are carried whole, and lists the carriers in the order of the model.
+func (x *identifier) bindCarried() {
+	x.carriers = make([]carrier, 0, len(x.model.GetCarriedObject()))
+	for _, carried := range x.model.GetCarriedObject() {
+		class, place := schema.Lookup(carried.GetKblClass()), placeOf(carried)
+		switch {
+		case class == containerClass:
+			if !x.copies[carried] {
+				x.kbl.Id = carried.GetKblId()
+				x.carriers = append(x.carriers, carrier{carried: carried, object: x.root})
+			}
+			continue
+		case class == pointClass && carried.GetRemainder():
+			if point := x.ids.objects.Get(carried.GetKblId()); point.Class == pointClass {
+				x.claimed[carried] = carrier{carried: carried, object: point, holder: x.root}
+			}
+		case !carried.GetRemainder():
+			parent := x.root
+			if holder := x.partAt(carried.GetDescribedElement()); holder != nil && kbl.FieldFor(holder.Class, class) != nil {
+				parent = holder.Object
+			}
+			if class == nil || class.Abstract || kbl.IsPart(class) || kbl.FieldFor(parent.Class, class) == nil {
+				x.report.Lose(
+					diag.BadCarriedValue,
+					place,
+					"the carried %q is left out: KBL has no place for it in what holds it",
+					carried.GetKblClass(),
+				)
+				continue
+			}
+			x.bind(parent, class, carried, "")
+		}
+		if c, found := x.claimed[carried]; found {
+			x.carriers = append(x.carriers, c)
+		} else {
+			x.report.Lose(
+				diag.ObjectDropped,
+				place,
+				"the carried values of this %s are left out: what they belong to is gone",
+				carried.GetKblClass(),
+			)
+		}
+	}
+}
+
+func placeOf(carried *ap214v1.CarriedObject) diag.Place {
+	return diag.Place{Instance: carried.GetKey(), KBLID: carried.GetKblId()}
+}

@@ -1,0 +1,190 @@
+package mapping
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+)
+
+func (x *identifier) bindParts() {
+	parts := x.collectParts()
+	harness := x.chooseHarness(parts)
+	if harness != nil {
+		x.bindPart(harness, x.root)
+		x.harness = harness.Object
+	}
+	clues := x.classClues(parts)
+	for _, p := range parts {
+		if p == harness {
+			continue
+		}
+		if p.class == nil {
+			p.class = x.guessClass(p, clues)
+		}
+		switch {
+		case !p.class.Is(titleBlockClass):
+			x.bindPart(p, x.root)
+		case harness != nil:
+			x.bindPart(p, x.harness)
+		default:
+			x.report.Lose(diag.ObjectDropped, diag.Instance(p.View.GetKey()),
+				"the %s %q is left out: there is no Harness to hold it", p.class.Name, p.Item.GetId())
+		}
+	}
+	x.findPredecessors()
+}
+
+func (x *identifier) collectParts() (parts []*part) {
+	byKey := make(map[string]*part, len(x.model.GetDesignDisciplineItemDefinition()))
+	ap214.EachPart(x.model, func(levels ap214.PartLevels) {
+		p := &part{PartLevels: levels}
+		if p.View != nil {
+			p.remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
+		}
+		p.class = x.classOf(p.remainder, p.Keys()...)
+		if !p.class.Is(partClass) || p.class.Abstract {
+			p.class = nil
+		}
+		p.declared, p.isCopy = p.class != nil, x.copies[p.remainder]
+		parts = append(parts, p)
+	})
+	for _, piece := range x.model.GetNextHigherAssembly() {
+		byKey[piece.GetRelating()].isAssembly, byKey[piece.GetRelated()].isUsed = true, true
+	}
+	return parts
+}
+
+func (x *identifier) bindPart(p *part, parent schema.Object) {
+	nativeID := ""
+	if p.declared { // others' views have ids such as "design"
+		nativeID = p.View.GetId()
+	}
+	p.mapped = x.bind(parent, p.class, p.remainder, nativeID)
+	x.parts = append(x.parts, p)
+	for _, key := range p.Keys() {
+		if key != "" {
+			appendTo(&x.partsAt, key, p)
+		}
+	}
+}
+
+// classClues are what says something of the class of a part that we did not classify.
+type classClues struct {
+	// ofItem has the class of each item whose classified views agree, and nil for the others.
+	ofItem map[*ap214v1.Item]*schema.Class
+	// ofTitleBlock has that of the items that are a module or configuration.
+	ofTitleBlock map[*ap214v1.Item]*schema.Class
+	// ofView has the class of part that the first of our own pieces of a view needs.
+	ofView map[string]*schema.Class
+}
+
+func (x *identifier) classClues(parts []*part) (clues classClues) {
+	if !slices.ContainsFunc(parts, func(p *part) bool { return p.class == nil }) {
+		return clues
+	}
+	for _, p := range parts {
+		switch class, seen := clues.ofItem[p.Item]; {
+		case !p.declared || p.class == nil || p.class == harnessClass:
+		case p.class.Is(titleBlockClass):
+			put(&clues.ofTitleBlock, p.Item, p.class)
+		case !seen:
+			put(&clues.ofItem, p.Item, p.class)
+		case class != p.class:
+			clues.ofItem[p.Item] = nil
+		}
+	}
+	for _, piece := range slices.Backward(x.model.GetNextHigherAssembly()) {
+		if class := schema.Lookup(x.unclaimed.Get(piece.GetKey()).GetKblClass()); class != nil && kbl.IsOccurrence(class) {
+			put(&clues.ofView, piece.GetRelated(), partClassOf(class))
+		}
+	}
+	return clues
+}
+
+// partClassOf returns the class of the parts that the occurrences of a class use.
+func partClassOf(occurrenceClass *schema.Class) *schema.Class {
+	if occurrenceClass.Name == "Fuse_occurrence" {
+		return schema.Named("Fuse")
+	}
+	return occurrenceClass.Field("Part").Targets[0]
+}
+
+// guessClass classifies a part that we did not.
+func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
+	if p.isAssembly {
+		return assemblyClass
+	}
+	place, ofVersions := diag.Instance(cmp.Or(p.Keys()...)), clues.ofItem[p.Item]
+	if ofVersions == nil && !p.isUsed {
+		ofVersions = clues.ofTitleBlock[p.Item]
+	}
+	if ofVersions != nil {
+		x.report.Info(diag.DefaultUsed, place,
+			"version %q of %q has no class, and takes %s from the part's other versions", p.Version.GetId(), p.Item.GetId(), ofVersions.Name)
+		return ofVersions
+	}
+	ofProfile := x.profile.classOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
+		for _, class := range x.classes.of(p.Keys()...) {
+			ids = append(ids, class.GetId())
+		}
+		return ids
+	})
+	if ofPieces := clues.ofView[p.View.GetKey()]; ofProfile == nil && ofPieces != nil {
+		x.report.Info(diag.DefaultUsed, place, "%q has no class, and takes %s from the pieces that use it", p.Item.GetId(), ofPieces.Name)
+		return ofPieces
+	}
+	return cmp.Or(ofProfile, accessoryClass)
+}
+
+// findPredecessors gives each version without carried values the one of ours that it follows: by a
+// relationship, or else as the highest of its item and class.
+func (x *identifier) findPredecessors() {
+	if len(x.model.GetCarriedObject()) == 0 || !slices.ContainsFunc(x.parts, func(p *part) bool { return !p.ours }) {
+		return
+	}
+	type family struct {
+		level string
+		class *schema.Class
+	}
+	highest := map[family]*part{}
+	for _, p := range x.parts {
+		for _, level := range []string{p.Item.GetKey(), p.Version.GetKey()} {
+			known := highest[family{level, p.class}]
+			if p.ours && (known == nil || compareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
+				highest[family{level, p.class}] = p
+			}
+		}
+	}
+	earlier := map[string]string{}
+	for _, link := range x.model.GetItemVersionRelationship() {
+		if isSequence(link) {
+			earlier[link.GetRelated()] = link.GetRelating()
+		}
+	}
+	for _, p := range x.parts {
+		if !p.ours {
+			p.predecessor = cmp.Or(highest[family{earlier[p.Version.GetKey()], p.class}], highest[family{p.Item.GetKey(), p.class}])
+		}
+	}
+}
+
+func isSequence(link *ap214v1.ItemVersionRelationship) bool {
+	return strings.EqualFold(strings.TrimSpace(link.GetRelationType()), "sequence")
+}
+
+var versionRun = regexp.MustCompile(`\d+|\pL+`)
+
+// compareVersions orders versions as people count them: 9 before 10, Z before AA, and A.9 before A.10.
+func compareVersions(a, b string) int {
+	return slices.CompareFunc(versionRun.FindAllString(a, -1), versionRun.FindAllString(b, -1), func(x, y string) int {
+		x, y = strings.ToUpper(strings.TrimLeft(x, "0")), strings.ToUpper(strings.TrimLeft(y, "0"))
+		return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
+	})
+}

@@ -1,0 +1,114 @@
+package mapping
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+	"google.golang.org/protobuf/proto"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+)
+
+// KBL has one Harness, while a PDM system that revises it keeps both versions. The latest is the
+// Harness. It takes over from our own version whatever it does not state, but for approvals.
+
+// withLatestHarness returns a model with one version of our Harness. It does not change its argument.
+func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model {
+	if len(harnessVersions(model)) < 2 {
+		return model
+	}
+	model = proto.CloneOf(model)
+	versions := harnessVersions(model)
+	ours, latest := versions[0], latestOf(versions, model.GetItemVersionRelationship())
+	if latest.View == nil {
+		latest.View = &ap214v1.DesignDisciplineItemDefinition{
+			Key:                   latest.Version.GetKey() + "/view",
+			AssociatedItemVersion: latest.Version.GetKey(),
+		}
+		model.DesignDisciplineItemDefinition = append(model.DesignDisciplineItemDefinition, latest.View)
+	}
+	s := succession{model: model, report: report, latest: latest, heirs: map[string]string{}, inherited: map[string]bool{}}
+	var leftOut []string
+	for _, version := range versions {
+		if version.Version != latest.Version {
+			s.retire(version, version == ours)
+			leftOut = append(leftOut, strconv.Quote(version.Version.GetId()))
+		}
+	}
+	s.handOverAll()
+	text := fmt.Sprintf("the Harness is version %q of %q, the successor; KBL has one, so version %s is left out",
+		latest.Version.GetId(), latest.Item.GetId(), english.WordSeries(leftOut, "and"))
+	if len(s.inherited) > 0 {
+		text += fmt.Sprintf(
+			". It takes from version %q what it does not state: %s",
+			ours.Version.GetId(),
+			strings.Join(slices.Sorted(maps.Keys(s.inherited)), ", "),
+		)
+	}
+	report.Warn(diag.Revised, diag.Instance(latest.Version.GetKey()), "%s", text)
+	return model
+}
+
+// harnessVersions returns the earliest view that is marked as our Harness, then those other versions
+// of its item that are not used and have no other class of ours.
+func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels) {
+	if len(model.GetItemVersion()) <= len(model.GetItem()) {
+		return nil
+	}
+	classes, remainders, used := indexClasses(model, nil), map[string]*schema.Class{}, map[string]bool{}
+	for _, carried := range model.GetCarriedObject() {
+		if class := schema.Lookup(carried.GetKblClass()); carried.GetRemainder() && kbl.IsPart(class) {
+			remainders[carried.GetDescribedElement()] = class
+		}
+	}
+	for _, piece := range model.GetNextHigherAssembly() {
+		used[piece.GetRelated()] = true
+	}
+	var declared, others []ap214.PartLevels
+	ap214.EachPart(model, func(p ap214.PartLevels) {
+		class := remainders[p.View.GetKey()]
+		if class == nil || !classes.takeNamed(ClassSystem, class.Name, p.View.GetKey()) {
+			class = cmp.Or(classes.declared(p.Keys()...), class)
+		}
+		switch {
+		case used[p.View.GetKey()]:
+		case class == harnessClass && p.View != nil:
+			declared = append(declared, p)
+		case class == nil || class == harnessClass:
+			others = append(others, p)
+		}
+	})
+	if len(declared) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(declared, func(a, b ap214.PartLevels) int { return compareVersions(a.Version.GetId(), b.Version.GetId()) })
+	seen := map[*ap214v1.ItemVersion]bool{}
+	for _, p := range slices.Concat(declared, others) {
+		if p.Item == declared[0].Item && p.Version != nil && isNew(&seen, p.Version) {
+			versions = append(versions, p)
+		}
+	}
+	return versions
+}
+
+// latestOf returns the highest of the versions that have no successor.
+func latestOf(versions []ap214.PartLevels, links []*ap214v1.ItemVersionRelationship) ap214.PartLevels {
+	superseded := map[string]int{}
+	for _, link := range links {
+		if isSequence(link) {
+			superseded[link.GetRelating()] = 1
+		}
+	}
+	return slices.MaxFunc(versions, func(a, b ap214.PartLevels) int {
+		return cmp.Or(superseded[b.Version.GetKey()]-superseded[a.Version.GetKey()], compareVersions(a.Version.GetId(), b.Version.GetId()))
+	})
+}

@@ -1,0 +1,92 @@
+package mapping
+
+import (
+	"cmp"
+	"context"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/carry"
+)
+
+// restorer applies carried values to the objects that they are bound to, and mends what edits have
+// put out of step with them.
+type restorer struct {
+	*bindings
+	ctx    context.Context
+	values carry.Restorer
+	space  space
+}
+
+func newRestorer(ctx context.Context, bound *bindings) *restorer {
+	return &restorer{bindings: bound, ctx: ctx, values: carry.Restorer{Report: bound.report}, space: space{&bound.ids.objects, 1}}
+}
+
+func isPremise(c carrier) bool {
+	return c.object.Class == unitClass || c.object.Class == containerClass
+}
+
+// restorePremises restores the container and the units.
+func (r *restorer) restorePremises() premises {
+	for _, c := range r.carriers {
+		switch c.object.Class {
+		case containerClass:
+			r.restoreContainer(c.carried)
+		case unitClass:
+			r.values.Restore(c.object, c.carried.GetValue(), nil, placeOf(c.carried))
+		}
+	}
+	given := premises{millimetres: r.space.millimetres, units: r.kbl.GetUnit()}
+	for _, reference := range r.references {
+		if number, carried := carry.Value(reference.remainder.GetValue(), "Document_number"); carried && IsPlaceholder(number) {
+			put(&given.unnumbered, reference.ID(), true)
+		}
+	}
+	return given
+}
+
+func (r *restorer) restoreContainer(carried *ap214v1.CarriedObject) {
+	var elements []*ap214v1.CarriedValue
+	for _, value := range carried.GetValue() {
+		number, err := schema.ParseNumber(value.GetValue())
+		switch {
+		case value.GetName() == versionName:
+			r.kbl.VersionId = new(value.GetValue())
+		case value.GetName() == pointUnitName && err == nil && number > 0 && geom.Finite(number):
+			r.space.millimetres = number
+		default:
+			elements = append(elements, value)
+		}
+	}
+	r.values.Restore(r.root, elements, nil, diag.Instance(carried.GetKey()))
+}
+
+// restore is the third step of the way back.
+func (r *restorer) restore() error {
+	return inOrder(r.ctx,
+		r.restoreValues,
+		// A copy needs ids of its own before anything is taken from it or pointed into it.
+		r.separateCopies, r.takeOverFromPredecessors, r.refitPieces,
+		// Distances are measured when all nodes have their points.
+		r.placeLostNodes, r.addMissingNodes, r.checkGaps,
+	)
+}
+
+func (r *restorer) restoreValues() {
+	var links idmap.Map[[]carry.Link]
+	for _, assignment := range r.model.GetDocumentAssignment() {
+		if target := assignment.GetIsAssignedTo(); len(r.partsAt.Get(target)) == 0 {
+			for _, reference := range r.referencesAt.Get(assignment.GetAssignedDocument()) {
+				appendTo(&links, target, carry.Link{Path: cmp.Or(assignment.GetSource(), "External_references"), Reference: reference.ID()})
+			}
+		}
+	}
+	for _, c := range r.carriers {
+		if !isPremise(c) && r.ctx.Err() == nil {
+			r.values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), placeOf(c.carried))
+		}
+	}
+}

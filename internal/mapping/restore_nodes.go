@@ -1,0 +1,181 @@
+package mapping
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/carry"
+)
+
+// Nodes are carried, while the pieces and centre lines at them are native. This file keeps them together.
+
+// cell is a position to a hundredth of a millimetre.
+type cell geom.Vector
+
+func cellOf(v geom.Vector) cell {
+	return cell{math.Round(v[0] * 100), math.Round(v[1] * 100), math.Round(v[2] * 100)}
+}
+
+// pointFinder returns a function that gives the id of a point at a position, and makes one if need be.
+func (r *restorer) pointFinder() func(geom.Vector) string {
+	points := map[cell]string{}
+	for _, point := range r.kbl.GetCartesianPoint() {
+		position, _ := r.space.position(point.GetId())
+		points[cellOf(position)] = point.GetId()
+	}
+	return func(position geom.Vector) string {
+		if points[cellOf(position)] == "" {
+			points[cellOf(position)] = r.newPoint(position, r.space.millimetres)
+		}
+		return points[cellOf(position)]
+	}
+}
+
+// placeLostNodes puts a node whose point is gone, or has lost its name, at the end of its centre lines.
+func (r *restorer) placeLostNodes() {
+	lost := slices.DeleteFunc(slices.Clone(r.kbl.GetNode()), func(node *kblv1.Node) bool {
+		return r.ids.objects.Get(node.GetCartesianPoint()).Class == pointClass
+	})
+	if len(lost) == 0 {
+		return
+	}
+	// A line may run either way, so both its ends are candidates, with the likelier first.
+	type arm struct {
+		ends    [2]geom.Vector
+		farNode string
+	}
+	arms := map[string][]arm{}
+	for _, s := range r.segments {
+		ends, start, end := r.lineEnds(s.line), s.Reference("Start_node"), s.Reference("End_node")
+		arms[start] = append(arms[start], arm{ends, end})
+		arms[end] = append(arms[end], arm{[2]geom.Vector{ends[1], ends[0]}, start})
+	}
+	// Junctions come first: their lines share only the right end, and then tell the other nodes theirs.
+	slices.SortStableFunc(lost, func(a, b *kblv1.Node) int { return len(arms[b.GetId()]) - len(arms[a.GetId()]) })
+	pointAt := r.pointFinder()
+	for _, node := range lost {
+		own := arms[node.GetId()]
+		if len(own) == 0 {
+			continue
+		}
+		misfit := func(candidate geom.Vector) (sum float64) {
+			for _, a := range own {
+				if far, known := r.space.nodePosition(a.farNode); known {
+					sum += min(candidate.Minus(a.ends[0]).Length()+far.Minus(a.ends[1]).Length(),
+						candidate.Minus(a.ends[1]).Length()+far.Minus(a.ends[0]).Length())
+				} else {
+					sum += geom.Nearest(candidate, a.ends[:])
+				}
+			}
+			return sum
+		}
+		position := own[0].ends[0]
+		if misfit(own[0].ends[1]) < misfit(position) {
+			position = own[0].ends[1]
+		}
+		r.report.Warn(
+			diag.TakenOut,
+			diag.KBL(node.GetId()),
+			"the point %s of Node %q is gone or has lost its name; the end of its centre line stands in",
+			node.GetCartesianPoint(),
+			node.GetIdentifier(),
+		)
+		node.CartesianPoint = pointAt(position)
+	}
+}
+
+// addMissingNodes gives nodes to the segments that came without: one that is at the end of the line
+// already, or else a new one.
+func (r *restorer) addMissingNodes() {
+	if !slices.ContainsFunc(r.segments, func(s segment) bool { return !s.ours }) {
+		return
+	}
+	pointAt, nodes := r.pointFinder(), map[cell]string{}
+	for _, node := range r.kbl.GetNode() {
+		if position, found := r.space.position(node.GetCartesianPoint()); found {
+			nodes[cellOf(position)] = node.GetId()
+		}
+	}
+	nodeAt := func(position geom.Vector) string {
+		if nodes[cellOf(position)] == "" {
+			node := r.invent(nodeClass).Message.(*kblv1.Node)
+			node.Identifier, node.CartesianPoint = new(node.GetId()), pointAt(position)
+			nodes[cellOf(position)] = node.GetId()
+			r.report.Info(diag.DefaultUsed, diag.KBL(node.GetId()), "this Node is made for the end of a curve")
+		}
+		return nodes[cellOf(position)]
+	}
+	for _, s := range r.segments {
+		if !s.ours {
+			ends, message := r.lineEnds(s.line), s.Message.(*kblv1.Segment)
+			message.StartNode, message.EndNode = nodeAt(ends[0]), nodeAt(ends[1])
+		}
+	}
+}
+
+// checkGaps warns of the pieces and centre lines that are further from their nodes than they were.
+func (r *restorer) checkGaps() {
+	gaps := r.space.gaps(r.kbl)
+	if len(gaps) == 0 {
+		return
+	}
+	values := make(map[string][]*ap214v1.CarriedValue, len(gaps))
+	for _, g := range gaps {
+		values[g.object.ID()] = nil
+	}
+	for _, c := range r.carriers {
+		if _, hasGap := values[c.object.ID()]; hasGap {
+			values[c.object.ID()] = c.carried.GetValue()
+		}
+	}
+	renamed := r.renamedPoints()
+	for _, g := range gaps {
+		place, what := diag.KBL(g.object.ID()), kbl.Describe(g.object)
+		if g.object.Class == segmentClass {
+			what = "the centre line of " + what
+		}
+		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.object.ID()], gapFact), 64)
+		switch {
+		case r.format >= Format2 && g.millimetres > before*(1+1e-6)+nodeTolerance:
+			r.report.Warn(
+				diag.MovedFromNode,
+				place,
+				"%s is now %.1f mm from Node %q; it was %.1f mm",
+				what,
+				g.millimetres,
+				g.node.GetIdentifier(),
+				before,
+			)
+		case r.format != Format1:
+		// Format 1 did not record distances, so only a point that we did not write shows an edit.
+		case usesAny(g.object, renamed):
+			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.millimetres, g.node.GetIdentifier())
+		case g.object.Class == segmentClass:
+			r.report.Info(diag.CurveMissesNodes, place, "%s ends %.1f mm from Node %q", what, g.millimetres, g.node.GetIdentifier())
+		}
+	}
+}
+
+// renamedPoints returns the ids of the points that did not bring their own.
+func (r *restorer) renamedPoints() (ids map[string]bool) {
+	for _, point := range r.model.GetCartesianPoint() {
+		if id := r.pointAt.Get(point.GetKey()).id; r.format == Format1 && id != point.GetName() {
+			put(&ids, id, true)
+		}
+	}
+	return ids
+}
+
+func usesAny(object schema.Object, ids map[string]bool) (found bool) {
+	object.Walk(func(inner schema.Object) {
+		inner.EachReference(func(_ *schema.Field, id *string) { found = found || ids[*id] })
+	})
+	return found
+}

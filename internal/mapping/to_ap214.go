@@ -1,0 +1,87 @@
+package mapping
+
+import (
+	"context"
+	"strconv"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/slab"
+)
+
+// toAP214 is the state of a mapping to AP214. The main counterpart of a KBL object has its id as
+// key. Other keys have a colon, which no id has.
+type toAP214 struct {
+	ctx     context.Context
+	options Options
+	report  *diag.Report
+	kbl     *kblv1.KblContainer
+	index   kbl.Index
+	model   *ap214v1.Model
+	keys    slab.Strings
+	// remainders are the carried objects, still empty, of the KBL objects that have a counterpart.
+	remainders idmap.Map[*ap214v1.CarriedObject]
+	carried    slab.Of[ap214v1.CarriedObject]
+	premises
+
+	forwardParts
+	forwardDocuments
+	forwardClasses
+	forwardUnits
+	forwardStructure
+	forwardTitleBlocks
+}
+
+// ToAP214 maps a container that has passed kbl.Check. It returns the number of carried values too.
+func ToAP214(
+	ctx context.Context, container *kblv1.KblContainer, index kbl.Index, options Options, report *diag.Report,
+) (*ap214v1.Model, int, error) {
+	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
+	f.model.CarriedFormatVersion, f.units = uint32(currentFormat), container.GetUnit()
+	err := inOrder(ctx,
+		// Documents and points come first, since they link to nothing else.
+		f.documents, f.points,
+		// Parts link to documents, and pieces to parts and points.
+		f.parts, f.occurrences,
+		// These link to parts, pieces and points, and not to each other.
+		f.titleBlocks, f.approvals, f.centreLines,
+		// Any step above may have put one class under another, and cycles show only in the whole.
+		f.classHierarchy,
+	)
+	if err != nil {
+		return nil, 0, err
+	}
+	carried, err := f.carryTheRest()
+	return f.model, carried, err
+}
+
+// inOrder runs steps until the context is done.
+func inOrder(ctx context.Context, steps ...func()) error {
+	for _, step := range steps {
+		if ctx.Err() == nil {
+			step()
+		}
+	}
+	return ctx.Err()
+}
+
+// key makes the key of a further counterpart of a KBL object.
+func (f *toAP214) key(id, suffix string) string { return f.keys.Join(id, suffix) }
+
+// serial makes the key of object n, from 0, of a kind that has no KBL counterpart.
+func (f *toAP214) serial(prefix string, n int) string { return f.keys.Join(prefix, strconv.Itoa(n+1)) }
+
+// remainder notes that a KBL object has a counterpart, on which its carried values will sit.
+// Holder is empty for a counterpart that can have no properties.
+func (f *toAP214) remainder(object schema.Object, holder string) *ap214v1.CarriedObject {
+	carried := f.carried.New()
+	carried.Key, carried.DescribedElement = f.key(object.ID(), carriedSuffix), holder
+	carried.KblClass, carried.KblId, carried.Remainder = object.Class.Name, object.ID(), true
+	f.remainders.Put(object.ID(), carried)
+	f.model.CarriedObject = append(f.model.CarriedObject, carried)
+	return carried
+}

@@ -1,0 +1,132 @@
+package mapping
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/carry"
+)
+
+// Result is what ToKBL has made.
+type Result struct {
+	Container *kblv1.KblContainer
+	// Carried is the number of carried values.
+	Carried  int
+	bindings *bindings
+	index    kbl.Index
+}
+
+// ToKBL maps a model whose links hold to a container that passes the schema. It does not change the model.
+func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *diag.Report) (*Result, error) {
+	format := formatOf(model, options.Format)
+	if format > currentFormat {
+		return nil, report.Refuse(diag.NewerCarriedFormat, diag.Place{},
+			"the carried values have format %d, but this release reads only up to %d; use a newer one", format, currentFormat)
+	}
+	bound, err := identify(ctx, upgraded(model, format), format, options.Profile, report)
+	if err != nil {
+		return nil, err
+	}
+	// A few carried values say how the native ones are to be read, so they are restored ahead.
+	r := newRestorer(ctx, bound)
+	if err := read(ctx, bound, r.restorePremises(), options.Profile); err != nil {
+		return nil, err
+	}
+	if err := r.restore(); err != nil {
+		return nil, err
+	}
+	// Last, whatever an edit has left without something that it needs goes.
+	policy := kbl.Policy{Defaults: options.Profile.Defaults, Prune: true, Mapped: true, Reclassed: bound.reclassed}
+	index, err := kbl.Check(ctx, bound.kbl, policy, report)
+	if err != nil {
+		return nil, err
+	}
+	return &Result{Container: bound.kbl, Carried: countCarried(model), bindings: bound, index: index}, report.Err()
+}
+
+// formatOf returns the format of a model. Format 1 named itself only where it carried something.
+func formatOf(model *ap214v1.Model, ofFile Format) Format {
+	format := cmp.Or(Format(model.GetCarriedFormatVersion()), ofFile)
+	isOurs := func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem }
+	if format == FormatOfOthers && (len(model.GetCarriedObject()) > 0 || slices.ContainsFunc(model.GetClassificationSystem(), isOurs)) {
+		return Format1
+	}
+	return format
+}
+
+// upgraded returns a model whose carried values mean in the current format what they meant in their own.
+func upgraded(model *ap214v1.Model, format Format) *ap214v1.Model {
+	hasOddName := func(point *ap214v1.CartesianPoint) bool { return !isPlainID(point.GetName()) && !isDerived(point) }
+	if format != Format1 || !slices.ContainsFunc(model.GetCartesianPoint(), hasOddName) {
+		return model
+	}
+	names := map[string]bool{}
+	for _, point := range model.GetCartesianPoint() {
+		names[point.GetName()] = true
+	}
+	model = shallowCopy(model)
+	model.CarriedObject = carry.UpgradePoints(model.GetCarriedObject(), func(name string) bool { return names[name] })
+	return model
+}
+
+// shallowCopy returns a model that shares its objects with another.
+func shallowCopy(model *ap214v1.Model) *ap214v1.Model {
+	twin := &ap214v1.Model{}
+	model.ProtoReflect().Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
+		twin.ProtoReflect().Set(field, value)
+		return true
+	})
+	return twin
+}
+
+func countCarried(model *ap214v1.Model) (values int) {
+	for _, carried := range model.GetCarriedObject() {
+		values += len(carried.GetValue())
+	}
+	return values
+}
+
+// EachBinding visits the key of each AP214 object with the id of each KBL object that it became.
+func (r *Result) EachBinding(visit func(key, id string)) {
+	emit := func(object schema.Object, keys ...string) {
+		for _, key := range keys {
+			if key != "" && r.index.Objects.Get(object.ID()).Exists() {
+				visit(key, object.ID())
+			}
+		}
+	}
+	b := r.bindings
+	for _, reference := range b.references {
+		keys := reference.Keys()
+		emit(reference.Object, keys[:]...)
+	}
+	for _, p := range b.parts {
+		emit(p.Object, p.Keys()...)
+	}
+	for _, o := range b.pieces {
+		emit(o.Object, o.key())
+	}
+	for _, s := range b.signatures {
+		emit(s.Object, s.key)
+	}
+	for _, s := range b.segments {
+		emit(s.Object, s.line.GetKey())
+	}
+	for _, point := range b.model.GetCartesianPoint() {
+		emit(b.ids.objects.Get(b.pointAt.Get(point.GetKey()).id), point.GetKey())
+	}
+	for _, unit := range b.model.GetUnit() {
+		emit(b.ids.objects.Get(b.unitAt[unit.GetKey()].id), unit.GetKey())
+	}
+	for _, c := range b.carriers {
+		emit(c.object, c.carried.GetKey())
+	}
+}

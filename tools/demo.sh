@@ -1,5 +1,5 @@
 #!/bin/sh
-# Starts the service on a free port, converts a sample to STEP and back through it, and stops it.
+# Starts the service on a free port, converts samples to STEP and back through it, and stops it.
 set -eu
 mapper=$1
 work=$(mktemp -d)
@@ -23,3 +23,6 @@ grep -E '=(PRODUCT|DOCUMENT_FILE|DOCUMENT_RELATIONSHIP)\(' "$work/door.stp"
 printf '\n== and back to KBL; its references:\n'
 "$mapper" convert "$work/door.stp" --server "$address" -o "$work/door.kbl"
 sed -n '/^  <External_reference /,/^  <\/External_reference>/p' "$work/door.kbl"
+
+printf '\n== testdata/tailgate.kbl to STEP, with solid bundles:\n'
+"$mapper" convert testdata/tailgate.kbl --solids --server "$address" -o "$work/tailgate.stp"

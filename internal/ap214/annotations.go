@@ -58,7 +58,7 @@ func (r *reader) readAnnotations() {
 		}
 	}, "APPLIED_IDENTIFICATION_ASSIGNMENT")
 	r.each(func(e entity) {
-		id := externalID{id: e.text(0), role: e.follow(1).word(0), source: e.follow(2).text(0)}
+		id := externalID{id: e.text(0), role: e.follow(1).word(0), source: e.follow(2).text(0)}.apart(e.follow(1).text(1))
 		for _, item := range e.refs(3) {
 			r.externalIDs[item] = append(r.externalIDs[item], id)
 		}

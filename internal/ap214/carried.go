@@ -28,6 +28,8 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 	case formatProperty:
 		r.readFormatProperty(e, used)
 		return
+	case noMaterial:
+		return
 	case nothingCarried:
 		r.saysNothingCarried = true
 		return

@@ -1,6 +1,7 @@
 package ap214
 
 import (
+	"cmp"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -17,6 +18,7 @@ func Knots(curve *ap214v1.BSplineCurve) geom.Knots {
 
 func (r *reader) readCentreLines() {
 	seen := map[part21.Index]bool{}
+	r.readLayers()
 	for _, representation := range r.file.Select(wireframe) {
 		view, owned := r.viewOfShape[representation]
 		if !owned {
@@ -49,9 +51,10 @@ func (r *reader) readCurveSet(set entity, view string, millimetres float64) {
 		}
 		line := lines[len(lines)-1]
 		line.Curve = append(line.Curve, curve)
+		r.noteLayers(line, index)
 	}
 	if len(lines) > 0 {
-		lines[0].Id = set.text(0)
+		lines[0].Id = cmp.Or(set.text(0), lines[0].GetId())
 	}
 	r.model.CentreLine = append(r.model.CentreLine, lines...)
 }
@@ -96,13 +99,13 @@ func (w *writer) writeCentreLines() {
 			for _, key := range curve.GetControlPoint() {
 				points = append(points, w.refs.Get(key))
 			}
-			const unspecified, no = part21.Literal(".UNSPECIFIED."), part21.Literal(".F.")
 			curves = append(
 				curves,
 				w.Add("B_SPLINE_CURVE_WITH_KNOTS", str(line.GetName()), part21.Integer(curve.GetDegree()), points, unspecified, no, no,
 					part21.Integers(curve.GetKnotMultiplicity()), part21.Reals(curve.GetKnot()), unspecified),
 			)
 		}
+		w.layers.add(line.GetKey(), curves...)
 		view := line.GetDescribedElement()
 		sets[view] = append(sets[view], w.Add("GEOMETRIC_CURVE_SET", str(line.GetId()), curves))
 	}

@@ -69,6 +69,7 @@ func (r *reader) readFile(e entity) {
 }
 
 func (w *writer) writeFiles() {
+	loaded := w.filesThatCADLoads()
 	for _, file := range w.model.GetDocumentFile() {
 		var kind ref
 		if fileType := file.GetDocumentFileType(); fileType == nil {
@@ -82,7 +83,7 @@ func (w *writer) writeFiles() {
 		w.Add("DOCUMENT_REPRESENTATION_TYPE", str(medium(file.GetPhysical())), instance)
 		w.writeVersion(instance, file.VersionId)
 		for _, entry := range file.GetExternalIdAndLocation() {
-			w.writeExternalID(instance, entry.GetExternalId(), roleLocation, w.externalSource(entry.GetLocation().GetLocationName()))
+			w.writeLocation(instance, entry, loaded[file.GetKey()])
 		}
 		w.writeDocumentProperties(instance, file.GetProperties())
 	}

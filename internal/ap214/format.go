@@ -77,15 +77,18 @@ func (r *reader) readFormatProperty(e entity, used *representationsOf) {
 	used.each(r, e.index, r.readInventory)
 }
 
-// settleFormat adds what the header says, and reports what is gone. It returns whether the file is
-// one that format 1 wrote without carried values, which has no other mark than its header.
-func (r *reader) settleFormat() (isBareFormat1 bool) {
-	header := r.file.Header
-	if match := formatInHeader.FindStringSubmatch(header.Description); match != nil {
+func (r *reader) readHeaderFormat() {
+	if match := formatInHeader.FindStringSubmatch(r.file.Header.Description); match != nil {
 		version, _ := strconv.ParseUint(match[1], 10, 32)
 		r.model.CarriedFormatVersion = cmp.Or(r.model.GetCarriedFormatVersion(), uint32(version))
 		r.saysNothingCarried = r.saysNothingCarried || match[2] != ""
 	}
+}
+
+// settleFormat reports what is gone. It returns whether the file is
+// one that format 1 wrote without carried values, which has no other mark than its header.
+func (r *reader) settleFormat() (isBareFormat1 bool) {
+	header := r.file.Header
 	format, hasOurHeader := formatOf(r.model), header.Description == harnessData && strings.HasPrefix(header.Preprocessor, "kblstep")
 	hasOurClasses := slices.ContainsFunc(r.model.GetClassificationSystem(),
 		func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem })

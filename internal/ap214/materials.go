@@ -1,6 +1,10 @@
 package ap214
 
 import (
+	"fmt"
+	"hash/crc32"
+	"strings"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 )
 
@@ -8,7 +12,9 @@ import (
 func (r *reader) readMaterials() {
 	r.each(func(e entity) {
 		for n, view := range r.targets(e.index, e.refs(1), isView) {
-			r.model.Material = append(r.model.Material, &ap214v1.Material{Key: subKey(e.key(), n), MaterialName: e.text(0), DescribedElement: view})
+			if !r.joinMaterialTwin(view, e.text(0)) {
+				r.model.Material = append(r.model.Material, &ap214v1.Material{Key: subKey(e.key(), n), MaterialName: e.text(0), DescribedElement: view})
+			}
 		}
 	}, "MATERIAL_DESIGNATION")
 	r.each(func(e entity) {
@@ -21,8 +27,79 @@ func (r *reader) readMaterials() {
 	}, "MAKE_FROM_USAGE_OPTION")
 }
 
-func (w *writer) writeMaterials() {
+// noMaterial is a property that says nothing. It is a stored format.
+const noMaterial = "KBL no material"
+
+// The standard wants a designation, and CAD shows only a property, so a material is written as both.
+// The property's context has a digest of the name, by which the reader tells which of them was edited.
+const twinPrefix = "KBL material "
+
+func twinMark(name string) string {
+	return fmt.Sprintf("%s%08x", twinPrefix, crc32.ChecksumIEEE([]byte(name)))
+}
+
+// materialTwin is the material from a property that we wrote beside a designation.
+type materialTwin struct {
+	material *ap214v1.Material
+	mark     string
+}
+
+// noteMaterialTwin is called for the representation that the latest material was read from.
+func (r *reader) noteMaterialTwin(representation entity) {
+	if mark := representation.follow(2).text(0); strings.HasPrefix(mark, twinPrefix) {
+		material := r.model.GetMaterial()[len(r.model.GetMaterial())-1]
+		r.materialTwins.Put(material.GetDescribedElement(), materialTwin{material, mark})
+	}
+}
+
+// joinMaterialTwin reports whether a designation is one with the property of its view. If both were edited, it is not.
+func (r *reader) joinMaterialTwin(view, name string) bool {
+	twin := r.materialTwins.Get(view)
+	r.materialTwins.Put(view, materialTwin{})
+	switch {
+	case twin.material == nil:
+		return false
+	case twinMark(twin.material.GetMaterialName()) == twin.mark, twin.material.GetMaterialName() == strings.TrimSpace(name):
+		twin.material.MaterialName = name
+		return true
+	default:
+		return twinMark(name) == twin.mark
+	}
+}
+
+// writeNoMaterial gives each shape without a material a last text without a name, so that CAD takes no other for one.
+func (w *writer) writeNoMaterial() {
+	hasMaterial := map[string]bool{}
 	for _, material := range w.model.GetMaterial() {
-		w.Add("MATERIAL_DESIGNATION", str(material.GetMaterialName()), refs{w.refs.Get(material.GetDescribedElement())})
+		hasMaterial[material.GetDescribedElement()] = true
+	}
+	for _, view := range w.model.GetDesignDisciplineItemDefinition() {
+		if w.shapes[view.GetKey()] != nil && !hasMaterial[view.GetKey()] {
+			w.represent(w.Add("PROPERTY_DEFINITION", str(noMaterial), str(""), w.refs.Get(view.GetKey())), "", refs{w.descriptive("", "")}, "")
+		}
+	}
+}
+
+func (w *writer) writeMaterials() {
+	if w.spellsForCAD {
+		w.writeNoMaterial()
+	}
+	for _, material := range w.model.GetMaterial() {
+		name, view := material.GetMaterialName(), w.refs.Get(material.GetDescribedElement())
+		w.Add("MATERIAL_DESIGNATION", str(name), refs{view})
+		if !w.spellsForCAD {
+			continue
+		}
+		mark := twinMark(name)
+		context := w.once(
+			sharedKey{entity: "REPRESENTATION_CONTEXT", detail: mark},
+			func() ref { return w.Add("REPRESENTATION_CONTEXT", str(mark), str("")) },
+		)
+		definition := w.Add("PROPERTY_DEFINITION", str(materialProperty), str(materialName), view)
+		w.Add(
+			"PROPERTY_DEFINITION_REPRESENTATION",
+			definition,
+			w.Add("REPRESENTATION", str(materialName), refs{w.descriptive(name, "")}, context),
+		)
 	}
 }

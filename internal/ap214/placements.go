@@ -2,6 +2,7 @@ package ap214
 
 import (
 	"math"
+	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
@@ -9,11 +10,14 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 )
 
-// Names of transformations. They are part of the stored format.
+// Names of transformations and points. They are part of the stored format.
 const (
 	// unplaced marks the identity that ties a shape into its assembly when nothing says where it is.
 	unplaced            = "unplaced"
 	ofSpecifiedInstance = "from specified instance"
+	unplacedPoint       = "no placement"
+	// DerivedPointPrefix begins the name of a point that was worked out from the KBL point that it names.
+	DerivedPointPrefix = "derived from "
 )
 
 // Frame returns the coordinate system of a placement whose location is at origin.
@@ -88,12 +92,15 @@ func (r *reader) placeByTransformation(index part21.Index, relationship entity) 
 	origin, hasOrigin := r.readAxes(from, child.millimetres)
 	target, hasTarget := r.readAxes(to, parent.millimetres)
 	piece.located = true
-	if !hasOrigin || !hasTarget || operator.text(0) == unplaced && target.frame == origin.frame {
+	// The points of a placement repeat what its transformation is named, for a system that keeps only their names.
+	pointName := to.follow(1).text(0)
+	isUnplaced := operator.text(0) == unplaced || r.model.GetCarriedFormatVersion() >= secondFormat && pointName == unplacedPoint
+	if !hasOrigin || !hasTarget || isUnplaced && target.frame == origin.frame {
 		return
 	}
 	r.locate(index, origin.frame, target, parent)
 	if piece.Placement != nil {
-		piece.Placement.OfSpecifiedInstance = operator.text(0) == ofSpecifiedInstance
+		piece.Placement.OfSpecifiedInstance = operator.text(0) == ofSpecifiedInstance || strings.HasPrefix(pointName, DerivedPointPrefix)
 	}
 }
 
@@ -147,12 +154,12 @@ func (r *reader) readAxes(e entity, millimetres float64) (result axes, found boo
 	return result, found
 }
 
-// writeAxes writes a placement, or the identity for nil. Nothing is shared between two of them but
+// writeAxes writes a placement, or for nil the identity with a named point. Nothing is shared between two of them but
 // a point that KBL shares, so that an edit to one leaves the others alone.
-func (w *writer) writeAxes(placement *ap214v1.Placement) ref {
+func (w *writer) writeAxes(placement *ap214v1.Placement, originName string) ref {
 	location := w.refs.Get(placement.GetLocation())
 	if placement == nil {
-		location = w.Add("CARTESIAN_POINT", str(""), part21.Reals{0, 0, 0})
+		location = w.Add("CARTESIAN_POINT", str(originName), part21.Reals{0, 0, 0})
 	}
 	z, x := vectorOf(placement.GetAxis()), vectorOf(placement.GetRefDirection())
 	frame, _ := geom.FromZX(geom.Vector{}, z, x)
@@ -162,13 +169,7 @@ func (w *writer) writeAxes(placement *ap214v1.Placement) ref {
 	if placement.GetRefDirection() == nil {
 		x = frame.X
 	}
-	return w.Add(
-		"AXIS2_PLACEMENT_3D",
-		str(""),
-		location,
-		w.Add("DIRECTION", str(""), part21.Reals(z[:])),
-		w.Add("DIRECTION", str(""), part21.Reals(x[:])),
-	)
+	return w.axes(location, z, x)
 }
 
 func (w *writer) writePlacement(piece *ap214v1.NextHigherAssembly, target ref) {

@@ -12,6 +12,7 @@ import (
 const (
 	userAttribute    = "user defined attribute"
 	materialProperty = "material property"
+	materialName     = "material name"
 )
 
 // IsReservedProperty reports whether a name means something of its own in a STEP file, so that a
@@ -84,6 +85,8 @@ func (r *reader) readProperties() {
 					r.externalShapes = append(r.externalShapes, fileOfView{owner, view})
 				}
 			})
+		case e.text(1) == pieceDescription && r.usages[owner] != nil:
+			used.each(r, e.index, func(representation entity) { r.readPieceDescription(r.usages[owner], representation) })
 		case isValidationProperty(name) || r.file.TypeOf(owner).Has("PRODUCT_DEFINITION_SHAPE", "SHAPE_ASPECT"):
 			r.shapeProperties++
 		case len(r.targets(e.index, []part21.Index{owner}, isView|anyInstance|isRepresentation|isFile)) > 0:
@@ -117,12 +120,13 @@ func (r *reader) readProperty(e entity, owner part21.Index, representation entit
 		case !known:
 			r.report.Lose(diag.NotMapped, r.place(index), "a %s as the value of the property %q is not mapped", r.typeName(index), e.text(0))
 			continue
-		case name == materialProperty && e.word(1) == "material name" && r.kinds[owner] == isView:
+		case name == materialProperty && e.word(1) == materialName && r.kinds[owner] == isView:
 			r.model.Material = append(r.model.Material, &ap214v1.Material{
 				Key:              property.GetKey(),
 				DescribedElement: property.GetDescribedElement(),
 				MaterialName:     cmp.Or(strings.TrimSpace(valueName), property.GetStringValue()),
 			})
+			r.noteMaterialTwin(representation)
 			if strings.TrimSpace(valueName) != "" {
 				r.entity(index).as("REPRESENTATION_ITEM", "DESCRIPTIVE_REPRESENTATION_ITEM").remark(1, "description of a material", valueName)
 			}
@@ -202,12 +206,7 @@ func (w *writer) writeProperties() {
 			w.report.Lose(diag.NotMapped, diag.Instance(property.GetKey()), "the property %q is left out: STEP reserves its name", name)
 			continue
 		}
-		general := w.once(
-			sharedKey{entity: "GENERAL_PROPERTY", name: name},
-			func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) },
-		)
-		definition := w.Add("PROPERTY_DEFINITION", str(name), str(userAttribute), w.refs.Get(property.GetDescribedElement()))
-		w.Add("GENERAL_PROPERTY_ASSOCIATION", str(""), unset, general, definition)
+		definition := w.generalProperty(name, userAttribute, w.refs.Get(property.GetDescribedElement()))
 		var item ref
 		switch value := property.GetValue().(type) {
 		case *ap214v1.Property_NumericalValue:
@@ -224,6 +223,16 @@ func (w *writer) writeProperties() {
 		}
 		w.represent(definition, "", refs{item}, "")
 	}
+}
+
+func (w *writer) generalProperty(name, description string, owner ref) ref {
+	general := w.once(
+		sharedKey{entity: "GENERAL_PROPERTY", name: name},
+		func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) },
+	)
+	definition := w.Add("PROPERTY_DEFINITION", str(name), str(description), owner)
+	w.Add("GENERAL_PROPERTY_ASSOCIATION", str(""), unset, general, definition)
+	return definition
 }
 
 func (w *writer) descriptive(name, value string) ref {

@@ -13,6 +13,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -56,6 +57,8 @@ type reader struct {
 	// checked is set once every reference in the file has been checked, so that none is reported twice.
 	checked bool
 	keys    slab.Strings
+	// materialTwins are by the key of their view.
+	materialTwins idmap.Map[materialTwin]
 
 	annotations
 	formatState
@@ -76,6 +79,10 @@ type Contents struct {
 	Model *ap214v1.Model
 	// Solids is the number of solids, which the model has no place for.
 	Solids int
+	// OwnSolids is the number of tubes and stand-ins, which are not among Solids.
+	OwnSolids int
+	// Layers has the names of the layers that the curves of a centre line are on, by its key.
+	Layers map[string][]string
 	// IsBareFormat1 is true for a file that format 1 wrote without carried values: its model names no format.
 	IsBareFormat1 bool
 }
@@ -97,7 +104,7 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	// Objects come before whatever links to them.
 	for _, step := range []func(){
 		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages,
-		r.readShapes, r.readProperties, r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
+		r.readShapes, r.readProperties, r.readHeaderFormat, r.readShownNames, r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
 		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
 		r.readApprovals, r.readPersonAssignments, r.readProjects,
 	} {
@@ -107,7 +114,13 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	if err := ctx.Err(); err != nil {
 		return Contents{}, err
 	}
-	return Contents{Model: r.model, Solids: solids, IsBareFormat1: r.settleFormat()}, r.decoder.Err()
+	return Contents{
+		Model:         r.model,
+		Solids:        solids,
+		OwnSolids:     r.ownSolids,
+		Layers:        r.layersOfLine,
+		IsBareFormat1: r.settleFormat(),
+	}, r.decoder.Err()
 }
 
 // each visits the instances that have one of the entity names, in file order.

@@ -16,10 +16,12 @@ type shapeState struct {
 	spaces      map[part21.Index]*space
 	points      []*ap214v1.CartesianPoint // by instance; nil until one is read
 	// listed are the points of our list whose names are not yet in listedNames.
-	listed      []part21.Index
-	listedNames idmap.Map[bool]
+	listed       []part21.Index
+	listedNames  idmap.Map[bool]
+	layersOfLine map[string][]string
+	layersOfItem map[part21.Index][]layer
 
-	shapeProperties, otherCurves int
+	shapeProperties, otherCurves, ownSolids int
 }
 
 // space is what placements need to know of a shape representation.
@@ -100,7 +102,7 @@ type shape struct {
 	external   bool
 	components []*ap214v1.NextHigherAssembly
 
-	context, origin, representation ref
+	context, origin, representation, definition ref
 }
 
 // planShapes gives a shape to the views that have geometry or a placed piece, and to all above them.
@@ -146,24 +148,25 @@ func (w *writer) planShapes() {
 
 func (w *writer) writeShapes() {
 	w.planShapes()
+	unplacedName := ""
+	if w.spellsForCAD {
+		unplacedName = unplacedPoint
+	}
 	axes := map[*ap214v1.NextHigherAssembly]ref{}
 	for _, view := range w.model.GetDesignDisciplineItemDefinition() {
 		shape := w.shapes[view.GetKey()]
 		if shape == nil {
 			continue
 		}
-		shape.context, shape.origin = w.geometricContext(view.GetId(), shape.external), w.writeAxes(nil)
+		shape.context, shape.origin = w.geometricContext(view.GetId(), shape.external), w.writeAxes(nil, "")
 		items := refs{shape.origin}
 		for _, piece := range shape.components {
-			axes[piece] = w.writeAxes(piece.GetPlacement())
+			axes[piece] = w.writeAxes(piece.GetPlacement(), unplacedName)
 			items = append(items, axes[piece])
 		}
 		shape.representation = w.Add("SHAPE_REPRESENTATION", str(view.GetId()), items, shape.context)
-		w.Add(
-			"SHAPE_DEFINITION_REPRESENTATION",
-			w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(view.GetKey())),
-			shape.representation,
-		)
+		shape.definition = w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(view.GetKey()))
+		w.Add("SHAPE_DEFINITION_REPRESENTATION", shape.definition, shape.representation)
 	}
 	for _, piece := range w.model.GetNextHigherAssembly() {
 		if target, found := axes[piece]; found {

@@ -97,7 +97,9 @@ func (r *reader) reportUnread() (solids int) {
 			r.report.CountLeftOut(unread)
 		}
 	}
-	faces := len(r.file.Select("ADVANCED_FACE", "FACE_SURFACE", "TRIANGULATED_FACE"))
+	own := r.countOwnShapes()
+	faces := max(len(r.file.Select("ADVANCED_FACE", "FACE_SURFACE", "TRIANGULATED_FACE"))-own.faces, 0)
+	solids, r.shapeProperties, r.ownSolids = max(solids-own.solids, 0), max(r.shapeProperties-own.properties, 0), own.solids
 	if solids+faces+r.shapeProperties+r.otherCurves > 0 {
 		r.report.Info(
 			diag.GeometryNotMapped,

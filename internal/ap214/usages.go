@@ -58,8 +58,15 @@ func (r *reader) readUsages() {
 }
 
 func (w *writer) writeUsages() {
-	for _, piece := range w.model.GetNextHigherAssembly() {
+	var shown []string
+	if w.spellsForCAD {
+		shown = ShownNames(w.model)
+	}
+	for i, piece := range w.model.GetNextHigherAssembly() {
 		id, name, description := str(piece.GetId()), str(piece.GetName()), primary(piece.GetDescription())
+		if w.spellsForCAD {
+			name, description = str(shown[i]), optional(nil)
+		}
 		parent, child, designator := w.refs.Get(piece.GetRelating()), w.refs.Get(piece.GetRelated()), optional(piece.ReferenceDesignator)
 		var instance ref
 		if quantity := piece.GetQuantity(); quantity == nil {
@@ -71,7 +78,12 @@ func (w *writer) writeUsages() {
 				part21.As("PRODUCT_DEFINITION_RELATIONSHIP", id, name, description, parent, child), part21.As("PRODUCT_DEFINITION_USAGE"),
 				part21.As("QUANTIFIED_ASSEMBLY_COMPONENT_USAGE", amount))
 		}
-		w.refs.Put(piece.GetKey(), w.translate(instance, piece.GetDescription()))
+		w.refs.Put(piece.GetKey(), instance)
+		if w.spellsForCAD {
+			w.writePieceDescription(instance, piece.GetDescription())
+		} else {
+			w.translate(instance, piece.GetDescription())
+		}
 	}
 	if len(w.model.GetSpecifiedInstance()) == 0 {
 		return

@@ -24,8 +24,17 @@ const unset = part21.Unset
 
 func optional(text *string) part21.Optional { return part21.Optional{Text: text} }
 
-// Fit returns text, or a start of it if it is too long for a STEP string.
-func Fit(text string) string { return part21.Fit(text) }
+// Open CASCADE reads no file that has a string of more than about 16,380 bytes as written. A text of
+// a model keeps some room for what the writer adds to it.
+const (
+	longestString = 16_000
+	longestText   = 15_000
+)
+
+// Fit returns text, or a start of it if it is too long for CAD.
+func Fit(text string) string { return part21.Fit(text, longestText) }
+
+func fitsCAD(text string) bool { return len(part21.Fit(text, longestString)) == len(text) }
 
 type writer struct {
 	*part21.Writer
@@ -38,6 +47,10 @@ type writer struct {
 	application, productContext ref
 	units                       map[string]*ap214v1.Unit
 	shapes                      map[string]*shape // by the key of the view
+	solids                      Solids
+	layers                      layers
+	// spellsForCAD is true for a format that has the spellings of shown_names.go and locations.go.
+	spellsForCAD bool
 }
 
 type sharedKey struct{ entity, name, detail string }
@@ -48,11 +61,14 @@ type WriteOptions struct {
 	System string
 	// Time is the header's time stamp.
 	Time time.Time
+	// Solids are written beside the model.
+	Solids Solids
 }
 
 // Write writes a model that passes Validate as a STEP file that passes the rules of AP214.
 func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) error {
 	w := &writer{
+		solids: options.Solids, spellsForCAD: formatOf(model) >= secondFormat,
 		model: model, report: report, units: ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
 		Writer: part21.NewWriter(out, part21.Header{
 			Description: headerDescription(model), TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
@@ -69,9 +85,11 @@ func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	// Objects come before whatever links to them.
 	for _, step := range []func(){
 		w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
-		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeProperties, w.writeMaterials, w.writeProductClasses,
+		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
 		w.writeCarriedObjects, w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
 		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects,
+		// Open CASCADE takes the last named text among the properties of a part for its material.
+		w.writeMaterials,
 	} {
 		step()
 		if w.Err() != nil {

@@ -23,7 +23,9 @@ const (
 type console struct {
 	out   io.Writer
 	quiet bool
-	began time.Time
+	// withSolids is true if solids were asked for.
+	withSolids bool
+	began      time.Time
 	// close removes the progress for good. It may be called again.
 	close func()
 

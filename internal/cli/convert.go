@@ -23,6 +23,7 @@ written whole or not at all.
 With several inputs or a folder, -o names a folder. A file that fails does not
 stop the others, and no output replaces an input or another output.`,
 		Example: `  mapper convert harness.kbl -o harness.stp
+  mapper convert harness.kbl --solids -o harness.stp
   mapper convert assembly.stp --profile house.yaml -o assembly.kbl
   mapper convert exports/ -o step/
   mapper convert harness.kbl --server localhost:50051 > harness.stp`,
@@ -31,6 +32,7 @@ stop the others, and no output replaces an input or another output.`,
 	o, flags := newOptionFlags(), command.Flags()
 	destination := flags.StringP("output", "o", "", "file or folder `path` to write (default standard output)")
 	flags.StringVar(&o.to, "to", "", "`format` to write: step, kbl, kbl-json or ap214-json (default by the ending of -o, else the other one)")
+	flags.BoolVar(&o.options.Solids, "solids", false, "write bundles as solid tubes, and boxes for parts without geometry")
 	flags.BoolVar(&o.options.Strict, "strict", false, "refuse an input that causes a warning")
 	flags.BoolVar(&o.options.NativeOnly, "native-only", false, "leave out what AP214 has no place for, instead of carrying it")
 	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
@@ -55,6 +57,7 @@ stop the others, and no output replaces an input or another output.`,
 		}
 		defer c.engine.Close()
 		c.console = newConsole(command.ErrOrStderr(), *quiet)
+		c.console.withSolids = c.options.GetSolids()
 		defer c.console.close()
 		if len(args) > 1 || isFolder(args[0]) || namesFolder(*destination) {
 			return c.many(command.Context(), args, *destination, *jobs)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
@@ -25,6 +26,9 @@ func (c *console) report(name, destination string, result convert.Result, writte
 		printDiagnostics(c.out, name, shown)
 		if written && !c.quiet {
 			fmt.Fprintf(c.out, "%s -> %s: %s\n", name, diag.Clean(destination), summaryLine(result.Summary))
+			if line := cadLine(result.Summary, c.withSolids); line != "" {
+				fmt.Fprintf(c.out, "%s: %s\n", diag.Clean(destination), line)
+			}
 		}
 	})
 }
@@ -39,6 +43,24 @@ func summaryLine(s *mapperv1.Summary) string {
 		line += "; " + count(s.GetWarnings(), "warning")
 	}
 	return line
+}
+
+// cadLine says what CAD will show of a STEP file, or returns "" if there is nothing to say.
+func cadLine(s *mapperv1.Summary, withSolids bool) string {
+	var facts []string
+	if withSolids && s.GetOutputFormat() == mapperv1.Format_FORMAT_STEP {
+		facts = append(facts, count(s.GetBundles(), "bundle")+" and "+count(s.GetStandIns(), "stand-in"))
+	}
+	if lines := s.GetCentreLines() - s.GetBundles(); lines > 0 {
+		facts = append(facts, count(lines, "centre line")+" without a solid")
+	}
+	if s.GetUnshownPieces() > 0 {
+		facts = append(facts, count(s.GetUnshownPieces(), "placed piece")+" that CAD cannot show")
+	}
+	if !withSolids && len(facts) > 0 {
+		facts = append(facts, "--solids adds tubes and stand-ins")
+	}
+	return strings.Join(facts, "; ")
 }
 
 // total ends the report of a batch.

@@ -10,6 +10,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/inspect"
@@ -48,6 +49,9 @@ type job struct {
 	kbl   *kblv1.KblContainer
 	index kbl.Index
 	ap214 *ap214v1.Model
+	// contents is what else a STEP input has, and solids what else a STEP result gets.
+	contents ap214.Contents
+	solids   ap214.Solids
 	// header and notes are what a STEP or KBL file says of itself.
 	header part21.Header
 	notes  func() []string // nil for any other input

@@ -28,13 +28,14 @@ const (
 
 // settings are checked options.
 type settings struct {
-	to       mapperv1.Format
-	strict   bool
-	mapping  mapping.Options
-	encoding encoding.Encoding
-	kbl24    bool
-	time     time.Time // zero for the default
-	limits   limits
+	to          mapperv1.Format
+	strict      bool
+	wantsSolids bool
+	mapping     mapping.Options
+	encoding    encoding.Encoding
+	kbl24       bool
+	time        time.Time // zero for the default
+	limits      limits
 }
 
 type limits struct {
@@ -49,7 +50,12 @@ func CheckOptions(options *mapperv1.Options) error {
 }
 
 func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings, error) {
-	s := settings{to: options.GetTo(), strict: options.GetStrict(), mapping: mapping.Options{NativeOnly: options.GetNativeOnly()}}
+	s := settings{
+		to:          options.GetTo(),
+		strict:      options.GetStrict(),
+		wantsSolids: options.GetSolids(),
+		mapping:     mapping.Options{NativeOnly: options.GetNativeOnly()},
+	}
 	asked := options.GetLimits()
 	s.limits = limits{
 		kblBytes:    bound(asked.GetMaxKblBytes(), ceiling.GetMaxKblBytes(), DefaultMaxKBLBytes),

@@ -230,3 +230,43 @@ func TestAMoveAwayFromANodeIsNamed(t *testing.T) {
 	slices.Reverse(e.Instances)
 	must(t, e.String()).says(t, diag.MovedFromNode, `centre line of Segment "S1" is now 12.0 mm from Node "N2"`)
 }
+
+// revised returns a sample whose part with a KBL id has a further version.
+func revised(t *testing.T, kbl, id, version string, withProperties bool) string {
+	t.Helper()
+	e := &editing{StepEditor: testkit.EditStep(must(t, kbl).text), added: map[string]bool{}}
+	e.newVersion(e.All("PRODUCT_DEFINITION", "'"+id+"'")[0], withProperties)
+	return testkit.Replace(t, e.String(), "'"+nextVersion+"'", "'"+version+"'")
+}
+
+func TestTheSuccessorOfAHarnessIsNotToldByItsLabelAlone(t *testing.T) {
+	lamp := testkit.Sample(t, "lamp.kbl")
+	unlabelled := testkit.Replace(t, lamp, "<Version>2</Version><Abbreviation>Lamp lead", "<Version>/NULL</Version><Abbreviation>Lamp lead")
+	unrelated := testkit.EditStep(revised(t, unlabelled, "lead", "1", false))
+	unrelated.Remove(unrelated.All("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP")...)
+	for _, step := range []string{revised(t, lamp, "lead", "1", true), unrelated.String()} {
+		_, back := edited(t, step)
+		equal(
+			t,
+			"the version, segments and wiring",
+			fmt.Sprint(back.GetHarness().GetVersion(), " ", len(back.GetSegment()), " ", wiring(back)),
+			"1 1 "+lampWiring,
+		)
+	}
+}
+
+func TestARevisedModuleOrConfigurationKeepsItsMembers(t *testing.T) {
+	for _, withProperties := range []bool{true, false} {
+		_, back := edited(t, revised(t, testkit.Sample(t, "lamp.kbl"), "base", "3", withProperties))
+		content := find(t, back.GetHarness().GetModule(), (*kblv1.Module).GetVersion, "3").GetModuleConfiguration()
+		equal(
+			t,
+			"the content",
+			fmt.Sprint(content.GetLogisticControlInformation(), slices.Sorted(slices.Values(content.GetControlledComponents()))),
+			"L0L[lamp_unit minus plus w1 w2 x_body x_holder x_lamp]",
+		)
+		_, back = edited(t, revised(t, testkit.Sample(t, "lamp.kbl"), "standard", "3", withProperties))
+		configuration := find(t, back.GetHarness().GetHarnessConfiguration(), (*kblv1.HarnessConfiguration).GetVersion, "3")
+		equal(t, "the modules", fmt.Sprint(configuration.GetModules()), "[base]")
+	}
+}

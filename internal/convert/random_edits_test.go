@@ -202,7 +202,7 @@ func (e *editing) movePoint() {
 }
 
 func (e *editing) blankNames() {
-	entity := []string{"CARTESIAN_POINT", "GEOMETRIC_CURVE_SET", usage, "SHAPE_REPRESENTATION", "PRODUCT_DEFINITION"}[e.random.IntN(5)]
+	entity := []string{"CARTESIAN_POINT", "GEOMETRIC_CURVE_SET", usage, "SHAPE_REPRESENTATION", "PRODUCT_DEFINITION", "ITEM_DEFINED_TRANSFORMATION"}[e.random.IntN(6)]
 	for _, instance := range e.All(entity) {
 		instance.Params[0] = "''"
 	}

@@ -103,6 +103,7 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	}
 	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
+	j.contents, j.contents.Model = contents, nil
 	if contents.IsBareFormat1 {
 		j.mapping.Format = mapping.Format1
 	}

@@ -126,7 +126,7 @@ func TestNativeOnlySaysWhatItLeavesOut(t *testing.T) {
 		nativeOnly,
 	).says(t, diag.NotCarried, "Connection: 2 objects").
 		says(t, diag.NotCarried, "Connector_housing", "Slots")
-	equal(t, "our properties, which only name the format", strings.Count(o.text, "PROPERTY_DEFINITION('KBL "), 2)
+	equal(t, "carried properties", len(regexp.MustCompile(`DEFINITION\('KBL [A-Z]`).FindAllString(o.text, -1)), 0)
 	equal(t, "carried values", o.Summary.GetCarriedValues(), 0)
 	equal(t, "left out", o.Summary.GetLeftOut() > 50, true)
 }

@@ -6,51 +6,10 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/spool"
 	"github.com/kblstep/kblstep/internal/version"
 )
-
-// mapTo leaves the job with only the model that a format needs.
-func (j *job) mapTo(format mapperv1.Format) (err error) {
-	j.summary.OutputFormat = format
-	if solids := j.summary.GetUnmappedSolids(); solids > 0 && format == mapperv1.Format_FORMAT_STEP {
-		j.report.Warn(
-			diag.GeometryNotMapped,
-			diag.Place{},
-			"the STEP that is written has only product data, and none of the input's solids (%d)",
-			solids,
-		)
-	}
-	var carried int
-	switch {
-	case isKBL(format) && j.kbl == nil:
-		result, err := mapping.ToKBL(j.ctx, j.ap214, j.mapping, j.report)
-		if err != nil {
-			return err
-		}
-		if j.onBinding != nil {
-			result.EachBinding(j.onBinding)
-		}
-		j.kbl, j.ap214, carried = result.Container, nil, result.Carried
-		j.count()
-	case !isKBL(format) && j.ap214 == nil:
-		if j.ap214, carried, err = mapping.ToAP214(j.ctx, j.kbl, j.index, j.mapping, j.report); err != nil {
-			return err
-		}
-		j.kbl = nil
-	}
-	j.index, j.summary.CarriedValues = kbl.Index{}, uint64(carried)
-	if j.kbl24 && j.kbl != nil {
-		kbl.DowngradeTo24(j.kbl, j.report)
-		if _, err := kbl.Check(j.ctx, j.kbl, kbl.Policy{Prune: true, Mapped: true}, j.report); err != nil {
-			return err
-		}
-	}
-	return j.verdict()
-}
 
 // writeUnlessRefused holds the output of a strict job back, since writing may warn too.
 func (j *job) writeUnlessRefused(out io.Writer) error {
@@ -79,7 +38,12 @@ func (j *job) write(out io.Writer) error {
 	case mapperv1.Format_FORMAT_AP214_JSON:
 		return WriteJSON(out, j.ap214, false)
 	default:
-		return ap214.Write(out, j.ap214, ap214.WriteOptions{System: "kblstep " + version.String(), Time: j.timeStamp()}, j.report)
+		return ap214.Write(
+			out,
+			j.ap214,
+			ap214.WriteOptions{System: "kblstep " + version.String(), Time: j.timeStamp(), Solids: j.solids},
+			j.report,
+		)
 	}
 }
 

@@ -1,4 +1,4 @@
-// Package geom has the little geometry that placements and centre lines need.
+// Package geom has the geometry of placements and centre lines.
 package geom
 
 import "math"

@@ -58,6 +58,10 @@ type carrier struct {
 	isCopy bool
 }
 
+func (c carrier) place() diag.Place {
+	return diag.Place{Instance: c.carried.GetKey(), KBLID: c.object.ID()}
+}
+
 type reference struct {
 	mapped
 	document
@@ -87,6 +91,7 @@ type occurrence struct {
 	member       *ap214v1.SpecifiedInstance
 	upper, next  *occurrence
 	parent, part *part
+	remainder    *ap214v1.CarriedObject
 }
 
 func (o *occurrence) key() string { return cmp.Or(o.piece.GetKey(), o.member.GetKey()) }

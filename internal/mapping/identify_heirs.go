@@ -117,14 +117,20 @@ func (s *succession) pair(pieces, successors []*ap214v1.NextHigherAssembly) {
 }
 
 func (s *succession) inheritDetails(heir, piece *ap214v1.NextHigherAssembly) {
-	own, earlier := heir.GetDescription(), piece.GetDescription()
-	isUntranslatedCopy := len(own.GetAdditionalLanguageDependentString()) == 0 && ptr.Value(primaryOf(own)) == ptr.Value(primaryOf(earlier))
-	if (own == nil || isUntranslatedCopy) && !proto.Equal(own, earlier) {
-		heir.Description, s.inherited["descriptions of pieces"] = earlier, true
-	}
+	heir.Description = s.description(heir.GetDescription(), piece.GetDescription())
 	if heir.GetQuantity() == nil && piece.GetQuantity() != nil {
 		heir.Quantity, s.inherited["quantities"] = piece.GetQuantity(), true
 	}
+}
+
+// description returns an heir's own, unless that is missing or only lacks the translations.
+func (s *succession) description(own, earlier *ap214v1.MultiLanguageString) *ap214v1.MultiLanguageString {
+	isUntranslatedCopy := len(own.GetAdditionalLanguageDependentString()) == 0 && ptr.Value(primaryOf(own)) == ptr.Value(primaryOf(earlier))
+	if own != nil && !isUntranslatedCopy || proto.Equal(own, earlier) {
+		return own
+	}
+	s.inherited["descriptions of pieces"] = true
+	return earlier
 }
 
 // handOver moves the objects of a list from their target to its heir, unless that has some of their
@@ -199,24 +205,37 @@ func (s *succession) handOverMembers() {
 	before := slices.Clone(s.model.GetSpecifiedInstance())
 	s.model.SpecifiedInstance = handOver(s, "specified usages", s.model.GetSpecifiedInstance(),
 		func(m *ap214v1.SpecifiedInstance) (*string, string) { return &m.UpperUsage, m.GetNextUsage() })
-	kept := map[[2]string]string{}
+	kept := map[[2]string]*ap214v1.SpecifiedInstance{}
 	for _, member := range s.model.GetSpecifiedInstance() {
-		kept[[2]string{member.GetUpperUsage(), member.GetNextUsage()}] = member.GetKey()
+		kept[[2]string{member.GetUpperUsage(), member.GetNextUsage()}] = member
 	}
 	for _, member := range before {
-		if heir, goes := s.heirs[member.GetUpperUsage()]; goes {
-			s.heirs[member.GetKey()] = kept[[2]string{heir, member.GetNextUsage()}]
+		upper, goes := s.heirs[member.GetUpperUsage()]
+		if !goes {
+			continue
+		}
+		heir := kept[[2]string{upper, member.GetNextUsage()}]
+		s.heirs[member.GetKey()] = heir.GetKey()
+		if heir != nil {
+			heir.Description = s.description(heir.GetDescription(), member.GetDescription())
 		}
 	}
 }
 
 func (s *succession) handOverCarried() {
 	before := slices.Clone(s.model.GetCarriedObject())
+	moved := map[*ap214v1.CarriedObject]bool{}
+	for _, carried := range before {
+		moved[carried] = s.goes(carried.GetDescribedElement()) && !carried.GetRemainder()
+	}
 	s.model.CarriedObject = handOver(s, "carried values", s.model.GetCarriedObject(),
 		func(c *ap214v1.CarriedObject) (*string, string) { return &c.DescribedElement, c.GetKblClass() })
 	kept := map[string]string{}
 	for _, carried := range s.model.GetCarriedObject() {
 		kept[carried.GetKblId()] = carried.GetKey()
+		if moved[carried] {
+			s.inherited["each "+carried.GetKblClass()] = true
+		}
 	}
 	for _, carried := range before {
 		put(&s.carriedIDs, carried.GetKey(), carried.GetKblId())

@@ -143,10 +143,10 @@ func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 	return cmp.Or(ofProfile, accessoryClass)
 }
 
-// findPredecessors gives each version without carried values the one of ours that it follows: by a
+// findPredecessors gives each new version the one of ours that it follows: by a
 // relationship, or else as the highest of its item and class.
 func (x *identifier) findPredecessors() {
-	if len(x.model.GetCarriedObject()) == 0 || !slices.ContainsFunc(x.parts, func(p *part) bool { return !p.ours }) {
+	if len(x.model.GetCarriedObject()) == 0 || !slices.ContainsFunc(x.parts, isNewVersion) {
 		return
 	}
 	type family struct {
@@ -157,7 +157,7 @@ func (x *identifier) findPredecessors() {
 	for _, p := range x.parts {
 		for _, level := range []string{p.Item.GetKey(), p.Version.GetKey()} {
 			known := highest[family{level, p.class}]
-			if p.ours && (known == nil || compareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
+			if !isNewVersion(p) && (known == nil || compareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
 				highest[family{level, p.class}] = p
 			}
 		}
@@ -169,11 +169,13 @@ func (x *identifier) findPredecessors() {
 		}
 	}
 	for _, p := range x.parts {
-		if !p.ours {
+		if isNewVersion(p) {
 			p.predecessor = cmp.Or(highest[family{earlier[p.Version.GetKey()], p.class}], highest[family{p.Item.GetKey(), p.class}])
 		}
 	}
 }
+
+func isNewVersion(p *part) bool { return !p.ours || p.isCopy }
 
 func isSequence(link *ap214v1.ItemVersionRelationship) bool {
 	return strings.EqualFold(strings.TrimSpace(link.GetRelationType()), "sequence")
@@ -182,8 +184,15 @@ func isSequence(link *ap214v1.ItemVersionRelationship) bool {
 var versionRun = regexp.MustCompile(`\d+|\pL+`)
 
 // compareVersions orders versions as people count them: 9 before 10, Z before AA, and A.9 before A.10.
+// A placeholder comes before all.
 func compareVersions(a, b string) int {
-	return slices.CompareFunc(versionRun.FindAllString(a, -1), versionRun.FindAllString(b, -1), func(x, y string) int {
+	runs := func(version string) []string {
+		if IsPlaceholder(version) {
+			return nil
+		}
+		return versionRun.FindAllString(version, -1)
+	}
+	return slices.CompareFunc(runs(a), runs(b), func(x, y string) int {
 		x, y = strings.ToUpper(strings.TrimLeft(x, "0")), strings.ToUpper(strings.TrimLeft(y, "0"))
 		return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
 	})

@@ -11,6 +11,7 @@ func (x *identifier) bindOccurrences() {
 	for _, piece := range x.model.GetNextHigherAssembly() {
 		x.bindPiece(piece)
 	}
+	x.reportBorrowedMarks()
 	var members map[memberName][]*occurrence
 	for _, member := range x.model.GetSpecifiedInstance() {
 		upper, next := x.occurrenceAt.Get(member.GetUpperUsage()), x.occurrenceAt.Get(member.GetNextUsage())
@@ -22,6 +23,23 @@ func (x *identifier) bindOccurrences() {
 			next = sameMember(next, upper.part, members)
 		}
 		x.bindSpecified(member, upper, next)
+	}
+}
+
+// reportBorrowedMarks names the pieces that may be all that is left of a copied one. Where most usages
+// have lost our id, that is only the habit of the other system.
+func (x *identifier) reportBorrowedMarks() {
+	var strangers []*occurrence
+	for _, o := range x.pieces {
+		if o.ours && o.piece.GetId() != o.ID() && !x.copies[o.remainder] {
+			strangers = append(strangers, o)
+		}
+	}
+	for _, o := range strangers {
+		if 2*len(strangers) <= len(x.pieces) {
+			x.report.Info(diag.Copied, diag.Place{Instance: o.key(), KBLID: o.ID()},
+				"the usage %q has the carried values of %s, and so takes its place and its connections", o.piece.GetId(), o.ID())
+		}
 	}
 }
 
@@ -46,7 +64,15 @@ func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
 		}
 		x.reportNewClass(remainder, piece.GetName(), class, used)
 	}
-	x.addOccurrence(&occurrence{mapped: x.bind(parent.Object, class, remainder, piece.GetId()), piece: piece, parent: parent, part: used})
+	x.addOccurrence(
+		&occurrence{
+			mapped:    x.bind(parent.Object, class, remainder, piece.GetId()),
+			remainder: remainder,
+			piece:     piece,
+			parent:    parent,
+			part:      used,
+		},
+	)
 }
 
 func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *occurrence) {
@@ -62,7 +88,9 @@ func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, nex
 		x.reportNewClass(remainder, member.GetName(), class, next.part)
 	}
 	object := x.bind(upper.parent.Object, class, remainder, member.GetId())
-	x.addOccurrence(&occurrence{mapped: object, member: member, upper: upper, next: next, parent: upper.parent, part: next.part})
+	x.addOccurrence(
+		&occurrence{mapped: object, remainder: remainder, member: member, upper: upper, next: next, parent: upper.parent, part: next.part},
+	)
 }
 
 func (x *identifier) reportNewClass(remainder *ap214v1.CarriedObject, name string, class *schema.Class, used *part) {

@@ -23,12 +23,13 @@ import (
 
 // withLatestHarness returns a model with one version of our Harness. It does not change its argument.
 func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model {
-	if len(harnessVersions(model)) < 2 {
+	if versions, _ := harnessVersions(model); len(versions) < 2 {
 		return model
 	}
 	model = proto.CloneOf(model)
-	versions := harnessVersions(model)
-	ours, latest := versions[0], latestOf(versions, model.GetItemVersionRelationship())
+	versions, marked := harnessVersions(model)
+	latest := latestOf(versions, model.GetItemVersionRelationship())
+	ours := fullestOf(model, versions[:marked], latest)
 	if latest.View == nil {
 		latest.View = &ap214v1.DesignDisciplineItemDefinition{
 			Key:                   latest.Version.GetKey() + "/view",
@@ -58,11 +59,25 @@ func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model
 	return model
 }
 
-// harnessVersions returns the earliest view that is marked as our Harness, then those other versions
-// of its item that are not used and have no other class of ours.
-func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels) {
+// fullestOf returns the version that has most to hand on to the latest: one with centre lines, else the highest.
+func fullestOf(model *ap214v1.Model, marked []ap214.PartLevels, latest ap214.PartLevels) (fullest ap214.PartLevels) {
+	hasLines := map[string]bool{}
+	for _, line := range model.GetCentreLine() {
+		hasLines[line.GetDescribedElement()] = true
+	}
+	for _, p := range marked {
+		if p.Version != latest.Version && (hasLines[p.View.GetKey()] || !hasLines[fullest.View.GetKey()]) {
+			fullest = p
+		}
+	}
+	return fullest
+}
+
+// harnessVersions returns the versions that are marked as our Harness, lowest first, and their number.
+// After them come the other versions of their item that are not used and have no other class of ours.
+func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels, marked int) {
 	if len(model.GetItemVersion()) <= len(model.GetItem()) {
-		return nil
+		return nil, 0
 	}
 	classes, remainders, used := indexClasses(model, nil), map[string]*schema.Class{}, map[string]bool{}
 	for _, carried := range model.GetCarriedObject() {
@@ -88,16 +103,19 @@ func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels) {
 		}
 	})
 	if len(declared) == 0 {
-		return nil
+		return nil, 0
 	}
 	slices.SortStableFunc(declared, func(a, b ap214.PartLevels) int { return compareVersions(a.Version.GetId(), b.Version.GetId()) })
 	seen := map[*ap214v1.ItemVersion]bool{}
-	for _, p := range slices.Concat(declared, others) {
+	for i, p := range slices.Concat(declared, others) {
 		if p.Item == declared[0].Item && p.Version != nil && isNew(&seen, p.Version) {
 			versions = append(versions, p)
+			if i < len(declared) {
+				marked++
+			}
 		}
 	}
-	return versions
+	return versions, marked
 }
 
 // latestOf returns the highest of the versions that have no successor.

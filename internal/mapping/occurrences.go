@@ -87,6 +87,7 @@ func (f *toAP214) occurrences() {
 	}
 	f.placeMembers()
 	f.unloadUnusedParts()
+	f.reportPiecesAtTheOrigin()
 }
 
 func (f *toAP214) occurrence(object schema.Object, parent string) {

@@ -140,6 +140,10 @@ func (b *toKBL) part(p *part) {
 // versionRelationships reports what links versions. KBL has only the number of a predecessor, which versions share.
 func (b *toKBL) versionRelationships() {
 	for _, link := range b.model.GetItemVersionRelationship() {
-		b.notMapped(link.GetKey(), "a %q relationship between versions of parts is left out", link.GetRelationType())
+		if later := b.partAt(link.GetRelated()); later != nil && later.predecessor != nil && isSequence(link) {
+			b.report.Info(diag.NotMapped, diag.Instance(link.GetKey()), "this sequence has named the predecessor; KBL has no element to keep it in")
+		} else {
+			b.notMapped(link.GetKey(), "a %q relationship between versions of parts is left out", link.GetRelationType())
+		}
 	}
 }

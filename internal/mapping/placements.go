@@ -9,38 +9,44 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/scene"
 )
 
 // A Placement is the placement of a piece: U is its X axis, and U x V its Z axis.
 
 // frameOf returns where an occurrence is, and the key of its point.
 func (f *toAP214) frameOf(object schema.Object) (point string, frame geom.Frame, placed bool) {
-	field := object.Class.Field("Placement")
-	if field == nil || field.Len(object) == 0 {
+	placement := scene.PlacementOf(object)
+	if placement == nil {
 		return "", frame, false
 	}
-	placement := field.At(object, 0).Message.(*kblv1.Transformation)
-	location := f.pointModels.Get(placement.GetCartesianPoint())
-	if location == nil {
-		f.report.Warn(diag.PlacementAxes, diag.KBL(object.ID()), "the placement has no finite point, so the piece is not placed")
-		return "", frame, false
+	frame, hasPoint, hasAxes := f.scene.Frame(placement)
+	switch place := diag.KBL(object.ID()); {
+	case !hasPoint:
+		f.report.Warn(diag.PlacementAxes, place, "the placement has no finite point, so the piece is not placed")
+	case !hasAxes:
+		f.report.Warn(diag.PlacementAxes, place,
+			"U %v and V %v span no plane in space; the piece is placed with the default axes", placement.GetU(), placement.GetV())
 	}
-	u, v := geom.FromSlice(placement.GetU()), geom.FromSlice(placement.GetV())
-	if len(placement.GetU()) < 3 || len(placement.GetV()) < 3 {
-		u, v = geom.Vector{}, geom.Vector{}
+	return placement.GetCartesianPoint(), frame, hasPoint
+}
+
+// reportPiecesAtTheOrigin names the pieces that CAD will show, though nothing says where.
+func (f *toAP214) reportPiecesAtTheOrigin() {
+	var hasModel map[string]bool
+	for _, assignment := range f.model.GetDocumentAssignment() {
+		if assignment.GetExternalDefinition() {
+			put(&hasModel, assignment.GetIsAssignedTo(), true)
+		}
 	}
-	frame, spansPlane := geom.FromXY(ap214.Position(location), u, v)
-	if !spansPlane {
-		f.report.Warn(
-			diag.PlacementAxes,
-			diag.KBL(object.ID()),
-			"U %v and V %v span no plane in space; the piece is placed with the default axes",
-			placement.GetU(),
-			placement.GetV(),
-		)
+	for _, piece := range f.model.GetNextHigherAssembly() {
+		if hasModel[piece.GetRelated()] && piece.GetPlacement() == nil {
+			f.report.Info(diag.PlacementAxes, diag.KBL(piece.GetKey()),
+				"%s has a model but no Placement, so CAD shows it at the origin", kbl.Describe(f.index.Objects.Get(piece.GetKey())))
+		}
 	}
-	return location.GetKey(), frame, true
 }
 
 // placeMembers places the members of sub-assemblies that KBL places only from above, through their
@@ -73,7 +79,7 @@ func (f *toAP214) placeMembers() {
 			)
 			continue
 		}
-		location := ap214.NewPoint(f.key(member.GetKey(), ":location"), derivedPointPrefix+point, inner.Origin)
+		location := ap214.NewPoint(f.key(member.GetKey(), ":location"), ap214.DerivedPointPrefix+point, inner.Origin)
 		f.model.CartesianPoint = append(f.model.CartesianPoint, location)
 		next.Placement = ap214.NewPlacement(location.GetKey(), inner)
 		next.Placement.OfSpecifiedInstance = true
@@ -99,8 +105,8 @@ func (b *toKBL) placements() {
 		}
 		put(&passedUp, o.next, true)
 		frame := b.frameOf(o.upper.piece).Place(b.frameOf(o.next.piece))
-		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), derivedPointPrefix)
-		if position, found := (space{&b.ids.objects, b.millimetres}).position(point); !found || !samePlace(position, frame.Origin) {
+		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), ap214.DerivedPointPrefix)
+		if position, found := b.scene(b.millimetres).Position(point); !found || !samePlace(position, frame.Origin) {
 			point = b.newPoint(frame.Origin, b.millimetres)
 		}
 		place(o, point, frame)

@@ -1,48 +1,21 @@
 package mapping
 
 import (
-	"cmp"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/idmap"
-	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
 // A Cartesian_point is a point named by its id, in millimetres.
 
-// derivedPointPrefix begins the name of a point that was worked out from the KBL point that it names.
-const derivedPointPrefix = "derived from "
-
-// pointUnit returns the millimetres in the unit of the points, which is that of the segments' lengths.
-func (f *toAP214) pointUnit() float64 {
-	unknown := ""
-	for _, segment := range f.kbl.GetSegment() {
-		for _, length := range [...]*kblv1.NumericalValue{segment.GetVirtualLength(), segment.GetPhysicalLength()} {
-			if millimetres, isLength := ap214.Scale(f.unitModel(length.GetUnitComponent()), "milli", "metre", 1); isLength {
-				return millimetres
-			}
-			unknown = cmp.Or(unknown, length.GetUnitComponent())
-		}
-	}
-	if unknown != "" {
-		f.report.Warn(
-			diag.UnitAssumed,
-			diag.KBL(unknown),
-			"the segments' unit %q is no known length, so the points are taken as millimetres",
-			SpellUnit(f.unitModel(unknown)),
-		)
-	}
-	return 1
-}
-
 func (f *toAP214) points() {
-	f.millimetres = f.pointUnit()
+	f.scene = scene.New(f.kbl, &f.index.Objects, f.scale, f.report)
+	f.millimetres = f.scene.Millimetres
 	var points slab.Of[ap214v1.CartesianPoint]
 	for _, source := range f.kbl.GetCartesianPoint() {
 		if position := geom.FromSlice(source.GetCoordinates()).Times(f.millimetres); position.Finite() && len(source.GetCoordinates()) > 1 {
@@ -55,7 +28,7 @@ func (f *toAP214) points() {
 }
 
 func isDerived(point *ap214v1.CartesianPoint) bool {
-	return strings.HasPrefix(point.GetName(), derivedPointPrefix)
+	return strings.HasPrefix(point.GetName(), ap214.DerivedPointPrefix)
 }
 
 func (b *toKBL) points() {
@@ -93,21 +66,7 @@ func (b *toKBL) pointID(key string) string {
 	return point.id
 }
 
-// space finds the objects of a container, and where its points are.
-type space struct {
-	objects     *idmap.Map[schema.Object]
-	millimetres float64
-}
-
-// position returns where the point with an id is, in millimetres.
-func (s space) position(id string) (geom.Vector, bool) {
-	point, found := s.objects.Get(id).Message.(*kblv1.CartesianPoint)
-	position := geom.FromSlice(point.GetCoordinates()).Times(s.millimetres)
-	return position, found && position.Finite()
-}
-
-// nodePosition returns where the node with an id is.
-func (s space) nodePosition(id string) (geom.Vector, bool) {
-	node, _ := s.objects.Get(id).Message.(*kblv1.Node)
-	return s.position(node.GetCartesianPoint())
+// scene finds the points that exist so far. It knows no units of values.
+func (b *bindings) scene(millimetres float64) *scene.Scene {
+	return &scene.Scene{Container: b.kbl, Objects: &b.ids.objects, Millimetres: millimetres}
 }

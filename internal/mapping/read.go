@@ -43,7 +43,9 @@ func read(ctx context.Context, bound *bindings, given premises, profile Profile)
 		b.documentAssignments, b.documentRelationships, b.classNotes, b.aliases, b.properties,
 		// Placements and curves look at the positions of points.
 		b.points, b.placements, b.centreLines,
-		b.titleBlocks, b.approvals, b.versionRelationships,
+		b.approvals, b.versionRelationships,
+		// A new version takes over members once its predecessor has them.
+		b.titleBlocks, b.takeOverMembers,
 	)
 	return cmp.Or(err, b.report.Err())
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/scene"
 )
 
 // restorer applies carried values to the objects that they are bound to, and mends what edits have
@@ -18,11 +19,11 @@ type restorer struct {
 	*bindings
 	ctx    context.Context
 	values carry.Restorer
-	space  space
+	space  *scene.Scene
 }
 
 func newRestorer(ctx context.Context, bound *bindings) *restorer {
-	return &restorer{bindings: bound, ctx: ctx, values: carry.Restorer{Report: bound.report}, space: space{&bound.ids.objects, 1}}
+	return &restorer{bindings: bound, ctx: ctx, values: carry.Restorer{Report: bound.report}, space: bound.scene(1)}
 }
 
 func isPremise(c carrier) bool {
@@ -39,7 +40,7 @@ func (r *restorer) restorePremises() premises {
 			r.values.Restore(c.object, c.carried.GetValue(), nil, placeOf(c.carried))
 		}
 	}
-	given := premises{millimetres: r.space.millimetres, units: r.kbl.GetUnit()}
+	given := premises{millimetres: r.space.Millimetres, units: r.kbl.GetUnit()}
 	for _, reference := range r.references {
 		if number, carried := carry.Value(reference.remainder.GetValue(), "Document_number"); carried && IsPlaceholder(number) {
 			put(&given.unnumbered, reference.ID(), true)
@@ -56,7 +57,7 @@ func (r *restorer) restoreContainer(carried *ap214v1.CarriedObject) {
 		case value.GetName() == versionName:
 			r.kbl.VersionId = new(value.GetValue())
 		case value.GetName() == pointUnitName && err == nil && number > 0 && geom.Finite(number):
-			r.space.millimetres = number
+			r.space.Millimetres = number
 		default:
 			elements = append(elements, value)
 		}
@@ -86,7 +87,7 @@ func (r *restorer) restoreValues() {
 	}
 	for _, c := range r.carriers {
 		if !isPremise(c) && r.ctx.Err() == nil {
-			r.values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), placeOf(c.carried))
+			r.values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), c.place())
 		}
 	}
 }

@@ -44,8 +44,12 @@ func (r *restorer) separateCopies() {
 	}
 	sharedPieces := r.idsInPieces()
 	for i, c := range r.carriers {
-		if c.isCopy {
+		switch {
+		case !c.isCopy:
+		case c.holder == originalHolders[c.carried.GetKblId()]:
 			r.relink(c, renamings[i], sharedPieces)
+		default: // it takes the place of its original wherever its assembly takes the place of that one's
+			r.relink(c, renamings[i], nil)
 		}
 	}
 }
@@ -112,7 +116,7 @@ func (r *restorer) relink(c carrier, renamed renaming, inPieces map[string]bool)
 	for field, ids := range native {
 		field.SetIDs(c.object, ids)
 	}
-	place := diag.Place{Instance: c.carried.GetKey(), KBLID: c.object.ID()}
+	place := c.place()
 	what := fmt.Sprintf(
 		"%s has the carried values of %s, and is taken for a copy with ids of its own",
 		kbl.Describe(c.object),

@@ -12,6 +12,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/scene"
 )
 
 // Nodes are carried, while the pieces and centre lines at them are native. This file keeps them together.
@@ -27,12 +28,12 @@ func cellOf(v geom.Vector) cell {
 func (r *restorer) pointFinder() func(geom.Vector) string {
 	points := map[cell]string{}
 	for _, point := range r.kbl.GetCartesianPoint() {
-		position, _ := r.space.position(point.GetId())
+		position, _ := r.space.Position(point.GetId())
 		points[cellOf(position)] = point.GetId()
 	}
 	return func(position geom.Vector) string {
 		if points[cellOf(position)] == "" {
-			points[cellOf(position)] = r.newPoint(position, r.space.millimetres)
+			points[cellOf(position)] = r.newPoint(position, r.space.Millimetres)
 		}
 		return points[cellOf(position)]
 	}
@@ -67,7 +68,7 @@ func (r *restorer) placeLostNodes() {
 		}
 		misfit := func(candidate geom.Vector) (sum float64) {
 			for _, a := range own {
-				if far, known := r.space.nodePosition(a.farNode); known {
+				if far, known := r.space.NodePosition(a.farNode); known {
 					sum += min(candidate.Minus(a.ends[0]).Length()+far.Minus(a.ends[1]).Length(),
 						candidate.Minus(a.ends[1]).Length()+far.Minus(a.ends[0]).Length())
 				} else {
@@ -99,7 +100,7 @@ func (r *restorer) addMissingNodes() {
 	}
 	pointAt, nodes := r.pointFinder(), map[cell]string{}
 	for _, node := range r.kbl.GetNode() {
-		if position, found := r.space.position(node.GetCartesianPoint()); found {
+		if position, found := r.space.Position(node.GetCartesianPoint()); found {
 			nodes[cellOf(position)] = node.GetId()
 		}
 	}
@@ -122,13 +123,13 @@ func (r *restorer) addMissingNodes() {
 
 // checkGaps warns of the pieces and centre lines that are further from their nodes than they were.
 func (r *restorer) checkGaps() {
-	gaps := r.space.gaps(r.kbl)
+	gaps := r.space.Gaps()
 	if len(gaps) == 0 {
 		return
 	}
 	values := make(map[string][]*ap214v1.CarriedValue, len(gaps))
 	for _, g := range gaps {
-		values[g.object.ID()] = nil
+		values[g.Object.ID()] = nil
 	}
 	for _, c := range r.carriers {
 		if _, hasGap := values[c.object.ID()]; hasGap {
@@ -137,28 +138,28 @@ func (r *restorer) checkGaps() {
 	}
 	renamed := r.renamedPoints()
 	for _, g := range gaps {
-		place, what := diag.KBL(g.object.ID()), kbl.Describe(g.object)
-		if g.object.Class == segmentClass {
+		place, what := diag.KBL(g.Object.ID()), kbl.Describe(g.Object)
+		if g.Object.Class == segmentClass {
 			what = "the centre line of " + what
 		}
-		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.object.ID()], gapFact), 64)
+		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], gapFact), 64)
 		switch {
-		case r.format >= Format2 && g.millimetres > before*(1+1e-6)+nodeTolerance:
+		case r.format >= Format2 && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
 			r.report.Warn(
 				diag.MovedFromNode,
 				place,
 				"%s is now %.1f mm from Node %q; it was %.1f mm",
 				what,
-				g.millimetres,
-				g.node.GetIdentifier(),
+				g.Millimetres,
+				g.Node.GetIdentifier(),
 				before,
 			)
 		case r.format != Format1:
 		// Format 1 did not record distances, so only a point that we did not write shows an edit.
-		case usesAny(g.object, renamed):
-			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.millimetres, g.node.GetIdentifier())
-		case g.object.Class == segmentClass:
-			r.report.Info(diag.CurveMissesNodes, place, "%s ends %.1f mm from Node %q", what, g.millimetres, g.node.GetIdentifier())
+		case usesAny(g.Object, renamed):
+			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
+		case g.Object.Class == segmentClass:
+			r.report.Info(diag.CurveMissesNodes, place, "%s ends %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
 		}
 	}
 }

@@ -2,10 +2,11 @@ package mapping
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/dustin/go-humanize/english"
 
-	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -18,12 +19,12 @@ var inheritedElements = []string{"Slots", "Core", "Component_box_connectors", "C
 // takeOverFromPredecessors gives a new version the slots, cores or content of the one before it.
 func (r *restorer) takeOverFromPredecessors() {
 	for _, p := range r.parts {
-		if p.predecessor == nil || r.ctx.Err() != nil {
+		if p.predecessor == nil || p.ours || r.ctx.Err() != nil {
 			continue
 		}
 		var taken []string
 		var clones []schema.Object
-		renamed := renaming{}
+		renamed, ownPieces := renaming{}, takeOwnPieces(p)
 		for _, name := range inheritedElements {
 			field := p.Class.Field(name)
 			if field == nil || kbl.HoldsObjects(p.Class, field) || field.Len(p.Object) > 0 || field.Len(p.predecessor.Object) == 0 {
@@ -40,6 +41,7 @@ func (r *restorer) takeOverFromPredecessors() {
 		for _, clone := range clones {
 			clone.Walk(renamed.apply)
 		}
+		r.putOwnPiecesBack(p, ownPieces)
 		if len(taken) > 0 {
 			r.report.Info(
 				diag.Revised,
@@ -54,26 +56,45 @@ func (r *restorer) takeOverFromPredecessors() {
 	}
 }
 
+// takeOwnPieces empties a module that has only its pieces, so that it takes over the rest of its content.
+func takeOwnPieces(p *part) []string {
+	module, isModule := p.Message.(*kblv1.Module)
+	if !isModule || !p.predecessor.Child("Module_configuration").Exists() {
+		return nil
+	}
+	pieces := module.GetModuleConfiguration().GetControlledComponents()
+	module.ModuleConfiguration = nil
+	return pieces
+}
+
+// putOwnPiecesBack replaces the pieces that a module has taken over, but not its connections.
+func (r *restorer) putOwnPiecesBack(p *part, pieces []string) {
+	if module, isModule := p.Message.(*kblv1.Module); isModule && len(pieces) > 0 {
+		content := module.GetModuleConfiguration()
+		content.ControlledComponents = append(pieces, slices.DeleteFunc(content.GetControlledComponents(), func(id string) bool {
+			class := r.ids.objects.Get(id).Class
+			return class != nil && kbl.IsOccurrence(class)
+		})...)
+	}
+}
+
 // refitPieces moves the slots and cores of the pieces that have changed their part.
 func (r *restorer) refitPieces() {
 	if len(r.pieces) == 0 || len(r.carriers) == 0 {
 		return
 	}
 	fittings := kbl.IndexFittings(r.kbl)
-	for _, c := range r.carriers {
-		if !c.carried.GetRemainder() || c.object.Class.Field("Part") == nil || len(fittings.Foreign(c.object)) == 0 {
-			continue
-		}
-		if o := r.occurrenceAt.Get(c.carried.GetDescribedElement()); o != nil && r.hasChangedPart(o, c.carried) {
+	for _, o := range r.pieces {
+		if len(fittings.Foreign(o.Object)) > 0 && r.hasChangedPart(o) {
 			fittings.Refit(o.Object, o.part.Object, r.report)
 		}
 	}
 }
 
 // hasChangedPart reports whether an edit is why an occurrence has fittings of another part.
-func (r *restorer) hasChangedPart(o *occurrence, carried *ap214v1.CarriedObject) bool {
+func (r *restorer) hasChangedPart(o *occurrence) bool {
 	if r.format == Format1 { // it did not record such links, so only a part that we did not write tells
-		return !o.part.ours || o.part.isCopy
+		return isNewVersion(o.part)
 	}
-	return carry.AsWritten(carried.GetValue(), partFact) != o.part.ID()
+	return carry.AsWritten(o.remainder.GetValue(), partFact) != o.part.ID()
 }

@@ -191,6 +191,32 @@ func (b *toKBL) titleBlocks() {
 	}
 }
 
+// takeOverMembers gives a new version of a module or configuration that states no members those of its predecessor.
+func (b *toKBL) takeOverMembers() {
+	for _, p := range b.bindings.parts {
+		if p.predecessor == nil {
+			continue
+		}
+		switch block := p.Message.(type) {
+		case *kblv1.Module:
+			pieces := p.predecessor.Message.(*kblv1.Module).GetModuleConfiguration().GetControlledComponents()
+			if block.GetModuleConfiguration() != nil || len(pieces) == 0 {
+				continue
+			}
+			block.ModuleConfiguration = &kblv1.ModuleConfiguration{ControlledComponents: slices.Clone(pieces)}
+		case *kblv1.HarnessConfiguration:
+			if len(block.GetModules()) > 0 {
+				continue
+			}
+			block.Modules = slices.Clone(p.predecessor.Message.(*kblv1.HarnessConfiguration).GetModules())
+		default:
+			continue
+		}
+		b.report.Info(diag.Revised, diag.Place{Instance: cmp.Or(p.Keys()...), KBLID: p.ID()},
+			"version %q of %q states no members, and takes those of version %q", p.Version.GetId(), p.Item.GetId(), p.predecessor.Version.GetId())
+	}
+}
+
 func (b *toKBL) modulePieces(p *part, identification *ap214v1.ProductIdentification) {
 	module, isModule := p.Message.(*kblv1.Module)
 	if !isModule && len(identification.GetEffectiveUsage()) > 0 {

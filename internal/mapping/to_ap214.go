@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -21,6 +22,7 @@ type toAP214 struct {
 	report  *diag.Report
 	kbl     *kblv1.KblContainer
 	index   kbl.Index
+	scene   *scene.Scene
 	model   *ap214v1.Model
 	keys    slab.Strings
 	// remainders are the carried objects, still empty, of the KBL objects that have a counterpart.

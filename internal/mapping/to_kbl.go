@@ -20,8 +20,8 @@ type Result struct {
 	Container *kblv1.KblContainer
 	// Carried is the number of carried values.
 	Carried  int
+	Index    kbl.Index
 	bindings *bindings
-	index    kbl.Index
 }
 
 // ToKBL maps a model whose links hold to a container that passes the schema. It does not change the model.
@@ -49,7 +49,7 @@ func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *d
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Container: bound.kbl, Carried: countCarried(model), bindings: bound, index: index}, report.Err()
+	return &Result{Container: bound.kbl, Carried: countCarried(model), bindings: bound, Index: index}, report.Err()
 }
 
 // formatOf returns the format of a model. Format 1 named itself only where it carried something.
@@ -98,7 +98,7 @@ func countCarried(model *ap214v1.Model) (values int) {
 func (r *Result) EachBinding(visit func(key, id string)) {
 	emit := func(object schema.Object, keys ...string) {
 		for _, key := range keys {
-			if key != "" && r.index.Objects.Get(object.ID()).Exists() {
+			if key != "" && r.Index.Objects.Get(object.ID()).Exists() {
 				visit(key, object.ID())
 			}
 		}

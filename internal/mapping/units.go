@@ -10,6 +10,8 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/scene"
 )
 
 // A Unit is an SI unit with its prefix and power, or a named unit. KBL's units are carried as well,
@@ -93,6 +95,17 @@ func (f *toAP214) unitModel(id string) *ap214v1.Unit {
 		}
 	}
 	return unit
+}
+
+// scale is the scene.Units of the container.
+func (f *toAP214) scale(id string, power float64) (float64, bool) {
+	return ap214.Scale(f.unitModel(id), "milli", "metre", power)
+}
+
+// SceneOf returns the scene of a container that has passed kbl.Check. It is not safe for concurrent use of its Units.
+func SceneOf(container *kblv1.KblContainer, index kbl.Index, report *diag.Report) *scene.Scene {
+	f := &toAP214{index: index}
+	return scene.New(container, &f.index.Objects, f.scale, report)
 }
 
 // unit returns the key for the KBL unit with an id. The model gets only the units that it uses.

@@ -1,7 +1,10 @@
 package testkit
 
 import (
+	"fmt"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -73,4 +76,47 @@ func ViewInCAD(tb testing.TB, path string) (view CADView) {
 	view.Length, _ = strconv.ParseFloat(value(" length="), 64)
 	view.Box = strings.ReplaceAll(value(" box="), "-0.0", "0.0")
 	return view
+}
+
+// CADSolids is what Open CASCADE finds of solids in a STEP file.
+type CADSolids struct {
+	Count  int
+	Volume float64
+	// Lines has a line for each solid, with its volume, area and centroid.
+	Lines string
+}
+
+// SolidsInCAD fails unless every solid of a STEP file is valid.
+func SolidsInCAD(tb testing.TB, path string) (solids CADSolids) {
+	tb.Helper()
+	Program(tb, "occt-draw")
+	solids.Lines = judge(tb, Program(tb, "python3"), Shared(tb, "tools", "occtsolids"), path)
+	valid, total := 0, solids.Lines[max(strings.LastIndex(solids.Lines, "solids="), 0):]
+	if _, err := fmt.Sscanf(
+		total,
+		"solids=%d valid=%d volume=%g",
+		&solids.Count,
+		&valid,
+		&solids.Volume,
+	); err != nil ||
+		valid != solids.Count {
+		tb.Errorf("not all solids are valid: %v\n%s", err, strings.Join(regexp.MustCompile(`.*INVALID.*`).FindAllString(solids.Lines, -1), "\n"))
+	}
+	return solids
+}
+
+// AskCAD runs commands of Open CASCADE's DRAW on a STEP file, which is the document D, and returns what they print.
+func AskCAD(tb testing.TB, path, commands string) string {
+	tb.Helper()
+	script := Write(tb, tb.TempDir(), "script.tcl", "pload MODELING XDE OCAF\nReadStep D {"+path+"}\n"+commands+"\n")
+	return judge(tb, Program(tb, "occt-draw"), "-b", "-f", script)
+}
+
+// ThroughCAD returns a STEP file as Open CASCADE exports it. Move is nothing, or the name of a piece and its shift in X, Y and Z.
+func ThroughCAD(tb testing.TB, path string, move ...string) string {
+	tb.Helper()
+	Program(tb, "occt-draw")
+	out := filepath.Join(tb.TempDir(), "returned.stp")
+	judge(tb, Program(tb, "bash"), append([]string{Shared(tb, "tools", "occtloop"), path, out}, move...)...)
+	return Read(tb, out)
 }

@@ -1,9 +1,7 @@
 package part21
 
 import (
-	"bytes"
 	"io"
-	"math"
 	"strconv"
 )
 
@@ -19,6 +17,10 @@ type (
 	Optional struct{ Text *string }
 	// Real must be finite.
 	Real float64
+	// Fixed is a Real that is rounded to eight decimals, which is shorter and quicker to write.
+	Fixed float64
+	// FixedPoint is a list of three Fixed.
+	FixedPoint [3]float64
 	// Integer is a whole number.
 	Integer int
 	// Literal is written as it is: "$", "*" or an enumeration with its dots.
@@ -42,16 +44,18 @@ const (
 	Derived Literal = "*"
 )
 
-func (Ref) isParam()      {}
-func (String) isParam()   {}
-func (Optional) isParam() {}
-func (Real) isParam()     {}
-func (Integer) isParam()  {}
-func (Literal) isParam()  {}
-func (Refs) isParam()     {}
-func (Reals) isParam()    {}
-func (Integers) isParam() {}
-func (Typed) isParam()    {}
+func (Ref) isParam()        {}
+func (String) isParam()     {}
+func (Optional) isParam()   {}
+func (Real) isParam()       {}
+func (Fixed) isParam()      {}
+func (FixedPoint) isParam() {}
+func (Integer) isParam()    {}
+func (Literal) isParam()    {}
+func (Refs) isParam()       {}
+func (Reals) isParam()      {}
+func (Integers) isParam()   {}
+func (Typed) isParam()      {}
 
 // As wraps parameters in the name of a type or entity.
 func As(name string, params ...Param) Typed { return Typed{name, params} }
@@ -160,6 +164,14 @@ func (w *Writer) appendEntity(out []byte, name string, params []Param) []byte {
 			}
 		case Real:
 			out = appendReal(out, float64(p))
+		case Fixed:
+			out = appendFixed(out, float64(p))
+		case FixedPoint:
+			out = append(out, '(')
+			for j, number := range p {
+				out = appendFixed(appendComma(out, j), number)
+			}
+			out = append(out, ')')
 		case Integer:
 			out = strconv.AppendInt(out, int64(p), 10)
 		case Literal:
@@ -193,14 +205,16 @@ func (w *Writer) appendEntity(out []byte, name string, params []Param) []byte {
 	return append(out, ')')
 }
 
+// appendString prefers a whole text to one that Open CASCADE reads, which takes none of that length anyway.
 func (w *Writer) appendString(out []byte, text string) []byte {
-	if len(text) > alwaysFits {
-		if start := Fit(text); len(start) < len(text) {
-			w.cut++
-			return appendString(out, start)
-		}
+	if len(Fit(text, longestString)) == len(text) {
+		return appendString(out, text, true)
 	}
-	return appendString(out, text)
+	start := fit(text, longestString, false)
+	if len(start) < len(text) {
+		w.cut++
+	}
+	return appendString(out, start, false)
 }
 
 func appendComma(out []byte, position int) []byte {
@@ -215,23 +229,4 @@ func appendRef(out []byte, ref Ref) []byte {
 		return append(out, '$')
 	}
 	return strconv.AppendUint(append(out, '#'), uint64(ref), 10)
-}
-
-// appendReal uses the fewest digits that keep the value. Part 21 demands a point in the mantissa.
-func appendReal(out []byte, number float64) []byte {
-	start := len(out)
-	if size := math.Abs(number); size == 0 || 1e-7 <= size && size < 1e15 {
-		out = strconv.AppendFloat(out, number, 'f', -1, 64)
-		if bytes.IndexByte(out[start:], '.') < 0 {
-			out = append(out, '.')
-		}
-		return out
-	}
-	out = strconv.AppendFloat(out, number, 'E', -1, 64)
-	if exponent := start + bytes.IndexByte(out[start:], 'E'); exponent >= start && bytes.IndexByte(out[start:], '.') < 0 {
-		out = append(out, 0)
-		copy(out[exponent+1:], out[exponent:])
-		out[exponent] = '.'
-	}
-	return out
 }

@@ -101,7 +101,10 @@ type Options struct {
 	// Bounds for this call. A server applies the lower of these and its own.
 	Limits *Limits `protobuf:"bytes,7,opt,name=limits,proto3" json:"limits,omitempty"`
 	// The time stamp for the STEP header. The default is SOURCE_DATE_EPOCH, or else the present.
-	TimeStamp     *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=time_stamp,json=timeStamp,proto3" json:"time_stamp,omitempty"`
+	TimeStamp *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=time_stamp,json=timeStamp,proto3" json:"time_stamp,omitempty"`
+	// Write a solid tube for each Segment, and a box for each housing and fixing that has no STEP
+	// geometry. It applies when a file is converted to FORMAT_STEP.
+	Solids        bool `protobuf:"varint,9,opt,name=solids,proto3" json:"solids,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -190,6 +193,13 @@ func (x *Options) GetTimeStamp() *timestamppb.Timestamp {
 		return x.TimeStamp
 	}
 	return nil
+}
+
+func (x *Options) GetSolids() bool {
+	if x != nil {
+		return x.Solids
+	}
+	return false
 }
 
 // Bounds on an input. Zero means the default.
@@ -489,7 +499,7 @@ var File_kblstep_mapper_v1_options_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xce\x02\n" +
+	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe6\x02\n" +
 	"\aOptions\x12)\n" +
 	"\x02to\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x02to\x12\x16\n" +
 	"\x06strict\x18\x02 \x01(\bR\x06strict\x12\x1f\n" +
@@ -501,7 +511,8 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"kblVersion\x121\n" +
 	"\x06limits\x18\a \x01(\v2\x19.kblstep.mapper.v1.LimitsR\x06limits\x129\n" +
 	"\n" +
-	"time_stamp\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\ttimeStamp\"\x98\x01\n" +
+	"time_stamp\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\ttimeStamp\x12\x16\n" +
+	"\x06solids\x18\t \x01(\bR\x06solids\"\x98\x01\n" +
 	"\x06Limits\x12\"\n" +
 	"\rmax_kbl_bytes\x18\x01 \x01(\x04R\vmaxKblBytes\x12$\n" +
 	"\x0emax_step_bytes\x18\x02 \x01(\x04R\fmaxStepBytes\x12\x1b\n" +

@@ -716,8 +716,16 @@ type Summary struct {
 	LeftOut uint64 `protobuf:"varint,12,opt,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
 	// The number of solids in a STEP input. Solids are not mapped.
 	UnmappedSolids uint64 `protobuf:"varint,13,opt,name=unmapped_solids,json=unmappedSolids,proto3" json:"unmapped_solids,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The number of centre lines in a STEP result that was made from KBL.
+	CentreLines uint64 `protobuf:"varint,14,opt,name=centre_lines,json=centreLines,proto3" json:"centre_lines,omitempty"`
+	// The number of those that have solid tubes.
+	Bundles uint64 `protobuf:"varint,15,opt,name=bundles,proto3" json:"bundles,omitempty"`
+	// The number of pieces whose part has a box standing in for its geometry.
+	StandIns uint64 `protobuf:"varint,16,opt,name=stand_ins,json=standIns,proto3" json:"stand_ins,omitempty"`
+	// The number of placed pieces that CAD cannot show, since they have neither geometry nor a stand-in.
+	UnshownPieces uint64 `protobuf:"varint,17,opt,name=unshown_pieces,json=unshownPieces,proto3" json:"unshown_pieces,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Summary) Reset() {
@@ -841,6 +849,34 @@ func (x *Summary) GetUnmappedSolids() uint64 {
 	return 0
 }
 
+func (x *Summary) GetCentreLines() uint64 {
+	if x != nil {
+		return x.CentreLines
+	}
+	return 0
+}
+
+func (x *Summary) GetBundles() uint64 {
+	if x != nil {
+		return x.Bundles
+	}
+	return 0
+}
+
+func (x *Summary) GetStandIns() uint64 {
+	if x != nil {
+		return x.StandIns
+	}
+	return 0
+}
+
+func (x *Summary) GetUnshownPieces() uint64 {
+	if x != nil {
+		return x.UnshownPieces
+	}
+	return 0
+}
+
 var File_kblstep_mapper_v1_service_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
@@ -885,7 +921,7 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\vdiagnostics\x18\x01 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
 	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\":\n" +
 	"\bProgress\x12.\n" +
-	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xd6\x03\n" +
+	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xd7\x04\n" +
 	"\aSummary\x12<\n" +
 	"\finput_format\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\vinputFormat\x12>\n" +
 	"\routput_format\x18\x02 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\foutputFormat\x12\x1f\n" +
@@ -901,7 +937,11 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	" \x01(\x04R\voccurrences\x12%\n" +
 	"\x0ecarried_values\x18\v \x01(\x04R\rcarriedValues\x12\x19\n" +
 	"\bleft_out\x18\f \x01(\x04R\aleftOut\x12'\n" +
-	"\x0funmapped_solids\x18\r \x01(\x04R\x0eunmappedSolids*N\n" +
+	"\x0funmapped_solids\x18\r \x01(\x04R\x0eunmappedSolids\x12!\n" +
+	"\fcentre_lines\x18\x0e \x01(\x04R\vcentreLines\x12\x18\n" +
+	"\abundles\x18\x0f \x01(\x04R\abundles\x12\x1b\n" +
+	"\tstand_ins\x18\x10 \x01(\x04R\bstandIns\x12%\n" +
+	"\x0eunshown_pieces\x18\x11 \x01(\x04R\runshownPieces*N\n" +
 	"\x05Phase\x12\x15\n" +
 	"\x11PHASE_UNSPECIFIED\x10\x00\x12\x0e\n" +
 	"\n" +

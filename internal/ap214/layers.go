@@ -1,0 +1,72 @@
+package ap214
+
+import (
+	"slices"
+	"strings"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/idmap"
+)
+
+// Each centre line has a layer of its own, with its curves and solids: CAD keeps layers where it drops
+// names. The description of the layer has the line's id.
+
+const (
+	standInsLayer = "stand-ins"
+	segmentPrefix = "KBL Segment "
+)
+
+// layers collects the items of each layer while a file is written.
+type layers struct {
+	ofLine            idmap.Map[refs] // by key
+	bundles, standIns refs
+}
+
+func (l *layers) add(line string, items ...ref) {
+	l.ofLine.Put(line, append(l.ofLine.Get(line), items...))
+}
+
+func (w *writer) writeLayers() {
+	write := func(name, description string, items refs) {
+		if len(items) > 0 {
+			w.Add("PRESENTATION_LAYER_ASSIGNMENT", str(name), str(description), items)
+		}
+	}
+	if w.spellsForCAD {
+		for i, name := range LayerNames(w.model) {
+			line := w.model.GetCentreLine()[i]
+			write(name, segmentPrefix+line.GetId(), w.layers.ofLine.Get(line.GetKey()))
+		}
+	}
+	write(bundlesName, "", w.layers.bundles)
+	write(standInsLayer, "", w.layers.standIns)
+}
+
+type layer struct{ name, description string }
+
+func (r *reader) readLayers() {
+	if len(r.file.Select("GEOMETRIC_CURVE_SET", "GEOMETRIC_SET")) == 0 {
+		return
+	}
+	r.layersOfItem, r.layersOfLine = map[part21.Index][]layer{}, map[string][]string{}
+	r.quietly(func() {
+		r.each(func(e entity) {
+			for _, item := range e.refs(2) {
+				r.layersOfItem[item] = append(r.layersOfItem[item], layer{e.text(0), e.text(1)})
+			}
+		}, "PRESENTATION_LAYER_ASSIGNMENT")
+	})
+}
+
+// noteLayers records the layers of a line's curve. Our own layer gives the line its id, in case its set has lost that.
+func (r *reader) noteLayers(line *ap214v1.CentreLine, curve part21.Index) {
+	for _, l := range r.layersOfItem[curve] {
+		if !slices.Contains(r.layersOfLine[line.GetKey()], l.name) {
+			r.layersOfLine[line.GetKey()] = append(r.layersOfLine[line.GetKey()], l.name)
+		}
+		if id, isOurs := strings.CutPrefix(l.description, segmentPrefix); isOurs {
+			line.Id = id
+		}
+	}
+}

@@ -1,0 +1,131 @@
+package ap214
+
+import (
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/tube"
+)
+
+// Solids are what CAD shows of a harness beyond its model. They are written, and never read back.
+type Solids struct {
+	Bundles  []Bundle
+	StandIns []StandIn
+}
+
+// Bundle is the solids along the centre line with a key.
+type Bundle struct {
+	CentreLine string
+	Tubes      []*tube.Tube
+}
+
+// StandIn is a box about the origin of the view with a key, of which a piece must be placed.
+type StandIn struct {
+	View string
+	Size geom.Vector
+	// Pieces is the number of its usages.
+	Pieces int
+}
+
+// These names of representations mark our solids. They are a stored format.
+const (
+	bundlesName = "bundles"
+	standInName = "stand-in"
+	brepShape   = "ADVANCED_BREP_SHAPE_REPRESENTATION"
+)
+
+// Unshown returns the number of placed pieces of which CAD has nothing to show.
+func Unshown(model *ap214v1.Model, solids Solids) (pieces int) {
+	hasShape := map[string]bool{}
+	for _, assignment := range model.GetDocumentAssignment() {
+		if assignment.GetExternalDefinition() {
+			hasShape[assignment.GetIsAssignedTo()] = true
+		}
+	}
+	for _, box := range solids.StandIns {
+		hasShape[box.View] = true
+	}
+	for _, piece := range model.GetNextHigherAssembly() {
+		if piece.GetPlacement() != nil || hasShape[piece.GetRelated()] { // an assembly is shown by its members
+			hasShape[piece.GetRelating()] = true
+		}
+	}
+	for _, piece := range model.GetNextHigherAssembly() {
+		pieces += countOf(piece.GetPlacement() != nil && !hasShape[piece.GetRelated()])
+	}
+	return pieces
+}
+
+func (w *writer) writeSolids() {
+	if len(w.solids.Bundles) > 0 {
+		w.writeBundles()
+	}
+	for _, box := range w.solids.StandIns {
+		shape, solid, size := w.shapes[box.View], w.box(box.Size), box.Size
+		w.layers.standIns = append(w.layers.standIns, solid)
+		w.addToShape(shape, standInName, refs{solid})
+		area := 2 * size.Dot(geom.Vector{size[1], size[2], size[0]})
+		w.validationProperties(shape.definition, shape, size[0]*size[1]*size[2], area, geom.Vector{})
+	}
+}
+
+func (w *writer) addToShape(shape *shape, name string, solids refs) {
+	w.Add("SHAPE_REPRESENTATION_RELATIONSHIP", str(""), unset, shape.representation, w.Add(brepShape, str(name), solids, shape.context))
+}
+
+// writeBundles puts all tubes into the shape that has the centre lines, so that they are no products.
+func (w *writer) writeBundles() {
+	lines := ByKey(w.model.GetCentreLine())
+	shape := w.shapes[lines[w.solids.Bundles[0].CentreLine].GetDescribedElement()]
+	for _, bundle := range w.solids.Bundles {
+		name := str(lines[bundle.CentreLine].GetName())
+		for _, t := range bundle.Tubes {
+			solid := w.Add("MANIFOLD_SOLID_BREP", name, w.tubeShell(t))
+			w.layers.bundles = append(w.layers.bundles, solid)
+			w.layers.add(bundle.CentreLine, solid)
+			aspect := w.Add("SHAPE_ASPECT", name, str("bundle"), shape.definition, no)
+			property := w.Add("PROPERTY_DEFINITION", str("shape for validation properties"), unset, aspect)
+			w.Add("SHAPE_DEFINITION_REPRESENTATION", property, w.Add("SHAPE_REPRESENTATION", str(""), refs{solid}, shape.context))
+			w.validationProperties(aspect, shape, t.Volume(), t.Area(), t.Centroid)
+		}
+		if w.Err() != nil {
+			return
+		}
+	}
+	w.addToShape(shape, bundlesName, w.layers.bundles)
+}
+
+// validationProperties lets a CAD system check that it has read a solid rightly.
+func (w *writer) validationProperties(owner ref, shape *shape, volume, area float64, centroid geom.Vector) {
+	property := func(name string, item ref) {
+		definition := w.Add("PROPERTY_DEFINITION", str("geometric validation property"), str(name), owner)
+		w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, w.Add("REPRESENTATION", str(name), refs{item}, shape.context))
+	}
+	measure := func(name, measureType string, value, power float64) {
+		unit := w.once(sharedKey{entity: "DERIVED_UNIT", name: measureType}, func() ref {
+			return w.Add("DERIVED_UNIT", refs{w.Add("DERIVED_UNIT_ELEMENT", w.siUnit("milli", "metre"), part21.Real(power))})
+		})
+		property(name, w.Add("MEASURE_REPRESENTATION_ITEM", str(name+" measure"), part21.As(measureType, part21.Fixed(value)), unit))
+	}
+	measure("volume", "VOLUME_MEASURE", volume, 3)
+	measure("surface area", "AREA_MEASURE", area, 2)
+	property("centroid", w.Add("CARTESIAN_POINT", str("centre point"), part21.FixedPoint(centroid)))
+}
+
+// ownShapes counts what our tubes and stand-ins add to a file.
+type ownShapes struct{ solids, faces, properties int }
+
+func (r *reader) countOwnShapes() (own ownShapes) {
+	if r.model.GetCarriedFormatVersion() < secondFormat {
+		return own
+	}
+	r.each(func(e entity) {
+		switch count := len(e.params.At(1).Members()); e.text(0) {
+		case bundlesName:
+			own = ownShapes{own.solids + count, own.faces + 4*count, own.properties + 4*count}
+		case standInName:
+			own = ownShapes{own.solids + count, own.faces + 6*count, own.properties + 3*count}
+		}
+	}, brepShape)
+	return own
+}

@@ -1,0 +1,92 @@
+package geom
+
+import (
+	"slices"
+	"sort"
+)
+
+// Spline is a B-spline curve whose knots Fit.
+type Spline struct {
+	Degree int
+	Points []Vector
+	// Weights are nil for a curve that is not rational.
+	Weights []float64
+	// Knots has each knot as often as it counts.
+	Knots []float64
+}
+
+// NewSpline makes a curve that is not rational.
+func NewSpline(degree int, points []Vector, knots Knots) Spline {
+	spline := Spline{Degree: degree, Points: points, Knots: make([]float64, 0, len(points)+degree+1)}
+	for i, knot := range knots.Values {
+		for range knots.Multiplicities[i] {
+			spline.Knots = append(spline.Knots, knot)
+		}
+	}
+	return spline
+}
+
+// Domain returns the parameters at which the curve begins and ends.
+func (s Spline) Domain() (from, to float64) { return s.Knots[s.Degree], s.Knots[len(s.Points)] }
+
+// Breaks returns the ends of the domain, and the distinct knots between them.
+func (s Spline) Breaks() []float64 {
+	return slices.Compact(slices.Clone(s.Knots[s.Degree : len(s.Points)+1]))
+}
+
+// At returns the point at a parameter, by de Boor's algorithm.
+func (s Spline) At(t float64) Vector {
+	span := s.Degree + sort.Search(len(s.Points)-s.Degree-1, func(i int) bool { return s.Knots[s.Degree+i+1] > t })
+	for span > s.Degree && s.Knots[span] == s.Knots[span+1] {
+		span--
+	}
+	type weighted struct {
+		point  Vector
+		weight float64
+	}
+	local := make([]weighted, 0, 8)
+	for i := span - s.Degree; i <= span; i++ {
+		weight := 1.0
+		if s.Weights != nil {
+			weight = s.Weights[i]
+		}
+		local = append(local, weighted{s.Points[i].Times(weight), weight})
+	}
+	for level := 1; level <= s.Degree; level++ {
+		for j := s.Degree; j >= level; j-- {
+			left, right := s.Knots[span-s.Degree+j], s.Knots[span+1+j-level]
+			share := (t - left) / (right - left)
+			before, own := local[j-1], local[j]
+			local[j] = weighted{Between(before.point, own.point, share), before.weight + float64(share*(own.weight-before.weight))}
+		}
+	}
+	return local[s.Degree].point.Times(1 / local[s.Degree].weight)
+}
+
+// Between returns the point that lies a share of the way from a to b.
+func Between(a, b Vector, share float64) Vector { return a.Times(1 - share).Plus(b.Times(share)) }
+
+// deepestSplit bounds the points that Flatten makes of one span, whatever its size.
+const deepestSplit = 9
+
+// Flatten returns a polyline that stays within about a tolerance of the curve.
+func (s Spline) Flatten(tolerance float64) Polyline {
+	breaks := s.Breaks()
+	line := Polyline{s.At(breaks[0])}
+	var split func(from, to float64, end Vector, depth int)
+	split = func(from, to float64, end Vector, depth int) {
+		half := (from + to) / 2
+		start, middle := line[len(line)-1], s.At(half)
+		// An S passes through the middle of its chord, so the first splits are made in any case.
+		if s.Degree == 1 || depth == deepestSplit || depth >= 2 && !(distanceToChord(middle, start, end) > tolerance) {
+			line = append(line, end)
+			return
+		}
+		split(from, half, middle, depth+1)
+		split(half, to, end, depth+1)
+	}
+	for i := 1; i < len(breaks); i++ {
+		split(breaks[i-1], breaks[i], s.At(breaks[i]), 0)
+	}
+	return line
+}

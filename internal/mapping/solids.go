@@ -1,0 +1,144 @@
+package mapping
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/tube"
+)
+
+// With solids, each Segment is a tube in the shape of the Harness, and a box marks the place of each
+// housing and fixing that has no STEP geometry. Neither is in the model, and neither is read back.
+
+// standInSizes are in millimetres, by the class of the part.
+var standInSizes = map[string]geom.Vector{"Connector_housing": {20, 10, 10}, "Fixing": {10, 10, 10}}
+
+// Solids makes the solids for the model that ToAP214 has made of a container. Reserve is told of the
+// memory that they take, as they grow.
+func Solids(
+	ctx context.Context, s *scene.Scene, model *ap214v1.Model, reserve func(bytes int64) error, report *diag.Report,
+) (solids ap214.Solids, err error) {
+	solids.StandIns = standIns(s, model)
+	if s.Container.GetHarness() == nil {
+		if count := len(s.Container.GetSegment()); count > 0 {
+			report.Warn(diag.NoSolid, diag.Place{}, "there is no Harness whose shape could hold the %d segments, so they have no solids", count)
+		}
+		return solids, nil
+	}
+	routes, diameters := s.Routes(nil), s.Diameters(report)
+	bundles := make([]bundle, len(routes))
+	for i, route := range routes {
+		bundles[i] = bundle{route: route, diameter: diameters[i]}
+	}
+	if err := reserve(int64(parallel.Workers()) * workingMemory(s, bundles)); err != nil {
+		return solids, err
+	}
+	const batchSize = 32
+	for batch := range slices.Chunk(bundles, batchSize) {
+		parallel.Each(len(batch), func(i int) {
+			if ctx.Err() == nil {
+				batch[i].make(s)
+			}
+		})
+		bytes := 0
+		for _, b := range batch {
+			b.report(report)
+			for _, made := range b.Tubes {
+				bytes += made.Bytes()
+			}
+			if len(b.Tubes) > 0 {
+				solids.Bundles = append(solids.Bundles, ap214.Bundle{CentreLine: b.route.Segment.GetId(), Tubes: b.Tubes})
+			}
+		}
+		if err := cmp.Or(ctx.Err(), reserve(int64(bytes))); err != nil {
+			return solids, err
+		}
+	}
+	return solids, nil
+}
+
+const mostControlPoints = 5000
+
+type bundle struct {
+	route    scene.Route
+	diameter float64
+	tube.Result
+	err error
+}
+
+func (b *bundle) make(s *scene.Scene) {
+	points := 0
+	for _, curve := range b.route.Curves {
+		points += len(curve.Points)
+	}
+	switch {
+	case b.diameter == 0:
+		b.err = errors.New("neither a cross-section nor a routed wire gives it a diameter")
+	case points > mostControlPoints:
+		b.err = fmt.Errorf("it has more than %d control points", mostControlPoints)
+	default:
+		b.Result, b.err = tube.Along(s.Line(b.route), b.diameter/2)
+	}
+}
+
+func (b *bundle) report(report *diag.Report) {
+	place, name := diag.KBL(b.route.Segment.GetId()), b.route.Segment.GetIdentifier()
+	if b.err != nil {
+		report.Warn(diag.NoSolid, place, "Segment %q has no solid, since %v", name, b.err)
+		return
+	}
+	if b.route.Segment.GetForm() == "noncircular" {
+		report.Warn(diag.BundleShape, place, "Segment %q is noncircular, but its solid is round", name)
+	}
+	if b.Eased {
+		report.Warn(diag.BundleShape, place, "Segment %q bends too tightly for its %.2f mm, so its solid takes a wider bend", name, b.diameter)
+	}
+	if len(b.Tubes) > 1 {
+		report.Warn(diag.BundleShape, place, "Segment %q folds back or touches itself, so it is cut into %d solids", name, len(b.Tubes))
+	}
+}
+
+// standIns returns a box for each part that CAD would show only where its pieces are.
+func standIns(s *scene.Scene, model *ap214v1.Model) (boxes []ap214.StandIn) {
+	allPlaced, uses := map[string]bool{}, map[string]int{}
+	for _, piece := range model.GetNextHigherAssembly() {
+		view := piece.GetRelated()
+		allPlaced[view] = piece.GetPlacement() != nil && (allPlaced[view] || uses[view] == 0)
+		uses[view]++
+	}
+	for _, assignment := range model.GetDocumentAssignment() {
+		if assignment.GetExternalDefinition() {
+			delete(allPlaced, assignment.GetIsAssignedTo())
+		}
+	}
+	for _, view := range model.GetDesignDisciplineItemDefinition() {
+		if size, found := standInSizes[s.Objects.Get(view.GetKey()).Class.Name]; found && allPlaced[view.GetKey()] {
+			boxes = append(boxes, ap214.StandIn{View: view.GetKey(), Size: size, Pieces: uses[view.GetKey()]})
+		}
+	}
+	return boxes
+}
+
+// workingMemory is what one worker needs for the largest bundle.
+func workingMemory(s *scene.Scene, bundles []bundle) (most int64) {
+	const perControlPoint = 40 << 10 // for the finest polyline, twice
+	for _, b := range bundles {
+		length, points := 0.0, 0
+		for _, spline := range s.Splines(b.route) { // no curve is longer than its control polygon
+			length, points = length+geom.Polyline(spline.Points).Length(), points+len(spline.Points)
+		}
+		if b.diameter > 0 {
+			most = max(most, tube.WorkingMemory(length, b.diameter/2)+perControlPoint*int64(min(points, mostControlPoints)))
+		}
+	}
+	return most
+}

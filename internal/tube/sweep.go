@@ -1,0 +1,143 @@
+package tube
+
+import (
+	"math"
+
+	"github.com/kblstep/kblstep/internal/geom"
+)
+
+// station is the moving frame at one sample.
+type station struct {
+	geom.Frame
+	along float64
+	// pace is how fast the origin, X and Y move along the tangent, by length.
+	pace [3]float64
+}
+
+// at returns the point at an offset in millimetres, and how it moves.
+func (s *station) at(x, y float64) (point, derivative geom.Vector) {
+	pace := s.pace[0] + float64(x*s.pace[1]) + float64(y*s.pace[2])
+	return s.Origin.Plus(s.X.Times(x)).Plus(s.Y.Times(y)), s.Z.Times(pace)
+}
+
+func mirror(v, normal geom.Vector) geom.Vector { return v.Minus(normal.Times(2 * v.Dot(normal))) }
+
+// tangents are the means of the chords. An end has its neighbour's, mirrored in the chord between them.
+func tangents(samples geom.Polyline) []geom.Vector {
+	last := len(samples) - 1
+	chords, all := make([]geom.Vector, last), make([]geom.Vector, last+1)
+	for i := range chords {
+		chords[i], _ = samples[i+1].Minus(samples[i]).Unit()
+	}
+	if last == 1 {
+		return []geom.Vector{chords[0], chords[0]}
+	}
+	for i := 1; i < last; i++ {
+		all[i], _ = chords[i-1].Plus(chords[i]).Unit()
+	}
+	all[0], all[last] = mirror(all[1], chords[0]).Times(-1), mirror(all[last-1], chords[last-1]).Times(-1)
+	return all
+}
+
+// stationsAlong carries a frame along a line without twist, by two reflections at each step.
+func stationsAlong(samples geom.Polyline) []station {
+	stations, along := make([]station, len(samples)), lengthsAlong(samples)
+	for i, tangent := range tangents(samples) {
+		var x geom.Vector
+		if i > 0 {
+			chord, _ := samples[i].Minus(samples[i-1]).Unit()
+			second, _ := tangent.Minus(mirror(stations[i-1].Z, chord)).Unit()
+			x = mirror(mirror(stations[i-1].X, chord), second)
+		} else if math.Abs(tangent[0]) > 0.7 {
+			x = geom.YAxis
+		}
+		stations[i].Frame, _ = geom.FromZX(samples[i], tangent, x)
+		stations[i].along = along[i]
+	}
+	for i := range stations {
+		before, after := &stations[max(i-1, 0)], &stations[min(i+1, len(stations)-1)]
+		for n, change := range [...]geom.Vector{after.Origin.Minus(before.Origin), after.X.Minus(before.X), after.Y.Minus(before.Y)} {
+			stations[i].pace[n] = change.Dot(stations[i].Z) / (after.along - before.along)
+		}
+	}
+	return stations
+}
+
+// bezier returns the cubic that follows an offset from one station to another.
+func bezier(from, to *station, x, y float64) [4]geom.Vector {
+	third := (to.along - from.along) / 3
+	start, leaving := from.at(x, y)
+	end, arriving := to.at(x, y)
+	return [4]geom.Vector{start, start.Plus(leaving.Times(third)), end.Minus(arriving.Times(third)), end}
+}
+
+// isOneSpan reports whether one cubic stays near each of four lines on the surface, measured across the tube.
+func isOneSpan(stations []station, radius float64) bool {
+	tolerance := min(0.1, radius/50)
+	from, to := &stations[0], &stations[len(stations)-1]
+	for _, offset := range [...][2]float64{{radius, 0}, {-radius, 0}, {0, radius}, {0, -radius}} {
+		curve := bezier(from, to, offset[0], offset[1])
+		for i := 1; i < len(stations)-1; i++ {
+			t := (stations[i].along - from.along) / (to.along - from.along)
+			middle := geom.Between(curve[1], curve[2], t)
+			point := geom.Between(
+				geom.Between(geom.Between(curve[0], curve[1], t), middle, t),
+				geom.Between(middle, geom.Between(curve[2], curve[3], t), t),
+				t,
+			)
+			wanted, _ := stations[i].at(offset[0], offset[1])
+			if point.Minus(wanted).Cross(stations[i].Z).Length() > tolerance {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// longestSpan returns the number of steps in the first span. It doubles and then bisects, so that the
+// work is in proportion to the span and not to the line.
+func longestSpan(stations []station, radius float64) int {
+	last := len(stations) - 1
+	good, bad := 1, last+1
+	for good < last && bad > last {
+		if steps := min(2*good, last); isOneSpan(stations[:steps+1], radius) {
+			good = steps
+		} else {
+			bad = steps
+		}
+	}
+	for bad-good > 1 {
+		if steps := (good + bad) / 2; isOneSpan(stations[:steps+1], radius) {
+			good = steps
+		} else {
+			bad = steps
+		}
+	}
+	return good
+}
+
+// sweep makes the tube of a line that neither bends too tightly nor touches itself.
+func sweep(samples geom.Polyline, radius float64) *Tube {
+	stations := stationsAlong(samples)
+	last := len(stations) - 1
+	tube := &Tube{Radius: radius, Ends: [2]geom.Frame{stations[0].Frame, stations[last].Frame}, Knots: []float64{0}}
+	for start := 0; start < last; {
+		end := start + longestSpan(stations[start:], radius)
+		for n, offset := range railOffsets {
+			curve := bezier(&stations[start], &stations[end], radius*offset[0], radius*offset[1])
+			if start == 0 {
+				tube.Rails[n] = append(tube.Rails[n], curve[0])
+			}
+			tube.Rails[n] = append(tube.Rails[n], curve[1], curve[2])
+			if end == last {
+				tube.Rails[n] = append(tube.Rails[n], curve[3])
+			}
+		}
+		tube.Knots, start = append(tube.Knots, stations[end].along), end
+	}
+	for i := range last {
+		share := (stations[i+1].along - stations[i].along) / tube.Length()
+		tube.Centroid = tube.Centroid.Plus(geom.Between(samples[i], samples[i+1], 0.5).Times(share))
+	}
+	return tube
+}

@@ -1,10 +1,7 @@
 package client
 
 import (
-	"context"
 	"errors"
-	"io"
-	"math/rand/v2"
 	"time"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
@@ -43,41 +40,4 @@ func classify(err error) (retry bool, delay time.Duration, classified error) {
 		}
 	}
 	return s.Code() == codes.Unavailable, 100 * time.Millisecond, err
-}
-
-func (c *Client) repeat(ctx context.Context, src io.Reader, options []CallOption, try func(context.Context, *call) error) (Result, error) {
-	seeker, canSeek := src.(io.Seeker)
-	var start int64
-	if canSeek {
-		var err error
-		start, err = seeker.Seek(0, io.SeekCurrent)
-		canSeek = err == nil
-	}
-	for attempt := 0; ; attempt++ {
-		var current call
-		for _, option := range options {
-			option(&current)
-		}
-		err := try(ctx, &current)
-		if summary := current.result.Summary; err == nil && summary != nil && summary.GetOutputBytes() == current.written {
-			return current.result, nil
-		}
-		current.result.Summary = nil
-		if err == nil {
-			return current.result, ErrIncomplete
-		}
-		retry, delay, err := classify(err)
-		if !retry || !canSeek || current.written > 0 || attempt >= c.retries {
-			return current.result, err
-		}
-		delay <<= min(attempt, 4)
-		select { // the jitter keeps callers that were turned away together from coming back together
-		case <-time.After(delay + rand.N(delay/2+1)): //nolint:gosec // no secret depends on it
-		case <-ctx.Done():
-			return current.result, errors.Join(ctx.Err(), err)
-		}
-		if _, seekErr := seeker.Seek(start, io.SeekStart); seekErr != nil {
-			return current.result, errors.Join(err, seekErr)
-		}
-	}
 }

@@ -2,11 +2,7 @@ package client
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-
-	"google.golang.org/grpc"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 )
@@ -31,7 +27,28 @@ func OnProgress(report func(*mapperv1.Progress)) CallOption {
 type call struct {
 	onProgress func(*mapperv1.Progress)
 	result     Result
+	changes    []*mapperv1.Change
 	written    uint64
+}
+
+// take notes what a response says, and writes its chunk. Dst may be nil for a call without a file in return.
+func (c *call) take(
+	dst io.Writer,
+	chunk []byte,
+	diagnostics []*mapperv1.Diagnostic,
+	progress *mapperv1.Progress,
+	summary *mapperv1.Summary,
+) error {
+	c.result = Result{summary, append(c.result.Diagnostics, diagnostics...)}
+	if progress != nil && c.onProgress != nil {
+		c.onProgress(progress)
+	}
+	if len(chunk) == 0 {
+		return nil
+	}
+	c.written += uint64(len(chunk))
+	_, err := dst.Write(chunk)
+	return err
 }
 
 // Convert sends a file, and writes the converted one to dst. Options may be nil. If there is an
@@ -44,75 +61,70 @@ func (c *Client) Convert(
 	options *mapperv1.Options,
 	callOptions ...CallOption,
 ) (Result, error) {
-	return c.repeat(ctx, src, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunk []byte, options *mapperv1.Options) *mapperv1.ConvertRequest {
-			return &mapperv1.ConvertRequest{Options: options, Chunk: chunk}
+	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
+		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.ConvertRequest {
+			return &mapperv1.ConvertRequest{Options: options, Chunk: chunks[0]}
 		}
-		return exchange(ctx, c.service.Convert, src, options, request, func(response *mapperv1.ConvertResponse) error {
-			call.result = Result{response.GetSummary(), append(call.result.Diagnostics, response.GetDiagnostics()...)}
-			if response.GetProgress() != nil && call.onProgress != nil {
-				call.onProgress(response.GetProgress())
-			}
-			if len(response.GetChunk()) == 0 {
-				return nil
-			}
-			call.written += uint64(len(response.GetChunk()))
-			_, err := dst.Write(response.GetChunk())
-			return err
+		return exchange(ctx, c.service.Convert, []io.Reader{src}, options, request, func(response *mapperv1.ConvertResponse) error {
+			return call.take(dst, response.GetChunk(), response.GetDiagnostics(), response.GetProgress(), response.GetSummary())
 		})
 	})
+	return done.result, err
 }
 
 // Validate sends a file, and returns its faults. They are no error: Summary.Valid tells.
 func (c *Client) Validate(ctx context.Context, src io.Reader, options *mapperv1.Options, callOptions ...CallOption) (Result, error) {
-	return c.repeat(ctx, src, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunk []byte, options *mapperv1.Options) *mapperv1.ValidateRequest {
-			return &mapperv1.ValidateRequest{Options: options, Chunk: chunk}
+	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
+		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.ValidateRequest {
+			return &mapperv1.ValidateRequest{Options: options, Chunk: chunks[0]}
 		}
-		return exchange(ctx, c.service.Validate, src, options, request, func(response *mapperv1.ValidateResponse) error {
-			call.result = Result{response.GetSummary(), append(call.result.Diagnostics, response.GetDiagnostics()...)}
-			return nil
+		return exchange(ctx, c.service.Validate, []io.Reader{src}, options, request, func(response *mapperv1.ValidateResponse) error {
+			return call.take(nil, nil, response.GetDiagnostics(), nil, response.GetSummary())
 		})
 	})
+	return done.result, err
 }
 
-// exchange sends all of src, then reads all responses. The server sends nothing before the end of
-// the file unless it gives up, and then a send fails and the responses say why.
-func exchange[Request, Response any](
-	ctx context.Context, open func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[Request, Response], error),
-	src io.Reader, options *mapperv1.Options, request func([]byte, *mapperv1.Options) *Request, receive func(*Response) error,
-) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	stream, err := open(ctx)
-	if err != nil {
-		return err
-	}
-	for more := true; more; options = nil {
-		chunk := make([]byte, chunkSize) // gRPC may hold on to a message after Send
-		n, err := io.ReadAtLeast(src, chunk, 1)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return fmt.Errorf("reading the input: %w", err)
+// Comparison is what the server said about two files.
+type Comparison struct {
+	Result
+	Changes []*mapperv1.Change
+}
+
+// Merge sends a KBL file and the STEP file that has returned from CAD or PDM, and writes the KBL with
+// the changes to dst. Errors are as for Convert.
+func (c *Client) Merge(
+	ctx context.Context, dst io.Writer, original, returned io.Reader, options *mapperv1.Options, callOptions ...CallOption,
+) (Comparison, error) {
+	sources := []io.Reader{original, returned}
+	done, err := c.repeat(ctx, sources, callOptions, func(ctx context.Context, call *call) error {
+		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.MergeRequest {
+			return &mapperv1.MergeRequest{Options: options, OriginalChunk: chunks[0], ReturnedChunk: chunks[1]}
 		}
-		sendErr := stream.Send(request(chunk[:n], options))
-		if sendErr != nil && !errors.Is(sendErr, io.EOF) {
-			return sendErr
+		return exchange(ctx, c.service.Merge, sources, options, request, func(response *mapperv1.MergeResponse) error {
+			call.changes = append(call.changes, response.GetChanges()...)
+			return call.take(dst, response.GetChunk(), response.GetDiagnostics(), response.GetProgress(), response.GetSummary())
+		})
+	})
+	return Comparison{done.result, done.changes}, err
+}
+
+// Diff sends two harnesses, each in any format that the server reads, and returns what has changed.
+func (c *Client) Diff(
+	ctx context.Context,
+	before, after io.Reader,
+	options *mapperv1.Options,
+	callOptions ...CallOption,
+) (Comparison, error) {
+	sources := []io.Reader{before, after}
+	done, err := c.repeat(ctx, sources, callOptions, func(ctx context.Context, call *call) error {
+		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.DiffRequest {
+			return &mapperv1.DiffRequest{Options: options, OldChunk: chunks[0], NewChunk: chunks[1]}
 		}
-		more = err == nil && sendErr == nil
-	}
-	if err := stream.CloseSend(); err != nil {
-		return err
-	}
-	for {
-		response, err := stream.Recv()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := receive(response); err != nil {
-			return fmt.Errorf("writing the output: %w", err)
-		}
-	}
+		return exchange(ctx, c.service.Diff, sources, options, request, func(response *mapperv1.DiffResponse) error {
+			call.changes = append(call.changes, response.GetChanges()...)
+			return call.take(nil, nil, response.GetDiagnostics(), nil, response.GetSummary())
+		})
+	})
+	return Comparison{done.result, done.changes}, err
 }

@@ -28,7 +28,7 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 	case formatProperty:
 		r.readFormatProperty(e, used)
 		return
-	case noMaterial:
+	case noMaterial, noDensity:
 		return
 	case nothingCarried:
 		r.saysNothingCarried = true

@@ -85,11 +85,15 @@ func (r *reader) readHeaderFormat() {
 	}
 }
 
+func (r *reader) hasHeaderOfFormat1() bool {
+	return r.file.Header.Description == harnessData && strings.HasPrefix(r.file.Header.Preprocessor, "kblstep")
+}
+
 // settleFormat reports what is gone. It returns whether the file is
 // one that format 1 wrote without carried values, which has no other mark than its header.
 func (r *reader) settleFormat() (isBareFormat1 bool) {
 	header := r.file.Header
-	format, hasOurHeader := formatOf(r.model), header.Description == harnessData && strings.HasPrefix(header.Preprocessor, "kblstep")
+	format, hasOurHeader := formatOf(r.model), r.hasHeaderOfFormat1()
 	hasOurClasses := slices.ContainsFunc(r.model.GetClassificationSystem(),
 		func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem })
 	switch {

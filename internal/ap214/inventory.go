@@ -141,7 +141,7 @@ func (r *reader) readInventory(representation entity) {
 
 // reportLosses compares the inventory that was written with a model, and reports each class once.
 func (counts inventory) reportLosses(model *ap214v1.Model, report *diag.Report) {
-	if counts == nil {
+	if counts == nil || slices.Contains(report.Ignored, diag.TakenOut) {
 		return
 	}
 	present, losses := takeInventory(model), map[string][]string{}

@@ -43,30 +43,40 @@ func (w *writer) writeLayers() {
 	write(standInsLayer, "", w.layers.standIns)
 }
 
-type layer struct{ name, description string }
+type layer struct {
+	name, description string
+	size              int
+}
+
+func (l layer) isOurs() bool { return strings.HasPrefix(l.description, segmentPrefix) }
 
 func (r *reader) readLayers() {
-	if len(r.file.Select("GEOMETRIC_CURVE_SET", "GEOMETRIC_SET")) == 0 {
-		return
-	}
 	r.layersOfItem, r.layersOfLine = map[part21.Index][]layer{}, map[string][]string{}
 	r.quietly(func() {
 		r.each(func(e entity) {
-			for _, item := range e.refs(2) {
-				r.layersOfItem[item] = append(r.layersOfItem[item], layer{e.text(0), e.text(1)})
+			items := e.refs(2)
+			for _, item := range items {
+				r.layersOfItem[item] = append(r.layersOfItem[item], layer{e.text(0), e.text(1), len(items)})
 			}
 		}, "PRESENTATION_LAYER_ASSIGNMENT")
 	})
 }
 
+// layersOf returns the layers of a curve and of its set. The smallest is first, since it says most.
+func (r *reader) layersOf(curve, set part21.Index) []layer {
+	layers := slices.Concat(r.layersOfItem[curve], r.layersOfItem[set])
+	slices.SortStableFunc(layers, func(a, b layer) int { return a.size - b.size })
+	return layers
+}
+
 // noteLayers records the layers of a line's curve. Our own layer gives the line its id, in case its set has lost that.
-func (r *reader) noteLayers(line *ap214v1.CentreLine, curve part21.Index) {
-	for _, l := range r.layersOfItem[curve] {
+func (r *reader) noteLayers(line *ap214v1.CentreLine, layers []layer) {
+	for _, l := range layers {
 		if !slices.Contains(r.layersOfLine[line.GetKey()], l.name) {
 			r.layersOfLine[line.GetKey()] = append(r.layersOfLine[line.GetKey()], l.name)
 		}
-		if id, isOurs := strings.CutPrefix(l.description, segmentPrefix); isOurs {
-			line.Id = id
+		if l.isOurs() {
+			line.Id = l.description[len(segmentPrefix):]
 		}
 	}
 }

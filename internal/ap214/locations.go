@@ -35,6 +35,9 @@ func (w *writer) filesThatCADLoads() map[string]bool {
 func (w *writer) writeLocation(file ref, entry *ap214v1.ExternalFileIdAndLocation, isLoaded bool) {
 	name, location := entry.GetExternalId(), entry.GetLocation().GetLocationName()
 	joined := asFolder(location) + name
+	if strings.HasSuffix("/"+asFolder(location), "/"+name+"/") { // it is the whole path already
+		joined = strings.TrimSuffix(asFolder(location), "/")
+	}
 	if !isLoaded || notRelative.MatchString(location) || notRelative.MatchString(name) || !fitsCAD(joined) {
 		w.writeExternalID(file, name, roleLocation, w.externalSource(location))
 		return
@@ -50,7 +53,9 @@ func (id externalID) apart(roleDescription string) externalID {
 		return id
 	}
 	name, isUnchanged := strings.CutPrefix(id.id, asFolder(location))
-	if !isUnchanged {
+	if id.id+"/" == asFolder(location) {
+		name = id.id[strings.LastIndexByte(id.id, '/')+1:]
+	} else if !isUnchanged {
 		cut := strings.LastIndexAny(id.id, `/\`) + 1
 		location, name = id.id[:cut], id.id[cut:]
 	}

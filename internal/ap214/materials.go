@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/part21"
 )
 
 // readMaterials reads designations, and the raw materials that some CAD systems write as products.
@@ -27,8 +28,11 @@ func (r *reader) readMaterials() {
 	}, "MAKE_FROM_USAGE_OPTION")
 }
 
-// noMaterial is a property that says nothing. It is a stored format.
-const noMaterial = "KBL no material"
+// These properties say nothing. They are a stored format.
+const (
+	noMaterial = "KBL no material"
+	noDensity  = "KBL no density"
+)
 
 // The standard wants a designation, and CAD shows only a property, so a material is written as both.
 // The property's context has a digest of the name, by which the reader tells which of them was edited.
@@ -95,6 +99,9 @@ func (w *writer) writeMaterials() {
 			sharedKey{entity: "REPRESENTATION_CONTEXT", detail: mark},
 			func() ref { return w.Add("REPRESENTATION_CONTEXT", str(mark), str("")) },
 		)
+		// Open CASCADE takes the last number of a part for the density of its material, unless that is 0.
+		zero := w.Add("MEASURE_REPRESENTATION_ITEM", str(""), part21.As("LENGTH_MEASURE", part21.Real(0)), w.siUnit("milli", "metre"))
+		w.represent(w.Add("PROPERTY_DEFINITION", str(noDensity), str(""), view), "", refs{zero}, "")
 		definition := w.Add("PROPERTY_DEFINITION", str(materialProperty), str(materialName), view)
 		w.Add(
 			"PROPERTY_DEFINITION_REPRESENTATION",

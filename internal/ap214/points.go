@@ -61,7 +61,7 @@ func (r *reader) sortPoints() {
 			r.model.CartesianPoint = append(r.model.CartesianPoint, point)
 		}
 	}
-	r.points = nil
+	r.model.CartesianPoint, r.points = append(r.model.CartesianPoint, r.workedOut...), nil
 }
 
 func (r *reader) readPointList(representation entity) {

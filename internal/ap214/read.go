@@ -55,8 +55,9 @@ type reader struct {
 	kinds   []kind
 	decoded []bool
 	// checked is set once every reference in the file has been checked, so that none is reported twice.
-	checked bool
-	keys    slab.Strings
+	checked       bool
+	expectsShapes bool
+	keys          slab.Strings
 	// materialTwins are by the key of their view.
 	materialTwins idmap.Map[materialTwin]
 
@@ -72,15 +73,22 @@ type reader struct {
 type ReadOptions struct {
 	// Thorough parses every instance and checks every reference, geometry included.
 	Thorough bool
+	// ExpectsShapes is true if nobody could think that the file's solids are mapped.
+	ExpectsShapes bool
 }
 
 // Contents is what a STEP file holds.
 type Contents struct {
 	Model *ap214v1.Model
-	// Solids is the number of solids, which the model has no place for.
-	Solids int
-	// OwnSolids is the number of tubes and stand-ins, which are not among Solids.
-	OwnSolids int
+	Extras
+}
+
+// Extras are what a STEP file says beyond its model. A model that comes from no file has none.
+type Extras struct {
+	// Solids is the number of solids, but for our own tubes and stand-ins, which OwnSolids counts.
+	Solids, OwnSolids int
+	// HasBody has the keys of the views whose shape has solids or surfaces.
+	HasBody map[string]bool
 	// Layers has the names of the layers that the curves of a centre line are on, by its key.
 	Layers map[string][]string
 	// IsBareFormat1 is true for a file that format 1 wrote without carried values: its model names no format.
@@ -91,7 +99,7 @@ type Contents struct {
 func Read(ctx context.Context, file *part21.File, options ReadOptions, report *diag.Report) (Contents, error) {
 	r := &reader{
 		ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, model: &ap214v1.Model{},
-		kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
+		expectsShapes: options.ExpectsShapes, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
 	}
 	if err := r.checkSchema(); err != nil {
 		return Contents{}, err
@@ -114,13 +122,10 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	if err := ctx.Err(); err != nil {
 		return Contents{}, err
 	}
-	return Contents{
-		Model:         r.model,
-		Solids:        solids,
-		OwnSolids:     r.ownSolids,
-		Layers:        r.layersOfLine,
-		IsBareFormat1: r.settleFormat(),
-	}, r.decoder.Err()
+	extras := Extras{
+		Solids: solids, OwnSolids: r.ownSolids, HasBody: r.viewsWithBodies(), Layers: r.layersOfLine, IsBareFormat1: r.settleFormat(),
+	}
+	return Contents{r.model, extras}, r.decoder.Err()
 }
 
 // each visits the instances that have one of the entity names, in file order.

@@ -1,6 +1,9 @@
 package ap214
 
 import (
+	"slices"
+	"strings"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -16,12 +19,14 @@ type shapeState struct {
 	spaces      map[part21.Index]*space
 	points      []*ap214v1.CartesianPoint // by instance; nil until one is read
 	// listed are the points of our list whose names are not yet in listedNames.
-	listed       []part21.Index
-	listedNames  idmap.Map[bool]
+	listed      []part21.Index
+	listedNames idmap.Map[bool]
+	// workedOut are the points of curves that have no instance.
+	workedOut    []*ap214v1.CartesianPoint
 	layersOfLine map[string][]string
 	layersOfItem map[part21.Index][]layer
 
-	shapeProperties, otherCurves, ownSolids int
+	shapeProperties, curvePieces, ownSolids int
 }
 
 // space is what placements need to know of a shape representation.
@@ -81,6 +86,26 @@ func (r *reader) readShapes() {
 			own(secondView, first)
 		}
 	})
+}
+
+// viewsWithBodies returns the keys of the views whose shape has solids or surfaces.
+func (r *reader) viewsWithBodies() map[string]bool {
+	views := map[string]bool{}
+	for representation, view := range r.viewOfShape {
+		names := strings.Join(r.file.TypeOf(representation).Names, " ")
+		if strings.Contains(names, "BREP") || strings.Contains(names, "SURFACE") || strings.Contains(names, "TESSELLATED") {
+			views[r.key(view)] = true
+		} else if known := r.spaces[representation]; known != nil && slices.ContainsFunc(known.items, r.isBody) {
+			views[r.key(view)] = true
+		}
+	}
+	return views
+}
+
+var solidEntities = []string{"MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP", "TESSELLATED_SOLID", "CSG_SOLID"}
+
+func (r *reader) isBody(item part21.Index) bool {
+	return r.file.TypeOf(item).Has(solidEntities...) || r.file.TypeOf(item).Has("SHELL_BASED_SURFACE_MODEL")
 }
 
 func (r *reader) space(representation part21.Index) *space {

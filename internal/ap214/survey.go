@@ -76,7 +76,7 @@ func (r *reader) checkAllReferences() error {
 func (r *reader) reportUnread() (solids int) {
 	r.reportUnusedAnnotations()
 	for _, t := range r.file.Types() {
-		if t.Has("MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP", "TESSELLATED_SOLID", "CSG_SOLID") {
+		if t.Has(solidEntities...) {
 			solids += len(t.Instances)
 		}
 		name := t.Names[0]
@@ -100,14 +100,14 @@ func (r *reader) reportUnread() (solids int) {
 	own := r.countOwnShapes()
 	faces := max(len(r.file.Select("ADVANCED_FACE", "FACE_SURFACE", "TRIANGULATED_FACE"))-own.faces, 0)
 	solids, r.shapeProperties, r.ownSolids = max(solids-own.solids, 0), max(r.shapeProperties-own.properties, 0), own.solids
-	if solids+faces+r.shapeProperties+r.otherCurves > 0 {
+	if solids+faces+r.shapeProperties > 0 && !r.expectsShapes {
 		r.report.Info(
 			diag.GeometryNotMapped,
 			diag.Place{},
-			"shapes are not mapped (solids: %d, faces: %d, free curves: %d, properties of shapes: %d)",
+			"shapes are not mapped (solids: %d, faces: %d, properties of shapes: %d)",
 			solids,
 			faces,
-			r.otherCurves,
+
 			r.shapeProperties,
 		)
 	}

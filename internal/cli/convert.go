@@ -37,7 +37,7 @@ stop the others, and no output replaces an input or another output.`,
 	flags.BoolVar(&o.options.NativeOnly, "native-only", false, "leave out what AP214 has no place for, instead of carrying it")
 	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
 	o.addProfileFlag(command)
-	flags.StringVar(&o.root, "root", "", "part `number` of the root assembly that becomes the Harness")
+	o.addRootFlag(command)
 	jobs := flags.IntP("jobs", "j", min(runtime.GOMAXPROCS(0), 4), "most files at work at once")
 	quiet := flags.BoolP("quiet", "q", false, "print only warnings and errors")
 	o.addInputFlags(command)

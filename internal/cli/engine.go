@@ -25,6 +25,8 @@ type engine interface {
 		onPhase func(mapperv1.Phase),
 	) (convert.Result, error)
 	validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error)
+	merge(ctx context.Context, out io.Writer, original, returned io.Reader, options *mapperv1.Options) (convert.Comparison, error)
+	diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error)
 	Close() error
 }
 
@@ -42,6 +44,19 @@ func (local) convert(
 
 func (local) validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error) {
 	return convert.Validate(ctx, input, options, convert.Environment{Reserve: prepareHeap})
+}
+
+func (local) merge(
+	ctx context.Context,
+	out io.Writer,
+	original, returned io.Reader,
+	options *mapperv1.Options,
+) (convert.Comparison, error) {
+	return convert.Merge(ctx, out, original, returned, options, convert.Environment{Reserve: prepareHeap})
+}
+
+func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
+	return convert.Diff(ctx, before, after, options, convert.Environment{Reserve: prepareHeap})
 }
 
 func (local) Close() error { return nil }
@@ -65,6 +80,21 @@ func (r remote) convert(
 func (r remote) validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error) {
 	result, err := r.Validate(ctx, input, options)
 	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
+}
+
+func (r remote) merge(
+	ctx context.Context,
+	out io.Writer,
+	original, returned io.Reader,
+	options *mapperv1.Options,
+) (convert.Comparison, error) {
+	c, err := r.Merge(ctx, out, original, returned, options)
+	return convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes}, r.explain(ctx, err, len(c.Diagnostics) > 0)
+}
+
+func (r remote) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
+	c, err := r.Diff(ctx, before, after, options)
+	return convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes}, r.explain(ctx, err, len(c.Diagnostics) > 0)
 }
 
 func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) error {

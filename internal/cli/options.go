@@ -77,6 +77,10 @@ func (o *optionFlags) addProfileFlag(command *cobra.Command) {
 	cobra.CheckErr(command.MarkFlagFilename("profile", "yaml", "yml"))
 }
 
+func (o *optionFlags) addRootFlag(command *cobra.Command) {
+	command.Flags().StringVar(&o.root, "root", "", "part `number` of the root assembly that becomes the Harness")
+}
+
 func completeWith(command *cobra.Command, flag string, values ...string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }

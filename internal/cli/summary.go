@@ -58,7 +58,7 @@ func cadLine(s *mapperv1.Summary, withSolids bool) string {
 		facts = append(facts, count(s.GetUnshownPieces(), "placed piece")+" that CAD cannot show")
 	}
 	if !withSolids && len(facts) > 0 {
-		facts = append(facts, "--solids adds tubes and stand-ins")
+		facts = append(facts, "see --solids")
 	}
 	return strings.Join(facts, "; ")
 }

@@ -89,7 +89,7 @@ func TestNoTextChangesWhatCADCounts(t *testing.T) {
 }
 
 func TestAModelInARelativeLocationIsLoaded(t *testing.T) {
-	for _, location := range []string{"geo/", "geo", `.\geo\`} {
+	for _, location := range []string{"geo/", "geo", `.\geo\`, "geo/housing.stp"} {
 		kbl := testkit.Replace(
 			t,
 			testkit.Sample(t, "door.kbl"),
@@ -97,12 +97,14 @@ func TestAModelInARelativeLocationIsLoaded(t *testing.T) {
 			"housing.stp</File_name><Location>"+location+"</Location>",
 		)
 		step, folder := must(t, kbl).text, t.TempDir()
-		for _, text := range []string{step, must(t, kbl, nativeOnly).text} {
-			model := asKBL(t, text).GetExternalReference()[0]
-			equal(t, "the location and name", model.GetLocation()+" "+model.GetFileName(), location+" housing.stp")
+		whereIs := func(step string) string {
+			model := asKBL(t, step).GetExternalReference()[0]
+			return model.GetLocation() + " " + model.GetFileName()
 		}
-		moved := asKBL(t, testkit.Replace(t, step, "geo/housing.stp", "cad/housing.stp")).GetExternalReference()[0]
-		equal(t, "after an edit", strings.TrimPrefix(moved.GetLocation(), "./")+" "+moved.GetFileName(), "cad/ housing.stp")
+		equal(t, "the location and name", whereIs(step), location+" housing.stp")
+		equal(t, "without carried values", whereIs(must(t, kbl, nativeOnly).text), strings.TrimSuffix(location, "housing.stp")+" housing.stp")
+		moved := strings.TrimPrefix(whereIs(testkit.Replace(t, step, "geo/housing.stp", "cad/housing.stp")), "./")
+		equal(t, "after an edit", strings.Replace(moved, "/housing.stp ", "/ ", 1), "cad/ housing.stp")
 		if err := os.Mkdir(filepath.Join(folder, "geo"), 0o750); err != nil {
 			t.Fatal(err)
 		}

@@ -45,13 +45,16 @@ type job struct {
 	report  *diag.Report
 	summary *mapperv1.Summary
 	spools  []*spool.Spool
+	// isReturned is true for the STEP file of a merge.
+	isReturned bool
+	// textSize is that of the input, unpacked.
+	textSize int64
 
 	kbl   *kblv1.KblContainer
 	index kbl.Index
 	ap214 *ap214v1.Model
-	// contents is what else a STEP input has, and solids what else a STEP result gets.
-	contents ap214.Contents
-	solids   ap214.Solids
+	// solids are written beside the model.
+	solids ap214.Solids
 	// header and notes are what a STEP or KBL file says of itself.
 	header part21.Header
 	notes  func() []string // nil for any other input
@@ -151,14 +154,14 @@ func (j *job) phase(phase mapperv1.Phase) {
 }
 
 // verdict refuses an input that has errors or, if the job is strict, warnings.
-func (j *job) verdict() error {
-	if j.strict && j.report.Errors() == 0 && j.report.Warnings() > 0 {
+func (j *job) verdict() error { return j.verdictOn(j.report.Warnings()) }
+
+func (j *job) verdictOn(warnings uint64) error {
+	if j.strict && j.report.Errors() == 0 && warnings > 0 {
 		return j.report.Refuse(
 			diag.StrictRefusal,
 			diag.Place{},
-			"strict mode refuses an input with warnings, and this one has %d",
-			j.report.Warnings(),
-		)
+			"strict mode refuses an input with warnings, and this one has %d", warnings)
 	}
 	return j.report.Err()
 }

@@ -47,7 +47,7 @@ func (j *job) checkSolids(format mapperv1.Format) {
 	case j.wantsSolids && !isStep:
 		j.wantsSolids = false
 		j.report.Info(diag.NoSolid, diag.Place{}, "solids are written only to STEP")
-	case !j.wantsSolids && isStep && j.contents.OwnSolids > 0:
+	case !j.wantsSolids && isStep && j.mapping.Extras.OwnSolids > 0:
 		j.report.Info(diag.NoSolid, diag.Place{}, "the input's tubes and stand-ins are written again only with --solids")
 	}
 }

@@ -37,6 +37,9 @@ func memoryToOpen(kind content, size int64) int64 {
 	return size * memoryPerTextByte
 }
 
+// memoryToMerge is for the copy of the original that the changes are told by.
+func memoryToMerge(size int64) int64 { return size * memoryPerTextByte / 2 }
+
 // memoryToDecode is what JSON of many small objects needs beyond memoryToOpen. Decoding it cannot
 // be cancelled, so this must be a bound.
 func memoryToDecode(json []byte) int64 {

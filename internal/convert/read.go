@@ -10,16 +10,13 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 )
 
 // read leaves the job with a checked model. A thorough read looks at what a conversion does not need.
-func (j *job) read(stream io.Reader, thorough bool) (err error) {
-	input, inPlace := stream.(*io.SectionReader)
-	if !inPlace {
-		if input, err = j.receive(stream, 0); err != nil {
-			return err
-		}
+func (j *job) read(stream io.Reader, thorough bool) error {
+	input, err := j.hold(stream)
+	if err != nil {
+		return err
 	}
 	j.summary.InputBytes = uint64(input.Size())
 	if err := j.reserve(baseMemory); err != nil {
@@ -30,6 +27,7 @@ func (j *job) read(stream io.Reader, thorough bool) (err error) {
 	if err != nil {
 		return err
 	}
+	j.textSize = text.Size()
 	if kind == xmlText && text.Size() > previewAbove {
 		if err := j.previewKBL(text); err != nil {
 			return err
@@ -53,6 +51,14 @@ func (j *job) read(stream io.Reader, thorough bool) (err error) {
 		return err
 	}
 	return j.check(thorough || kind == jsonText || !isKBL(j.target()))
+}
+
+// hold returns an input for random access: in place if it has that, and else spooled.
+func (j *job) hold(stream io.Reader) (*io.SectionReader, error) {
+	if input, inPlace := stream.(*io.SectionReader); inPlace {
+		return input, nil
+	}
+	return j.receive(stream, 0)
 }
 
 // previewAbove is the size from which the ends of a KBL file are looked at before it is loaded.
@@ -101,12 +107,9 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	if err := j.reserve(memoryToRead(file)); err != nil {
 		return err
 	}
-	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough}, j.report)
+	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
-	j.contents, j.contents.Model = contents, nil
-	if contents.IsBareFormat1 {
-		j.mapping.Format = mapping.Format1
-	}
+	j.mapping.Extras = contents.Extras
 	return err
 }
 

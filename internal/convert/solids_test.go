@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -135,4 +136,22 @@ func TestSolidsAreReserved(t *testing.T) {
 	if more := reserved(withSolids) - reserved(nil); more < 25*400 {
 		t.Errorf("the solids reserve %d bytes", more)
 	}
+}
+
+func TestCurvesThatDoNotMeetGetASolidEach(t *testing.T) {
+	container := testkit.HarnessOfRoutes([]geom.Polyline{{{}, {100, 0, 0}, {600, 0, 0}, {700, 0, 0}}}, []float64{1})
+	points := container.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()
+	container.Segment[0].CenterCurve = []*kblv1.BSplineCurve{
+		{Degree: new(int64(1)), ControlPoints: points[:2]},
+		{Degree: new(int64(1)), ControlPoints: points[2:]},
+	}
+	o := must(t, xmlOf(t, container), withSolids).says(t, diag.BundleShape, "do not meet")
+	equal(t, "tubes of 100 mm", strings.Count(o.text, "VOLUME_MEASURE(314.15926536)"), 2)
+}
+
+func TestThePieceThatCostsAPartItsStandInIsNamed(t *testing.T) {
+	container := asKBL(t, testkit.Sample(t, "tailgate.kbl"))
+	container.Harness.FixingOccurrence[1].Placement = nil
+	o := must(t, xmlOf(t, container), withSolids).says(t, diag.NoSolid, `"F2" has no Placement`, "7 placed pieces")
+	equal(t, "stand-ins and pieces not shown", fmt.Sprint(o.Summary.GetStandIns(), o.Summary.GetUnshownPieces()), "13 7")
 }

@@ -61,6 +61,14 @@ const (
 	Cycle             Code = "CYCLE"
 )
 
+// Codes for a merge.
+const (
+	OtherHarness Code = "OTHER_HARNESS"
+	NotReturned  Code = "NOT_RETURNED"
+	Ambiguous    Code = "AMBIGUOUS"
+	NeedsLook    Code = "NEEDS_LOOK"
+)
+
 // Codes for the mapping.
 const (
 	DefaultUsed        Code = "DEFAULT_USED"

@@ -36,6 +36,8 @@ type Report struct {
 	Limit int
 	// Lenient makes a Fault a warning instead of an error.
 	Lenient bool
+	// Ignored are the codes whose infos and warnings are passed over.
+	Ignored []Code
 
 	listed   []*mapperv1.Diagnostic
 	tallies  []tally
@@ -61,9 +63,12 @@ func (r *Report) Refuse(code Code, place Place, format string, args ...any) erro
 	return ErrRefused
 }
 
+// IsLenient reports whether faults are only warnings.
+func (r *Report) IsLenient() bool { return r != nil && r.Lenient }
+
 // Fault reports a breach of the schema that a conversion can work around.
 func (r *Report) Fault(code Code, place Place, format string, args ...any) {
-	if r != nil && r.Lenient {
+	if r.IsLenient() {
 		r.Warn(code, place, format, args...)
 	} else {
 		r.Error(code, place, format, args...)
@@ -77,9 +82,13 @@ func (r *Report) Warn(code Code, place Place, format string, args ...any) {
 
 // Lose warns that one value or object is left out, and counts it.
 func (r *Report) Lose(code Code, place Place, format string, args ...any) {
-	r.Warn(code, place, format, args...)
-	r.CountLeftOut(1)
+	if !r.ignores(code) {
+		r.Warn(code, place, format, args...)
+		r.CountLeftOut(1)
+	}
 }
+
+func (r *Report) ignores(code Code) bool { return r == nil || slices.Contains(r.Ignored, code) }
 
 // Info reports something worth knowing.
 func (r *Report) Info(code Code, place Place, format string, args ...any) {
@@ -94,7 +103,7 @@ func (r *Report) CountLeftOut(n int) {
 }
 
 func (r *Report) add(severity mapperv1.Severity, code Code, place Place, format string, args ...any) {
-	if r == nil || !r.admit(severity, code) {
+	if r == nil || severity != mapperv1.Severity_SEVERITY_ERROR && r.ignores(code) || !r.admit(severity, code) {
 		return
 	}
 	diagnostic := &mapperv1.Diagnostic{Severity: severity, Code: string(code), Message: Clean(fmt.Sprintf(format, args...)), Count: 1}

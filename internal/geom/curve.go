@@ -29,6 +29,33 @@ func NewSpline(degree int, points []Vector, knots Knots) Spline {
 // Domain returns the parameters at which the curve begins and ends.
 func (s Spline) Domain() (from, to float64) { return s.Knots[s.Degree], s.Knots[len(s.Points)] }
 
+// Ends returns where the curve begins and ends.
+func (s Spline) Ends() [2]Vector {
+	from, to := s.Domain()
+	return [2]Vector{s.At(from), s.At(to)}
+}
+
+// Reversed returns a copy that runs the other way.
+func (s Spline) Reversed() Spline {
+	reversed := Spline{s.Degree, Polyline(s.Points).Reversed(), slices.Clone(s.Weights), make([]float64, len(s.Knots))}
+	slices.Reverse(reversed.Weights)
+	for i, knot := range s.Knots {
+		reversed.Knots[len(s.Knots)-1-i] = s.Knots[0] + s.Knots[len(s.Knots)-1] - knot
+	}
+	return reversed
+}
+
+// CountedKnots returns the knots as STEP writes them.
+func (s Spline) CountedKnots() (knots Knots) {
+	for i, knot := range s.Knots {
+		if i == 0 || knot != s.Knots[i-1] {
+			knots.Values, knots.Multiplicities = append(knots.Values, knot), append(knots.Multiplicities, 0)
+		}
+		knots.Multiplicities[len(knots.Multiplicities)-1]++
+	}
+	return knots
+}
+
 // Breaks returns the ends of the domain, and the distinct knots between them.
 func (s Spline) Breaks() []float64 {
 	return slices.Compact(slices.Clone(s.Knots[s.Degree : len(s.Points)+1]))

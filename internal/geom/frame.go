@@ -116,18 +116,22 @@ func FromZX(origin, z, x Vector) (frame Frame, ok bool) {
 	return Frame{origin, y.Cross(z), y, z}, ok
 }
 
-func (f Frame) direction(v Vector) Vector {
+// Point takes a point given in f's coordinates to those of f's parent.
+func (f Frame) Point(v Vector) Vector { return f.Origin.Plus(f.Direction(v)) }
+
+// Direction does the same for a direction.
+func (f Frame) Direction(v Vector) Vector {
 	return f.X.Times(v[0]).Plus(f.Y.Times(v[1])).Plus(f.Z.Times(v[2])).Plus(Vector{})
 }
 
 // Place takes a frame given in f's coordinates to those of f's parent.
 func (f Frame) Place(inner Frame) Frame {
-	return Frame{f.Origin.Plus(f.direction(inner.Origin)), f.direction(inner.X), f.direction(inner.Y), f.direction(inner.Z)}
+	return Frame{f.Origin.Plus(f.Direction(inner.Origin)), f.Direction(inner.X), f.Direction(inner.Y), f.Direction(inner.Z)}
 }
 
 // Inverse returns the parent's frame in f's coordinates.
 func (f Frame) Inverse() Frame {
 	inverse := Frame{X: Vector{f.X[0], f.Y[0], f.Z[0]}, Y: Vector{f.X[1], f.Y[1], f.Z[1]}, Z: Vector{f.X[2], f.Y[2], f.Z[2]}}
-	inverse.Origin = inverse.direction(f.Origin.Times(-1))
+	inverse.Origin = inverse.Direction(f.Origin.Times(-1))
 	return inverse
 }

@@ -113,3 +113,19 @@ func Join(lines []Polyline) (joined Polyline) {
 	}
 	return joined
 }
+
+// Deviation returns how far either line gets from the other. It looks at a bounded number of places on each.
+func Deviation(a, b Polyline) (deviation float64) {
+	const places = 256
+	for _, pair := range [...][2]Polyline{{a, b}, {b, a}} {
+		points := pair[0].Resample(places)
+		if len(pair[0]) <= places {
+			points = append(points, pair[0]...)
+		}
+		for _, point := range points {
+			_, distance := pair[1].Project(point)
+			deviation = max(deviation, distance)
+		}
+	}
+	return deviation
+}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
 )
 
@@ -18,7 +19,7 @@ type (
 
 // said returns a text, or "" for a placeholder.
 func said(text string) string {
-	if mapping.IsPlaceholder(text) {
+	if kbl.IsPlaceholder(text) {
 		return ""
 	}
 	return text
@@ -26,7 +27,7 @@ func said(text string) string {
 
 // join joins the texts that say something.
 func join(separator string, texts ...string) string {
-	return strings.Join(slices.DeleteFunc(texts, mapping.IsPlaceholder), separator)
+	return strings.Join(slices.DeleteFunc(texts, kbl.IsPlaceholder), separator)
 }
 
 // enter adds to the title block of a part, which may be nil, if there is a value.

@@ -116,7 +116,7 @@ func (c *checker) miscounted(object schema.Object, field *schema.Field, found in
 			c.report.Error(diag.TooManyValues, place, "%s has %d %s, but may have %d", object.Class.Name, count, field.Name, field.Max)
 		}
 		return true
-	case !c.policy.Prune || !c.policy.Mapped && !c.report.Lenient:
+	case !c.policy.Prune || !c.policy.Mapped && !c.report.IsLenient():
 		c.report.Fault(diag.MissingValue, place, "%s has %d %s, but needs %d", object.Class.Name, count, field.Name, field.Min)
 		return true
 	case count < found:
@@ -195,7 +195,7 @@ func (c *checker) text(object schema.Object, field *schema.Field) {
 	switch {
 	case c.policy.Mapped:
 		c.report.Warn(diag.DefaultUsed, diag.KBL(object.ID()), "%s lacks %s; %q stands in", Describe(object), field.Name, value)
-	case c.report.Lenient:
+	case c.report.IsLenient():
 		c.report.Warn(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s; %q stands in", Describe(object), field.Name, value)
 	default:
 		c.report.Error(diag.MissingValue, diag.KBL(object.ID()), "%s lacks the required %s", Describe(object), field.Name)
@@ -206,7 +206,7 @@ func (c *checker) text(object schema.Object, field *schema.Field) {
 // children checks the children in a field, and returns how many are left.
 func (c *checker) children(object schema.Object, field *schema.Field) int {
 	count := field.Len(object)
-	if count == 0 && (c.policy.Mapped || c.report.Lenient) && needsOnlyText(field.Class) {
+	if count == 0 && (c.policy.Mapped || c.report.IsLenient()) && needsOnlyText(field.Class) {
 		child := field.Class.New()
 		child.SetID(c.freeID(object.ID() + "_" + field.Name))
 		c.index.Put(child.ID(), child)

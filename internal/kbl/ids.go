@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -76,3 +77,10 @@ func Referred(root schema.Object) map[string]bool {
 
 // IsID reports whether XML allows a text as an id.
 func IsID(text string) bool { return xmlscan.IsNCName(text) }
+
+// IndexOf returns the objects of a container that has passed Check, by id.
+func IndexOf(container *kblv1.KblContainer) *idmap.Map[schema.Object] {
+	objects := &idmap.Map[schema.Object]{}
+	schema.Of(container).Walk(func(object schema.Object) { objects.Put(object.ID(), object) })
+	return objects
+}

@@ -1,6 +1,9 @@
 package kbl
 
 import (
+	"slices"
+	"strings"
+
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
@@ -124,4 +127,37 @@ func Count(container *kblv1.KblContainer) (counts Counts) {
 		}
 	})
 	return counts
+}
+
+// KeyElement returns the element that people know the objects of a class by, or "".
+func KeyElement(class *schema.Class) string {
+	for _, element := range [...]string{"Part_number", "Document_number", "Wire_number", "Special_wire_id", "Id", "Cavity_number"} {
+		if field := class.Field(element); field != nil && field.Kind == schema.Text {
+			return element
+		}
+	}
+	return ""
+}
+
+// IsPlaceholder reports whether a text says nothing.
+func IsPlaceholder(text string) bool {
+	text = strings.TrimSpace(text)
+	return text == "" || text == Null
+}
+
+// Remove takes the objects in their own right for which unwanted holds out of a container. References to them stay.
+func Remove(container *kblv1.KblContainer, unwanted func(schema.Object) bool) {
+	var from func(parent schema.Object)
+	from = func(parent schema.Object) {
+		for _, field := range allObjects[parent.Class.Index] {
+			children := slices.DeleteFunc(field.Children(parent), unwanted)
+			if len(children) < field.Len(parent) {
+				field.SetChildren(parent, children)
+			}
+			for _, child := range children {
+				from(child)
+			}
+		}
+	}
+	from(schema.Of(container))
 }

@@ -143,7 +143,7 @@ func (b *toKBL) properties() {
 		for _, p := range b.partsAt.Get(material.GetDescribedElement()) {
 			if field := p.Class.Field("Material_information"); field.Len(p.Object) > 0 {
 				b.notMapped(material.GetKey(), "KBL has one material for a part, so %q is left out", material.GetMaterialName())
-			} else if p.ours || !IsPlaceholder(material.GetMaterialName()) {
+			} else if p.ours || !kbl.IsPlaceholder(material.GetMaterialName()) {
 				p.Add(field.Name, &kblv1.Material{MaterialKey: &material.MaterialName})
 			}
 		}

@@ -16,6 +16,7 @@ import (
 // class and id, before anything is read into them.
 type bindings struct {
 	model   *ap214v1.Model
+	extras  ap214.Extras
 	format  Format
 	report  *diag.Report
 	classes *classIndex

@@ -24,12 +24,18 @@ const (
 	pointUnitName = "millimetres per point unit"
 )
 
-// carryTheRest maps the model back, and carries the difference. It returns the number of values.
-func (f *toAP214) carryTheRest() (int, error) {
-	back, err := identify(f.ctx, f.model, currentFormat, Profile{}, nil)
+// readBack returns what the native values of the model read as.
+func (f *toAP214) readBack() (*bindings, error) {
+	back, err := identify(f.ctx, f.model, currentFormat, Options{}, nil, nil)
 	if err == nil {
 		err = read(f.ctx, back, f.premises, Profile{})
 	}
+	return back, err
+}
+
+// carryTheRest maps the model back, and carries the difference. It returns the number of values.
+func (f *toAP214) carryTheRest() (int, error) {
+	back, err := f.readBack()
 	if err != nil {
 		return 0, err
 	}

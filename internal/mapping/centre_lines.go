@@ -1,6 +1,9 @@
 package mapping
 
 import (
+	"cmp"
+	"slices"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
@@ -33,34 +36,91 @@ func (f *toAP214) centreLines() {
 }
 
 func (b *toKBL) centreLines() {
+	fileIsClamped := clampedLead(b.model.GetCentreLine()...) >= 0
+	names := b.layerNames()
 	for _, s := range b.segments {
-		b.setText(s.mapped, "Id", s.line.GetName())
+		name := s.line.GetName()
+		if !s.ours && saysNothing(name) {
+			name = cmp.Or(names[s.line.GetKey()], name)
+		}
+		b.setText(s.mapped, "Id", name)
+		clamped := fileIsClamped
+		if lead := clampedLead(s.line); lead != 0 {
+			clamped = lead > 0
+		}
 		for _, curve := range s.line.GetCurve() {
-			ids := make([]string, len(curve.GetControlPoint()))
-			for j, key := range curve.GetControlPoint() {
-				ids[j] = b.pointID(key)
-			}
-			s.Add("Center_curve", &kblv1.BSplineCurve{Degree: new(int64(curve.GetDegree())), ControlPoints: ids})
-			if uniform, _ := ap214.Knots(curve).Uniform(int(curve.GetDegree())); !uniform && curve.GetDegree() > 1 {
-				b.notMapped(s.line.GetKey(), "KBL has no knots, so the uneven ones of %q are left out, and its course changes", s.line.GetName())
-			}
+			b.centreCurve(s, curve, clamped)
 		}
 	}
 }
 
-// lineEnds returns where a centre line begins and ends.
-func (b *bindings) lineEnds(line *ap214v1.CentreLine) (ends [2]geom.Vector) {
-	for i, curve := range line.GetCurve() {
-		points := make([]geom.Vector, len(curve.GetControlPoint()))
-		for j, key := range curve.GetControlPoint() {
-			points[j] = ap214.Position(b.pointAt.Get(key).model)
+// clampedLead is how many more of the curves with even knots are clamped than are not.
+func clampedLead(lines ...*ap214v1.CentreLine) (lead int) {
+	for _, line := range lines {
+		for _, curve := range line.GetCurve() {
+			switch uniform, clamped := ap214.Knots(curve).Uniform(int(curve.GetDegree())); {
+			case !uniform || curve.GetDegree() == 1:
+			case clamped:
+				lead++
+			default:
+				lead--
+			}
 		}
-		_, clamped := ap214.Knots(curve).Uniform(int(curve.GetDegree()))
-		start, end := geom.SplineEnds(int(curve.GetDegree()), points, clamped || curve.GetDegree() > scene.HighestDegree)
-		if i == 0 {
-			ends[0] = start
-		}
-		ends[1] = end
 	}
-	return ends
+	return lead
+}
+
+// layerNames returns, by the key of a line, the name of a layer that no other line is on.
+func (b *toKBL) layerNames() (names map[string]string) {
+	var lines map[string]int
+	for _, layers := range b.extras.Layers {
+		for _, layer := range layers {
+			put(&lines, layer, lines[layer]+1)
+		}
+	}
+	for key, layers := range b.extras.Layers {
+		if i := slices.IndexFunc(layers, func(layer string) bool { return lines[layer] == 1 }); i >= 0 {
+			put(&names, key, layers[i])
+		}
+	}
+	return names
+}
+
+func (b *toKBL) centreCurve(s segment, curve *ap214v1.BSplineCurve, clamped bool) {
+	degree := int(curve.GetDegree())
+	if degree > scene.HighestDegree || scene.HasEvenKnots(degree, ap214.Knots(curve), clamped) {
+		ids := make([]string, len(curve.GetControlPoint()))
+		for i, key := range curve.GetControlPoint() {
+			ids[i] = b.pointID(key)
+		}
+		s.Add("Center_curve", &kblv1.BSplineCurve{Degree: new(int64(degree)), ControlPoints: ids})
+		if degree > scene.HighestDegree {
+			b.notMapped(s.line.GetKey(), "KBL has no knots, so those of %q are left out, and its course may change", s.line.GetName())
+		}
+		return
+	}
+	splines := ap214.LineSplines(&ap214v1.CentreLine{Curve: []*ap214v1.BSplineCurve{curve}}, b.positionAt)
+	for _, piece := range scene.WithoutKnots(splines, clamped) {
+		ids := make([]string, len(piece.Points))
+		for i, point := range piece.Points {
+			ids[i] = b.newPoint(point, b.millimetres)
+		}
+		s.Add("Center_curve", &kblv1.BSplineCurve{Degree: new(int64(degree)), ControlPoints: ids})
+	}
+}
+
+func (b *bindings) positionAt(key string) geom.Vector {
+	return ap214.Position(b.pointAt.Get(key).model)
+}
+
+// lineEnds returns where a centre line begins and ends.
+func (b *bindings) lineEnds(line *ap214v1.CentreLine) [2]geom.Vector {
+	splines := ap214.LineSplines(line, b.positionAt)
+	ends := func(spline geom.Spline) [2]geom.Vector {
+		if spline.Degree > scene.HighestDegree {
+			return geom.Polyline(spline.Points).Ends()
+		}
+		return spline.Ends()
+	}
+	return [2]geom.Vector{ends(splines[0])[0], ends(splines[len(splines)-1])[1]}
 }

@@ -11,11 +11,13 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/ptr"
 )
 
 // A class note is a stored format, described in docs/mapping.md.
 
-const classNoteType = "AP214 classification"
+// ClassNoteType is the Instruction_type of a class note.
+const ClassNoteType = "AP214 classification"
 
 // levelNames are the values of classNote.On, in the order of owner.levels.
 var levelNames = [3]string{"product", "version", "file"}
@@ -154,4 +156,10 @@ func (n *classNote) parse(text string) (fault string) {
 		return "it is too long for STEP"
 	}
 	return ""
+}
+
+// IsSameClass reports whether two notes name one class of one system.
+func IsSameClass(a, b string) bool {
+	var first, second classNote
+	return first.parse(a) == "" && second.parse(b) == "" && first.ID == second.ID && ptr.Value(first.System) == ptr.Value(second.System)
 }

@@ -27,7 +27,7 @@ const (
 func (f *toAP214) classNote(text string, o owner) {
 	var note classNote
 	if fault := note.parse(text); fault != "" {
-		f.report.Warn(diag.BadValue, diag.KBL(o.id), "the note %q cannot be read, so it gives no class: %s", classNoteType, fault)
+		f.report.Warn(diag.BadValue, diag.KBL(o.id), "the note %q cannot be read, so it gives no class: %s", ClassNoteType, fault)
 		return
 	}
 	all := append([]notedClass{note.notedClass}, note.Above...)
@@ -113,7 +113,7 @@ func (b *toKBL) classNotes() {
 		note.On, note.Definitional, note.Role = level, association.Definitional, role
 		text := toJSON(note)
 		for _, owner := range b.noteTakers(element) {
-			b.instruct(owner.Object, classNoteType, text)
+			b.instruct(owner.Object, ClassNoteType, text)
 		}
 	}
 	b.noteEmptyClasses(&n)
@@ -174,7 +174,7 @@ func (b *toKBL) noteEmptyClasses(n *noteWriter) {
 		if holder := b.firstObject(); holder.Exists() {
 			note := n.note(class.GetKey())
 			note.On = onNothing
-			b.instruct(holder, classNoteType, toJSON(note))
+			b.instruct(holder, ClassNoteType, toJSON(note))
 		} else {
 			b.notMapped(class.GetKey(), "the class %q is left out: there is no part or document to note it on", class.GetId())
 		}

@@ -6,6 +6,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/ptr"
 )
 
@@ -116,7 +117,7 @@ func (f *toAP214) documentDetails(reference *kblv1.ExternalReference, d document
 func (b *toKBL) documentDetails(r *reference) {
 	own, common := r.File.GetProperties(), r.Representation.GetProperties()
 	for _, detail := range documentDetails {
-		if text := cmp.Or(detail.get(r.document, own), detail.get(r.document, common)); !IsPlaceholder(text) {
+		if text := cmp.Or(detail.get(r.document, own), detail.get(r.document, common)); !kbl.IsPlaceholder(text) {
 			b.instruct(r.Object, detail.instructionType, text)
 		}
 	}

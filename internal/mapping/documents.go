@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/ptr"
 )
@@ -35,7 +36,7 @@ func (f *toAP214) documents() {
 			reference.GetProcessingInformation(),
 			func(i *kblv1.ProcessingInstruction) bool { return i.GetInstructionType() == looseMark },
 		)
-		numbered := !IsPlaceholder(reference.GetDocumentNumber())
+		numbered := !kbl.IsPlaceholder(reference.GetDocumentNumber())
 		if numbered && !marked {
 			f.manage(reference, &d)
 		} else {

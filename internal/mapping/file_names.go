@@ -7,6 +7,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 )
 
 // Writers disagree on where a file's name belongs: in the external id, in its source, or in the
@@ -28,8 +29,16 @@ var (
 
 // saysNothing reports whether an identifier is a placeholder, of KBL's kind or of some STEP writer's.
 func saysNothing(text string) bool {
-	return IsPlaceholder(text) || filler.MatchString(strings.TrimSpace(text))
+	return kbl.IsPlaceholder(text) || filler.MatchString(strings.TrimSpace(text))
 }
+
+// boilerplate matches what CAD systems write for a usage that has no name.
+var boilerplate = regexp.MustCompile(
+	`(?i)^\s*(=>\[[\d:]*\]|nauo\d*|next assembly (relationship|usage( occurrence)?)|single instance( usage)?)\s*$`,
+)
+
+// IsNoName reports whether the name of a usage or curve says nothing.
+func IsNoName(text string) bool { return saysNothing(text) || boilerplate.MatchString(text) }
 
 // firstPlace returns the first external id of a file, and its source.
 func firstPlace(file *ap214v1.DocumentFile) (id, source string) {

@@ -31,10 +31,12 @@ type identifier struct {
 	claimed map[*ap214v1.CarriedObject]carrier
 }
 
-// identify is the first step of the way back.
-func identify(ctx context.Context, model *ap214v1.Model, format Format, profile Profile, report *diag.Report) (*bindings, error) {
-	x := &identifier{bindings: &bindings{format: format, report: report, kbl: &kblv1.KblContainer{}}, profile: profile}
-	x.root, x.model = schema.Of(x.kbl), withLatestHarness(model, report)
+// identify is the first step of the way back. Original, if not nil, has the objects of a KBL whose ids no new object may take.
+func identify(
+	ctx context.Context, model *ap214v1.Model, format Format, options Options, original *idmap.Map[schema.Object], report *diag.Report,
+) (*bindings, error) {
+	x := &identifier{bindings: &bindings{model: model, format: format, report: report, kbl: &kblv1.KblContainer{}}, profile: options.Profile}
+	x.root, x.extras, x.ids.original = schema.Of(x.kbl), options.Extras, original
 	x.classes, x.ids.carried = indexClasses(x.model, report), x.model.GetCarriedObject()
 	err := inOrder(ctx,
 		// The ids that we wrote are set aside before any other is given out.
@@ -58,12 +60,15 @@ func (x *identifier) indexCarried() {
 		if object.GetRemainder() && class == pointClass {
 			continue // the native point has the id
 		}
-		if !x.ids.reserve(object.GetKblId()) {
+		if !x.ids.reserve(object.GetKblId()) && object.GetKblId() != "" {
 			put(&repeated, object.GetKblId(), true)
 		}
 	}
 	x.copies = findCopies(x.model, repeated, x.report)
 	for _, object := range objects {
+		if object.GetKblId() == "" && x.ids.original != nil && object.GetKblClass() != containerClass.Name {
+			put(&x.copies, object, true) // its original is in the KBL that the model is merged into
+		}
 		if !x.copies[object] {
 			carry.NestedIDs(object.GetValue(), func(id string) {
 				if !x.ids.reserve(id) {
@@ -105,7 +110,7 @@ func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap
 		if class.Name != carried.GetKblClass() {
 			put(&x.reclassed, id, true)
 		}
-	case x.mayBeID(nativeID):
+	case x.mayBeID(nativeID) && !x.ids.inOriginal(nativeID).Exists():
 		id = nativeID
 	default:
 		id = x.ids.madeUp(class)
@@ -158,7 +163,7 @@ func (x *identifier) bindPoints() {
 		entry, name := kblPoint{model: point}, point.GetName()
 		if !isDerived(point) {
 			entry.id = name
-			if !x.mayBeID(name) {
+			if class := x.ids.inOriginal(name).Class; !x.mayBeID(name) || class != nil && class != pointClass {
 				entry.id = x.ids.madeUp(pointClass)
 			}
 			message := messages.New()
@@ -203,10 +208,14 @@ func (x *identifier) bindSignatures() {
 }
 
 func (x *identifier) bindSegments() {
+	var others []*part
+	var curvesOf map[*part]int
 	for _, line := range x.model.GetCentreLine() {
 		if p := x.partAt(line.GetDescribedElement()); p == nil || p.Class != harnessClass {
-			x.report.Info(diag.GeometryNotMapped, diag.Instance(line.GetKey()),
-				"the curve %q is not mapped: only those of the Harness are segments", line.GetName())
+			if curvesOf[p] == 0 && p != nil {
+				others = append(others, p)
+			}
+			put(&curvesOf, p, curvesOf[p]+1)
 			continue
 		}
 		object := x.bind(x.root, segmentClass, claim(&x.unclaimedSegments, line.GetId()), line.GetId())
@@ -215,6 +224,11 @@ func (x *identifier) bindSegments() {
 			x.report.Info(diag.DefaultUsed, diag.Place{Instance: line.GetKey(), KBLID: object.ID()},
 				"the curve %q has no carried values, and becomes a new Segment", line.GetName())
 		}
+	}
+	for _, p := range others {
+		x.report.Warn(diag.GeometryNotMapped, diag.Instance(p.View.GetKey()),
+			"the curves of the part %q are left out (%d): only those of the Harness are segments", p.Item.GetId(), curvesOf[p])
+		x.report.CountLeftOut(curvesOf[p])
 	}
 }
 

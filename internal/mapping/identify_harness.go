@@ -45,6 +45,9 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	default:
 		candidates = slices.Concat(declared, roots)
 	}
+	if len(candidates) == 0 {
+		candidates = x.loneWireframe(parts)
+	}
 	if len(candidates) > 1 {
 		x.report.Warn(
 			diag.NoHarness,
@@ -59,6 +62,14 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	}
 	candidates[0].class = harnessClass
 	return candidates[0]
+}
+
+// loneWireframe returns the one part of a file if it has nothing but curves, which are then the routes of a Harness.
+func (x *identifier) loneWireframe(parts []*part) []*part {
+	if len(parts) == 1 && !parts[0].declared && len(x.model.GetCentreLine()) > 0 && !x.extras.HasBody[parts[0].View.GetKey()] {
+		return parts
+	}
+	return nil
 }
 
 func partNumbers(parts []*part) string {

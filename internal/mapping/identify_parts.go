@@ -187,7 +187,7 @@ var versionRun = regexp.MustCompile(`\d+|\pL+`)
 // A placeholder comes before all.
 func compareVersions(a, b string) int {
 	runs := func(version string) []string {
-		if IsPlaceholder(version) {
+		if kbl.IsPlaceholder(version) {
 			return nil
 		}
 		return versionRun.FindAllString(version, -1)

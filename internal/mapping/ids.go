@@ -17,6 +17,8 @@ type idSpace struct {
 	carried []*ap214v1.CarriedObject
 	// referred has the ids that carried values point at. It is made when the first id is made up.
 	referred *idmap.Map[bool]
+	// original has the objects of the KBL that the model will be merged into, or is nil.
+	original *idmap.Map[schema.Object]
 	counters map[*schema.Class]int
 }
 
@@ -26,6 +28,13 @@ func (s *idSpace) reserve(id string) bool { return s.objects.Put(id, schema.Obje
 func (s *idSpace) isFree(id string) bool {
 	_, taken := s.objects.Lookup(id)
 	return !taken
+}
+
+func (s *idSpace) inOriginal(id string) schema.Object {
+	if s.original == nil {
+		return schema.Object{}
+	}
+	return s.original.Get(id)
 }
 
 // madeUp returns an id that nothing has and nothing points at: a reference whose target is gone must
@@ -40,7 +49,7 @@ func (s *idSpace) madeUp(class *schema.Class) string {
 	}
 	for {
 		put(&s.counters, class, s.counters[class]+1)
-		if id := class.Name + "_" + strconv.Itoa(s.counters[class]); s.isFree(id) && !s.referred.Get(id) {
+		if id := class.Name + "_" + strconv.Itoa(s.counters[class]); s.isFree(id) && !s.referred.Get(id) && !s.inOriginal(id).Exists() {
 			return id
 		}
 	}

@@ -46,7 +46,7 @@ func (f *toAP214) instructions(object schema.Object, o owner) {
 		name, value := *instruction.Text("Instruction_type"), *instruction.Text("Instruction_value")
 		switch element, _ := attributeNamed(object.Class, name); {
 		case instruction.Class.Field("External_reference").Len(instruction) > 0, element != nil:
-		case name == classNoteType:
+		case name == ClassNoteType:
 			f.classNote(value, o)
 		case !strings.HasPrefix(name, ownTypePrefix):
 			f.instructionProperty(o.own, ap214.Fit(name), ap214.Fit(value), ptr.Value(instruction.Text("Classification")) == isText)

@@ -10,6 +10,7 @@
 package mapping
 
 import (
+	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 )
@@ -19,8 +20,8 @@ type Options struct {
 	// NativeOnly leaves out what would be carried.
 	NativeOnly bool
 	Profile    Profile
-	// Format is the format that the file around an AP214 model shows, for a model that names none.
-	Format Format
+	// Extras are those of the file that an AP214 model was read from.
+	Extras ap214.Extras
 }
 
 // Format is a version of the stored format. What a file carries is the difference to what Read made

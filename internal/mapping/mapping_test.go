@@ -67,7 +67,7 @@ func versionsWithNotes(count int, note string) *kblv1.KblContainer {
 			Abbreviation: new("a"),
 			Description:  new("d"),
 			ProcessingInformation: []*kblv1.ProcessingInstruction{
-				{InstructionType: new(classNoteType), InstructionValue: new(fmt.Sprintf(note, i))},
+				{InstructionType: new(ClassNoteType), InstructionValue: new(fmt.Sprintf(note, i))},
 			},
 		})
 	}

@@ -76,7 +76,7 @@ func (f *toAP214) item(object schema.Object) {
 	company, text := f.organization(*object.Text("Company_name")), description(object)
 	view := &ap214v1.DesignDisciplineItemDefinition{Key: id, Id: id}
 	p.item = f.items[[2]string{*number, company}]
-	if p.item == nil || IsPlaceholder(*number) {
+	if p.item == nil || kbl.IsPlaceholder(*number) {
 		// Without a name, CAD shows the number, which is of more use than a placeholder.
 		p.item = &sharedItem{
 			Item: &ap214v1.Item{
@@ -123,7 +123,7 @@ func (b *toKBL) part(p *part) {
 		b.set(p.mapped, "Abbreviation", &p.Item.Name)
 	}
 	text, unused := p.Item.GetDescription(), p.View.GetName()
-	if unused != nil && (p.declared || IsPlaceholder(ptr.Value(primaryOf(text)))) {
+	if unused != nil && (p.declared || kbl.IsPlaceholder(ptr.Value(primaryOf(text)))) {
 		text, unused = unused, nil
 	}
 	b.description(p.mapped, text, p.Item.GetKey())

@@ -107,6 +107,9 @@ func compilePattern(pattern string) (*regexp.Regexp, error) {
 	return regexp.Compile(`^(?s:` + pattern + `)$`)
 }
 
+// Root returns the part number of the assembly that is to be the Harness, or "".
+func (p Profile) Root() string { return p.root }
+
 // classOf returns the class of the first rule that matches a part, or nil.
 func (p Profile) classOf(partNumber, name string, classes func() []string) *schema.Class {
 	for _, rule := range p.classRules {

@@ -8,6 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/scene"
@@ -42,7 +43,7 @@ func (r *restorer) restorePremises() premises {
 	}
 	given := premises{millimetres: r.space.Millimetres, units: r.kbl.GetUnit()}
 	for _, reference := range r.references {
-		if number, carried := carry.Value(reference.remainder.GetValue(), "Document_number"); carried && IsPlaceholder(number) {
+		if number, carried := carry.Value(reference.remainder.GetValue(), "Document_number"); carried && kbl.IsPlaceholder(number) {
 			put(&given.unnumbered, reference.ID(), true)
 		}
 	}

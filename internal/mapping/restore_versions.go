@@ -22,15 +22,19 @@ func (r *restorer) takeOverFromPredecessors() {
 		if p.predecessor == nil || p.ours || r.ctx.Err() != nil {
 			continue
 		}
+		earlier := p.predecessor.Object
+		if whole := r.ids.inOriginal(earlier.ID()); whole.Class == earlier.Class {
+			earlier = whole
+		}
 		var taken []string
 		var clones []schema.Object
-		renamed, ownPieces := renaming{}, takeOwnPieces(p)
+		renamed, ownPieces := renaming{}, takeOwnPieces(p, earlier)
 		for _, name := range inheritedElements {
 			field := p.Class.Field(name)
-			if field == nil || kbl.HoldsObjects(p.Class, field) || field.Len(p.Object) > 0 || field.Len(p.predecessor.Object) == 0 {
+			if field == nil || kbl.HoldsObjects(p.Class, field) || field.Len(p.Object) > 0 || field.Len(earlier) == 0 {
 				continue
 			}
-			for _, child := range field.Children(p.predecessor.Object) {
+			for _, child := range field.Children(earlier) {
 				clone := child.Clone()
 				clone.Walk(func(nested schema.Object) { r.rename(nested, renamed) })
 				field.Append(p.Object, clone)
@@ -57,9 +61,9 @@ func (r *restorer) takeOverFromPredecessors() {
 }
 
 // takeOwnPieces empties a module that has only its pieces, so that it takes over the rest of its content.
-func takeOwnPieces(p *part) []string {
+func takeOwnPieces(p *part, earlier schema.Object) []string {
 	module, isModule := p.Message.(*kblv1.Module)
-	if !isModule || !p.predecessor.Child("Module_configuration").Exists() {
+	if !isModule || !earlier.Child("Module_configuration").Exists() {
 		return nil
 	}
 	pieces := module.GetModuleConfiguration().GetControlledComponents()

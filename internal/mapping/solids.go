@@ -7,10 +7,13 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/tube"
@@ -27,7 +30,7 @@ var standInSizes = map[string]geom.Vector{"Connector_housing": {20, 10, 10}, "Fi
 func Solids(
 	ctx context.Context, s *scene.Scene, model *ap214v1.Model, reserve func(bytes int64) error, report *diag.Report,
 ) (solids ap214.Solids, err error) {
-	solids.StandIns = standIns(s, model)
+	solids.StandIns = standIns(s, model, report)
 	if s.Container.GetHarness() == nil {
 		if count := len(s.Container.GetSegment()); count > 0 {
 			report.Warn(diag.NoSolid, diag.Place{}, "there is no Harness whose shape could hold the %d segments, so they have no solids", count)
@@ -71,6 +74,8 @@ const mostControlPoints = 5000
 type bundle struct {
 	route    scene.Route
 	diameter float64
+	// lines is how many separate ones its curves make.
+	lines int
 	tube.Result
 	err error
 }
@@ -82,11 +87,32 @@ func (b *bundle) make(s *scene.Scene) {
 	}
 	switch {
 	case b.diameter == 0:
-		b.err = errors.New("neither a cross-section nor a routed wire gives it a diameter")
+		b.err = errors.New("neither a cross-section above zero nor a routed wire gives it a diameter")
 	case points > mostControlPoints:
 		b.err = fmt.Errorf("it has more than %d control points", mostControlPoints)
 	default:
-		b.Result, b.err = tube.Along(s.Line(b.route), b.diameter/2)
+		b.sweep(s.Lines(b.route))
+	}
+}
+
+// sweep makes the tubes of all lines, or of none. A line of no length among others is passed over.
+func (b *bundle) sweep(lines []geom.Polyline) {
+	lines = slices.DeleteFunc(lines, func(line geom.Polyline) bool { return line.Length() <= tube.ShortestLine })
+	if len(lines) == 0 {
+		lines = []geom.Polyline{nil}
+	}
+	length := 0.0
+	for _, line := range lines {
+		length += line.Length()
+	}
+	b.lines = len(lines)
+	for _, line := range lines {
+		result, err := tube.Along(line, b.diameter/2)
+		if err = cmp.Or(err, tube.CheckLength(length, b.diameter/2)); err != nil {
+			b.Result, b.err = tube.Result{}, err
+			return
+		}
+		b.Tubes, b.Eased = append(b.Tubes, result.Tubes...), b.Eased || result.Eased
 	}
 }
 
@@ -102,27 +128,38 @@ func (b *bundle) report(report *diag.Report) {
 	if b.Eased {
 		report.Warn(diag.BundleShape, place, "Segment %q bends too tightly for its %.2f mm, so its solid takes a wider bend", name, b.diameter)
 	}
-	if len(b.Tubes) > 1 {
+	if b.lines > 1 {
+		report.Warn(diag.BundleShape, place, "the curves of Segment %q fork or do not meet, so each of its %d lines has a solid", name, b.lines)
+	}
+	if len(b.Tubes) > b.lines {
 		report.Warn(diag.BundleShape, place, "Segment %q folds back or touches itself, so it is cut into %d solids", name, len(b.Tubes))
 	}
 }
 
 // standIns returns a box for each part that CAD would show only where its pieces are.
-func standIns(s *scene.Scene, model *ap214v1.Model) (boxes []ap214.StandIn) {
-	allPlaced, uses := map[string]bool{}, map[string]int{}
+func standIns(s *scene.Scene, model *ap214v1.Model, report *diag.Report) (boxes []ap214.StandIn) {
+	placed, firstUnplaced := map[string]int{}, map[string]string{}
 	for _, piece := range model.GetNextHigherAssembly() {
-		view := piece.GetRelated()
-		allPlaced[view] = piece.GetPlacement() != nil && (allPlaced[view] || uses[view] == 0)
-		uses[view]++
+		if view := piece.GetRelated(); piece.GetPlacement() != nil {
+			placed[view]++
+		} else if firstUnplaced[view] == "" {
+			firstUnplaced[view] = piece.GetKey()
+		}
 	}
 	for _, assignment := range model.GetDocumentAssignment() {
 		if assignment.GetExternalDefinition() {
-			delete(allPlaced, assignment.GetIsAssignedTo())
+			delete(placed, assignment.GetIsAssignedTo())
 		}
 	}
 	for _, view := range model.GetDesignDisciplineItemDefinition() {
-		if size, found := standInSizes[s.Objects.Get(view.GetKey()).Class.Name]; found && allPlaced[view.GetKey()] {
-			boxes = append(boxes, ap214.StandIn{View: view.GetKey(), Size: size, Pieces: uses[view.GetKey()]})
+		id := view.GetKey()
+		switch size, hasSize := standInSizes[s.Objects.Get(id).Class.Name]; {
+		case !hasSize || placed[id] == 0:
+		case firstUnplaced[id] == "":
+			boxes = append(boxes, ap214.StandIn{View: id, Size: size, Pieces: placed[id]})
+		default:
+			report.Warn(diag.NoSolid, diag.KBL(firstUnplaced[id]), "%s has no Placement, so %s gets no stand-in, and CAD cannot show its %s",
+				kbl.Describe(s.Objects.Get(firstUnplaced[id])), kbl.Describe(s.Objects.Get(id)), english.Plural(placed[id], "placed piece", ""))
 		}
 	}
 	return boxes

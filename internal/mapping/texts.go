@@ -12,12 +12,6 @@ import (
 	"github.com/kblstep/kblstep/internal/ptr"
 )
 
-// IsPlaceholder reports whether a text says nothing.
-func IsPlaceholder(text string) bool {
-	text = strings.TrimSpace(text)
-	return text == "" || text == kbl.Null
-}
-
 // fitted returns a KBL text as STEP can hold it, or nil for none.
 func fitted(text *string) *string {
 	if text == nil || len(ap214.Fit(*text)) == len(*text) {
@@ -28,7 +22,7 @@ func fitted(text *string) *string {
 
 // meaningful is fitted, but nil for a placeholder too: where AP214 allows no value, it gets none.
 func meaningful(text *string) *string {
-	if text == nil || IsPlaceholder(*text) {
+	if text == nil || kbl.IsPlaceholder(*text) {
 		return nil
 	}
 	return fitted(text)
@@ -40,7 +34,7 @@ func (b *toKBL) set(object mapped, element string, text *string) {
 		return
 	}
 	field := object.Class.Field(element)
-	if !object.ours && IsPlaceholder(*text) && (*text != kbl.Null || field.Min == 0 || len(b.profile.Defaults) > 0) {
+	if !object.ours && kbl.IsPlaceholder(*text) && (*text != kbl.Null || field.Min == 0 || len(b.profile.Defaults) > 0) {
 		return
 	}
 	*field.Text(object.Object) = text
@@ -105,7 +99,7 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 
 func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, key string) {
 	if object.Class.Field("Description") == nil {
-		if primary := ptr.Value(primaryOf(text)); !IsPlaceholder(primary) {
+		if primary := ptr.Value(primaryOf(text)); !kbl.IsPlaceholder(primary) {
 			b.notMapped(key, "a %s has no description, so %q is left out", object.Class.Name, primary)
 		}
 		return

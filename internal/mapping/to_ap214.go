@@ -42,9 +42,24 @@ type toAP214 struct {
 func ToAP214(
 	ctx context.Context, container *kblv1.KblContainer, index kbl.Index, options Options, report *diag.Report,
 ) (*ap214v1.Model, int, error) {
+	f, err := mapNatively(ctx, container, index, options, report)
+	if err != nil {
+		return nil, 0, err
+	}
+	carried, err := f.carryTheRest()
+	return f.model, carried, err
+}
+
+func mapNatively(
+	ctx context.Context,
+	container *kblv1.KblContainer,
+	index kbl.Index,
+	options Options,
+	report *diag.Report,
+) (*toAP214, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
 	f.model.CarriedFormatVersion, f.units = uint32(currentFormat), container.GetUnit()
-	err := inOrder(ctx,
+	return f, inOrder(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
 		// Parts link to documents, and pieces to parts and points.
@@ -54,11 +69,6 @@ func ToAP214(
 		// Any step above may have put one class under another, and cycles show only in the whole.
 		f.classHierarchy,
 	)
-	if err != nil {
-		return nil, 0, err
-	}
-	carried, err := f.carryTheRest()
-	return f.model, carried, err
 }
 
 // inOrder runs steps until the context is done.

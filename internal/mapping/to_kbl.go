@@ -1,7 +1,6 @@
 package mapping
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -9,6 +8,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -26,12 +26,11 @@ type Result struct {
 
 // ToKBL maps a model whose links hold to a container that passes the schema. It does not change the model.
 func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *diag.Report) (*Result, error) {
-	format := formatOf(model, options.Format)
-	if format > currentFormat {
-		return nil, report.Refuse(diag.NewerCarriedFormat, diag.Place{},
-			"the carried values have format %d, but this release reads only up to %d; use a newer one", format, currentFormat)
+	model, format, err := Prepare(model, options.Extras, report)
+	if err != nil {
+		return nil, err
 	}
-	bound, err := identify(ctx, upgraded(model, format), format, options.Profile, report)
+	bound, err := identify(ctx, withRoutesInRoots(model, options.Extras, report), format, options, nil, report)
 	if err != nil {
 		return nil, err
 	}
@@ -52,11 +51,23 @@ func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *d
 	return &Result{Container: bound.kbl, Carried: countCarried(model), bindings: bound, Index: index}, report.Err()
 }
 
+// Prepare returns the format of a model, and the model with carried values of the current meaning and
+// one version of the Harness. It does not change its argument.
+func Prepare(model *ap214v1.Model, extras ap214.Extras, report *diag.Report) (*ap214v1.Model, Format, error) {
+	format := formatOf(model, extras)
+	if format > currentFormat {
+		return nil, format, report.Refuse(diag.NewerCarriedFormat, diag.Place{},
+			"the carried values have format %d, but this release reads only up to %d; use a newer one", format, currentFormat)
+	}
+	return withLatestHarness(upgraded(model, format), report), format, nil
+}
+
 // formatOf returns the format of a model. Format 1 named itself only where it carried something.
-func formatOf(model *ap214v1.Model, ofFile Format) Format {
-	format := cmp.Or(Format(model.GetCarriedFormatVersion()), ofFile)
+func formatOf(model *ap214v1.Model, extras ap214.Extras) Format {
+	format := Format(model.GetCarriedFormatVersion())
 	isOurs := func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem }
-	if format == FormatOfOthers && (len(model.GetCarriedObject()) > 0 || slices.ContainsFunc(model.GetClassificationSystem(), isOurs)) {
+	if format == FormatOfOthers &&
+		(extras.IsBareFormat1 || len(model.GetCarriedObject()) > 0 || slices.ContainsFunc(model.GetClassificationSystem(), isOurs)) {
 		return Format1
 	}
 	return format

@@ -1,6 +1,7 @@
 package mapping
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -200,4 +201,20 @@ func unitToKBL(unit *ap214v1.Unit) (*kblv1.Unit, float64) {
 		return &kblv1.Unit{UnitName: &unit.Name}, 1
 	}
 	return &kblv1.Unit{UnitName: new(SpellUnit(unit))}, 1
+}
+
+// UnitMeaning returns what a unit is, whatever its spelling: a factor, and the product of SI units
+// without prefixes that it multiplies. A unit that has only a name has that name as its product.
+func UnitMeaning(source *kblv1.Unit) (factor float64, product string) {
+	unit := unitFromKBL(source)
+	if len(unit.GetElement()) == 0 {
+		return 1, strings.Join([]string{source.GetSiDimension(), source.GetSiPrefix(), unit.GetName()}, " ")
+	}
+	factor = ap214.Factor(unit)
+	plain := &ap214v1.Unit{}
+	for _, element := range unit.GetElement() {
+		factor *= math.Pow(ap214.Prefixes[element.GetPrefix()], element.GetExponent())
+		plain.Element = append(plain.Element, &ap214v1.UnitElement{SiName: element.GetSiName(), Exponent: element.GetExponent()})
+	}
+	return factor, SpellUnit(plain)
 }

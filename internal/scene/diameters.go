@@ -69,7 +69,7 @@ func (g gauge) measure(value *kblv1.NumericalValue, power float64) float64 {
 			g.report.Warn(
 				diag.UnitAssumed,
 				diag.KBL(id),
-				"a diameter or cross-section has this unit, which does not fit it; millimetres are assumed",
+				"this unit of a diameter or cross-section is not known as one; millimetres are assumed",
 			)
 		}
 		g.reported[id] = true
@@ -102,17 +102,18 @@ func (g gauge) bundle(segment *kblv1.Segment, conductors []Conductor) float64 {
 	return max(packing*math.Sqrt(squares), wires[0]+wires[1])
 }
 
-// wires returns the outside diameters, thickest first. The cores of a cable count once, as the cable.
+// wires returns the outside diameters, thickest first. The cores of a cable count once, as the cable, if that has one.
 func (g gauge) wires(conductors []Conductor, areNeeded bool) (diameters []float64) {
 	seen := map[string]bool{}
 	for _, conductor := range conductors {
 		id := conductor.Piece.ID()
-		if seen[id] {
-			continue
-		}
-		seen[id] = true
 		part, _ := g.Objects.Get(conductor.Piece.Reference("Part")).Message.(*kblv1.GeneralWire)
+		core, _ := g.Objects.Get(conductor.Own.Reference("Part")).Message.(*kblv1.Core)
 		if diameter := g.measure(part.GetOutsideDiameter(), 1); diameter > 0 {
+			if !seen[id] {
+				seen[id], diameters = true, append(diameters, diameter)
+			}
+		} else if diameter := g.measure(core.GetOutsideDiameter(), 1); diameter > 0 {
 			diameters = append(diameters, diameter)
 		} else if areNeeded && !g.reported[id] {
 			g.reported[id] = true

@@ -58,6 +58,9 @@ func (s *Scene) Routes(report *diag.Report) []Route {
 	return routes
 }
 
+// Route returns the route of one segment, without regard to the convention of the others.
+func (s *Scene) Route(segment *kblv1.Segment) Route { return s.route(s.fitCurves(segment), 0, nil) }
+
 // WritesUnclamped reports whether most of the curves that show a convention are unclamped.
 func (s *Scene) WritesUnclamped() bool {
 	var fits []curveFit
@@ -147,7 +150,7 @@ func (s *Scene) route(fit curveFit, clampedLead int, report *diag.Report) Route 
 		report.Warn(
 			diag.CurveMissesNodes,
 			place,
-			"the centre line of %q misses a node by %.1f mm; it is written as it is",
+			"the centre line of %q ends %.1f mm from a node; it is written as it is",
 			segment.GetIdentifier(),
 			gap,
 		)
@@ -189,6 +192,43 @@ func (s *Scene) Line(route Route) geom.Polyline {
 		return nil
 	}
 	return s.BetweenNodes(Flatten(s.Splines(route)), route.Segment)
+}
+
+// Lines is Line, but gives several lines for curves that fork or do not meet.
+func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
+	splines := s.Splines(route)
+	ends := make([][2]geom.Vector, len(splines))
+	for i, spline := range splines {
+		ends[i] = spline.Ends()
+	}
+	chains := geom.Chains(ends, NodeTolerance, nil)
+	for _, chain := range chains {
+		var line geom.Polyline
+		for _, link := range chain {
+			part := Flatten(splines[link.Index : link.Index+1])
+			if link.Reversed {
+				part = part.Reversed()
+			}
+			line = append(line, part...)
+		}
+		lines = append(lines, line)
+	}
+	switch {
+	case len(lines) == 1:
+		return []geom.Polyline{s.BetweenNodes(lines[0], route.Segment)}
+	case len(lines) > 1 && followEachOther(ends): // a curve of no length, or a line that returns to itself, only looks like a fork
+		return []geom.Polyline{s.Line(route)}
+	}
+	return lines
+}
+
+func followEachOther(ends [][2]geom.Vector) bool {
+	for i := 1; i < len(ends); i++ {
+		if ends[i][0].Minus(ends[i-1][1]).Length() > NodeTolerance {
+			return false
+		}
+	}
+	return true
 }
 
 // Flatten joins curves into one fine polyline.

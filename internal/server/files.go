@@ -3,11 +3,9 @@ package server
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
@@ -28,8 +26,9 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 	progress := func(phase mapperv1.Phase) {
 		_ = stream.Send(&mapperv1.ConvertResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 	}
+	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) })
 	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
-		return convert.Convert(ctx, download{stream}, input, options, env)
+		return convert.Convert(ctx, out, input, options, env)
 	})
 	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
 		return stream.Send(&mapperv1.ConvertResponse{Diagnostics: diagnostics, Summary: summary})
@@ -65,57 +64,4 @@ func finish(result convert.Result, jobErr error, send func([]*mapperv1.Diagnosti
 		return toStatus(jobErr, result.Diagnostics)
 	}
 	return send(nil, result.Summary)
-}
-
-type fileRequest interface {
-	GetOptions() *mapperv1.Options
-	GetChunk() []byte
-}
-
-// upload reads the chunks of a stream as one file.
-type upload[R fileRequest] struct {
-	receive func() (R, error)
-	rest    []byte
-	err     error
-}
-
-func newUpload[R fileRequest](receive func() (R, error)) (io.Reader, *mapperv1.Options, error) {
-	first, err := receive()
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, nil, err
-	}
-	return &upload[R]{receive, first.GetChunk(), err}, first.GetOptions(), nil
-}
-
-func (u *upload[R]) Read(buffer []byte) (int, error) {
-	for len(u.rest) == 0 {
-		if u.err != nil {
-			return 0, u.err
-		}
-		var request R
-		request, u.err = u.receive()
-		if request.GetOptions() != nil {
-			u.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
-		} else {
-			u.rest = request.GetChunk()
-		}
-	}
-	n := copy(buffer, u.rest)
-	u.rest = u.rest[n:]
-	return n, nil
-}
-
-// download sends what is written to it as chunks.
-type download struct {
-	stream grpc.BidiStreamingServer[mapperv1.ConvertRequest, mapperv1.ConvertResponse]
-}
-
-func (d download) Write(data []byte) (int, error) {
-	for chunk := range slices.Chunk(data, largestChunk) {
-		// Send has encoded the message when it returns, and none of our handlers keeps it.
-		if err := d.stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}); err != nil {
-			return 0, err
-		}
-	}
-	return len(data), nil
 }

@@ -72,6 +72,14 @@ type Result struct {
 	Eased bool
 }
 
+// CheckLength returns the error of Along for a line that is too long for its radius.
+func CheckLength(length, radius float64) error {
+	if length/radius*2 > mostSamples {
+		return fmt.Errorf("it is more than %d times as long as it is thick", mostSamples/4)
+	}
+	return nil
+}
+
 // Along makes the solids for a line. The error completes the sentence "it has no solid, since".
 func Along(line geom.Polyline, radius float64) (Result, error) {
 	length := line.Length()
@@ -83,8 +91,9 @@ func Along(line geom.Polyline, radius float64) (Result, error) {
 		return Result{}, fmt.Errorf("it reaches more than %g km from the origin", farthestPoint/1e6)
 	case length <= ShortestLine:
 		return Result{}, errors.New("it has no length")
-	case length/radius*2 > mostSamples:
-		return Result{}, fmt.Errorf("it is more than %d times as long as it is thick", mostSamples/4)
+	}
+	if err := CheckLength(length, radius); err != nil {
+		return Result{}, err
 	}
 	s := shaper{radius: radius}
 	s.shape(line)

@@ -3,6 +3,7 @@ package schema
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,6 +49,25 @@ func (f *Field) AppendValue(out []byte, o Object) []byte {
 	case Child:
 	}
 	return out
+}
+
+// Copy gives one object the value that another has in a field that is no Child.
+func (f *Field) Copy(to, from Object) {
+	switch f.Kind {
+	case Text:
+		*f.Text(to) = *f.Text(from)
+	case Number:
+		*f.Number(to) = *f.Number(from)
+	case Integer:
+		*f.access.integer(to.Message) = *f.access.integer(from.Message)
+	case Boolean:
+		*f.access.boolean(to.Message) = *f.access.boolean(from.Message)
+	case Numbers:
+		*f.Numbers(to) = slices.Clone(*f.Numbers(from))
+	case Reference, References:
+		f.SetIDs(to, slices.Clone(f.IDs(from)))
+	case Child:
+	}
 }
 
 // AppendNumber formats an xs:double with the fewest digits that keep its value.

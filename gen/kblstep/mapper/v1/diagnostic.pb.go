@@ -78,6 +78,59 @@ func (Severity) EnumDescriptor() ([]byte, []int) {
 	return file_kblstep_mapper_v1_diagnostic_proto_rawDescGZIP(), []int{0}
 }
 
+// One of the two files of a Merge or Diff.
+type Input int32
+
+const (
+	// The call has only one file, or the finding concerns both.
+	Input_INPUT_UNSPECIFIED Input = 0
+	// The original of a Merge, or the old file of a Diff.
+	Input_INPUT_FIRST Input = 1
+	// The returned file of a Merge, or the new file of a Diff.
+	Input_INPUT_SECOND Input = 2
+)
+
+// Enum value maps for Input.
+var (
+	Input_name = map[int32]string{
+		0: "INPUT_UNSPECIFIED",
+		1: "INPUT_FIRST",
+		2: "INPUT_SECOND",
+	}
+	Input_value = map[string]int32{
+		"INPUT_UNSPECIFIED": 0,
+		"INPUT_FIRST":       1,
+		"INPUT_SECOND":      2,
+	}
+)
+
+func (x Input) Enum() *Input {
+	p := new(Input)
+	*p = x
+	return p
+}
+
+func (x Input) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Input) Descriptor() protoreflect.EnumDescriptor {
+	return file_kblstep_mapper_v1_diagnostic_proto_enumTypes[1].Descriptor()
+}
+
+func (Input) Type() protoreflect.EnumType {
+	return &file_kblstep_mapper_v1_diagnostic_proto_enumTypes[1]
+}
+
+func (x Input) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Input.Descriptor instead.
+func (Input) EnumDescriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_diagnostic_proto_rawDescGZIP(), []int{1}
+}
+
 // One finding about the input.
 type Diagnostic struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -90,7 +143,9 @@ type Diagnostic struct {
 	// Where it was found; absent if it concerns the input as a whole.
 	Place *Place `protobuf:"bytes,4,opt,name=place,proto3" json:"place,omitempty"`
 	// How many findings this entry stands for. Repeats are counted, not listed without end.
-	Count         uint64 `protobuf:"varint,5,opt,name=count,proto3" json:"count,omitempty"`
+	Count uint64 `protobuf:"varint,5,opt,name=count,proto3" json:"count,omitempty"`
+	// The file that the finding and its place are in, if the call has two.
+	Input         *Input `protobuf:"varint,6,opt,name=input,proto3,enum=kblstep.mapper.v1.Input,oneof" json:"input,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -158,6 +213,13 @@ func (x *Diagnostic) GetCount() uint64 {
 		return x.Count
 	}
 	return 0
+}
+
+func (x *Diagnostic) GetInput() Input {
+	if x != nil && x.Input != nil {
+		return *x.Input
+	}
+	return Input_INPUT_UNSPECIFIED
 }
 
 // A place in the input. What is not known is zero or empty.
@@ -237,14 +299,16 @@ var File_kblstep_mapper_v1_diagnostic_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_diagnostic_proto_rawDesc = "" +
 	"\n" +
-	"\"kblstep/mapper/v1/diagnostic.proto\x12\x11kblstep.mapper.v1\"\xb9\x01\n" +
+	"\"kblstep/mapper/v1/diagnostic.proto\x12\x11kblstep.mapper.v1\"\xf8\x01\n" +
 	"\n" +
 	"Diagnostic\x127\n" +
 	"\bseverity\x18\x01 \x01(\x0e2\x1b.kblstep.mapper.v1.SeverityR\bseverity\x12\x12\n" +
 	"\x04code\x18\x02 \x01(\tR\x04code\x12\x18\n" +
 	"\amessage\x18\x03 \x01(\tR\amessage\x12.\n" +
 	"\x05place\x18\x04 \x01(\v2\x18.kblstep.mapper.v1.PlaceR\x05place\x12\x14\n" +
-	"\x05count\x18\x05 \x01(\x04R\x05count\"f\n" +
+	"\x05count\x18\x05 \x01(\x04R\x05count\x123\n" +
+	"\x05input\x18\x06 \x01(\x0e2\x18.kblstep.mapper.v1.InputH\x00R\x05input\x88\x01\x01B\b\n" +
+	"\x06_input\"f\n" +
 	"\x05Place\x12\x12\n" +
 	"\x04line\x18\x01 \x01(\x04R\x04line\x12\x16\n" +
 	"\x06column\x18\x02 \x01(\x04R\x06column\x12\x1a\n" +
@@ -254,7 +318,11 @@ const file_kblstep_mapper_v1_diagnostic_proto_rawDesc = "" +
 	"\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rSEVERITY_INFO\x10\x01\x12\x14\n" +
 	"\x10SEVERITY_WARNING\x10\x02\x12\x12\n" +
-	"\x0eSEVERITY_ERROR\x10\x03B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\x0eSEVERITY_ERROR\x10\x03*A\n" +
+	"\x05Input\x12\x15\n" +
+	"\x11INPUT_UNSPECIFIED\x10\x00\x12\x0f\n" +
+	"\vINPUT_FIRST\x10\x01\x12\x10\n" +
+	"\fINPUT_SECOND\x10\x02B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_diagnostic_proto_rawDescOnce sync.Once
@@ -268,21 +336,23 @@ func file_kblstep_mapper_v1_diagnostic_proto_rawDescGZIP() []byte {
 	return file_kblstep_mapper_v1_diagnostic_proto_rawDescData
 }
 
-var file_kblstep_mapper_v1_diagnostic_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_kblstep_mapper_v1_diagnostic_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_kblstep_mapper_v1_diagnostic_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_kblstep_mapper_v1_diagnostic_proto_goTypes = []any{
 	(Severity)(0),      // 0: kblstep.mapper.v1.Severity
-	(*Diagnostic)(nil), // 1: kblstep.mapper.v1.Diagnostic
-	(*Place)(nil),      // 2: kblstep.mapper.v1.Place
+	(Input)(0),         // 1: kblstep.mapper.v1.Input
+	(*Diagnostic)(nil), // 2: kblstep.mapper.v1.Diagnostic
+	(*Place)(nil),      // 3: kblstep.mapper.v1.Place
 }
 var file_kblstep_mapper_v1_diagnostic_proto_depIdxs = []int32{
 	0, // 0: kblstep.mapper.v1.Diagnostic.severity:type_name -> kblstep.mapper.v1.Severity
-	2, // 1: kblstep.mapper.v1.Diagnostic.place:type_name -> kblstep.mapper.v1.Place
-	2, // [2:2] is the sub-list for method output_type
-	2, // [2:2] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	3, // 1: kblstep.mapper.v1.Diagnostic.place:type_name -> kblstep.mapper.v1.Place
+	1, // 2: kblstep.mapper.v1.Diagnostic.input:type_name -> kblstep.mapper.v1.Input
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_diagnostic_proto_init() }
@@ -290,12 +360,13 @@ func file_kblstep_mapper_v1_diagnostic_proto_init() {
 	if File_kblstep_mapper_v1_diagnostic_proto != nil {
 		return
 	}
+	file_kblstep_mapper_v1_diagnostic_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_diagnostic_proto_rawDesc), len(file_kblstep_mapper_v1_diagnostic_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,

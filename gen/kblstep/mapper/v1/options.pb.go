@@ -104,7 +104,9 @@ type Options struct {
 	TimeStamp *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=time_stamp,json=timeStamp,proto3" json:"time_stamp,omitempty"`
 	// Write a solid tube for each Segment, and a box for each housing and fixing that has no STEP
 	// geometry. It applies when a file is converted to FORMAT_STEP.
-	Solids        bool `protobuf:"varint,9,opt,name=solids,proto3" json:"solids,omitempty"`
+	Solids bool `protobuf:"varint,9,opt,name=solids,proto3" json:"solids,omitempty"`
+	// In a Merge, remove the pieces and routes that the returned file would have shown, but lacks.
+	RemoveMissing bool `protobuf:"varint,10,opt,name=remove_missing,json=removeMissing,proto3" json:"remove_missing,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -198,6 +200,13 @@ func (x *Options) GetTimeStamp() *timestamppb.Timestamp {
 func (x *Options) GetSolids() bool {
 	if x != nil {
 		return x.Solids
+	}
+	return false
+}
+
+func (x *Options) GetRemoveMissing() bool {
+	if x != nil {
+		return x.RemoveMissing
 	}
 	return false
 }
@@ -499,7 +508,7 @@ var File_kblstep_mapper_v1_options_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe6\x02\n" +
+	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8d\x03\n" +
 	"\aOptions\x12)\n" +
 	"\x02to\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x02to\x12\x16\n" +
 	"\x06strict\x18\x02 \x01(\bR\x06strict\x12\x1f\n" +
@@ -512,7 +521,9 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\x06limits\x18\a \x01(\v2\x19.kblstep.mapper.v1.LimitsR\x06limits\x129\n" +
 	"\n" +
 	"time_stamp\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\ttimeStamp\x12\x16\n" +
-	"\x06solids\x18\t \x01(\bR\x06solids\"\x98\x01\n" +
+	"\x06solids\x18\t \x01(\bR\x06solids\x12%\n" +
+	"\x0eremove_missing\x18\n" +
+	" \x01(\bR\rremoveMissing\"\x98\x01\n" +
 	"\x06Limits\x12\"\n" +
 	"\rmax_kbl_bytes\x18\x01 \x01(\x04R\vmaxKblBytes\x12$\n" +
 	"\x0emax_step_bytes\x18\x02 \x01(\x04R\fmaxStepBytes\x12\x1b\n" +

@@ -641,6 +641,280 @@ func (x *ValidateResponse) GetSummary() *Summary {
 	return nil
 }
 
+// A piece of the files to merge. All of the original comes before any of the returned file.
+type MergeRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Allowed in the first message only, with or without chunks.
+	Options *Options `protobuf:"bytes,1,opt,name=options,proto3" json:"options,omitempty"`
+	// The next bytes of the original KBL.
+	OriginalChunk []byte `protobuf:"bytes,2,opt,name=original_chunk,json=originalChunk,proto3" json:"original_chunk,omitempty"`
+	// The next bytes of the returned STEP file.
+	ReturnedChunk []byte `protobuf:"bytes,3,opt,name=returned_chunk,json=returnedChunk,proto3" json:"returned_chunk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MergeRequest) Reset() {
+	*x = MergeRequest{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MergeRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MergeRequest) ProtoMessage() {}
+
+func (x *MergeRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MergeRequest.ProtoReflect.Descriptor instead.
+func (*MergeRequest) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *MergeRequest) GetOptions() *Options {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *MergeRequest) GetOriginalChunk() []byte {
+	if x != nil {
+		return x.OriginalChunk
+	}
+	return nil
+}
+
+func (x *MergeRequest) GetReturnedChunk() []byte {
+	if x != nil {
+		return x.ReturnedChunk
+	}
+	return nil
+}
+
+// A piece of the result. Each message sets one field.
+type MergeResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next bytes of the new KBL.
+	Chunk []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	// What was wrong, missing or ambiguous, or needs a look.
+	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// The phase that has begun.
+	Progress *Progress `protobuf:"bytes,3,opt,name=progress,proto3" json:"progress,omitempty"`
+	// Set in the last message.
+	Summary *Summary `protobuf:"bytes,4,opt,name=summary,proto3" json:"summary,omitempty"`
+	// What was applied.
+	Changes       []*Change `protobuf:"bytes,5,rep,name=changes,proto3" json:"changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MergeResponse) Reset() {
+	*x = MergeResponse{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MergeResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MergeResponse) ProtoMessage() {}
+
+func (x *MergeResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MergeResponse.ProtoReflect.Descriptor instead.
+func (*MergeResponse) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *MergeResponse) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+func (x *MergeResponse) GetDiagnostics() []*Diagnostic {
+	if x != nil {
+		return x.Diagnostics
+	}
+	return nil
+}
+
+func (x *MergeResponse) GetProgress() *Progress {
+	if x != nil {
+		return x.Progress
+	}
+	return nil
+}
+
+func (x *MergeResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *MergeResponse) GetChanges() []*Change {
+	if x != nil {
+		return x.Changes
+	}
+	return nil
+}
+
+// A piece of the files to compare. All of the old file comes before any of the new one.
+type DiffRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Allowed in the first message only, with or without chunks.
+	Options *Options `protobuf:"bytes,1,opt,name=options,proto3" json:"options,omitempty"`
+	// The next bytes of the old file.
+	OldChunk []byte `protobuf:"bytes,2,opt,name=old_chunk,json=oldChunk,proto3" json:"old_chunk,omitempty"`
+	// The next bytes of the new file.
+	NewChunk      []byte `protobuf:"bytes,3,opt,name=new_chunk,json=newChunk,proto3" json:"new_chunk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DiffRequest) Reset() {
+	*x = DiffRequest{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DiffRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DiffRequest) ProtoMessage() {}
+
+func (x *DiffRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
+func (*DiffRequest) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *DiffRequest) GetOptions() *Options {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *DiffRequest) GetOldChunk() []byte {
+	if x != nil {
+		return x.OldChunk
+	}
+	return nil
+}
+
+func (x *DiffRequest) GetNewChunk() []byte {
+	if x != nil {
+		return x.NewChunk
+	}
+	return nil
+}
+
+// A piece of the result. Each message sets one field.
+type DiffResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The differences, in the order of their kinds.
+	Changes []*Change `protobuf:"bytes,1,rep,name=changes,proto3" json:"changes,omitempty"`
+	// What was found while reading.
+	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// Set in the last message.
+	Summary       *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DiffResponse) Reset() {
+	*x = DiffResponse{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DiffResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DiffResponse) ProtoMessage() {}
+
+func (x *DiffResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DiffResponse.ProtoReflect.Descriptor instead.
+func (*DiffResponse) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *DiffResponse) GetChanges() []*Change {
+	if x != nil {
+		return x.Changes
+	}
+	return nil
+}
+
+func (x *DiffResponse) GetDiagnostics() []*Diagnostic {
+	if x != nil {
+		return x.Diagnostics
+	}
+	return nil
+}
+
+func (x *DiffResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
 // How far a conversion has come.
 type Progress struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -652,7 +926,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -664,7 +938,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -677,7 +951,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Progress) GetPhase() Phase {
@@ -724,13 +998,15 @@ type Summary struct {
 	StandIns uint64 `protobuf:"varint,16,opt,name=stand_ins,json=standIns,proto3" json:"stand_ins,omitempty"`
 	// The number of placed pieces that CAD cannot show, since they have neither geometry nor a stand-in.
 	UnshownPieces uint64 `protobuf:"varint,17,opt,name=unshown_pieces,json=unshownPieces,proto3" json:"unshown_pieces,omitempty"`
+	// The number of changes that a Merge has applied, or a Diff has found.
+	Changes       uint64 `protobuf:"varint,18,opt,name=changes,proto3" json:"changes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -742,7 +1018,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -755,7 +1031,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{10}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Summary) GetInputFormat() Format {
@@ -877,11 +1153,18 @@ func (x *Summary) GetUnshownPieces() uint64 {
 	return 0
 }
 
+func (x *Summary) GetChanges() uint64 {
+	if x != nil {
+		return x.Changes
+	}
+	return 0
+}
+
 var File_kblstep_mapper_v1_service_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/service.proto\x12\x11kblstep.mapper.v1\x1a\x1ckblstep/ap214/v1/model.proto\x1a\x1ekblstep/kbl/v1/container.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\x98\x01\n" +
+	"\x1fkblstep/mapper/v1/service.proto\x12\x11kblstep.mapper.v1\x1a\x1ckblstep/ap214/v1/model.proto\x1a\x1ekblstep/kbl/v1/container.proto\x1a\x1ekblstep/mapper/v1/change.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\x98\x01\n" +
 	"\x11MapToAp214Request\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\x01 \x01(\tR\trequestId\x12.\n" +
@@ -919,9 +1202,27 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\x89\x01\n" +
 	"\x10ValidateResponse\x12?\n" +
 	"\vdiagnostics\x18\x01 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
-	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\":\n" +
+	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\x92\x01\n" +
+	"\fMergeRequest\x124\n" +
+	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12%\n" +
+	"\x0eoriginal_chunk\x18\x02 \x01(\fR\roriginalChunk\x12%\n" +
+	"\x0ereturned_chunk\x18\x03 \x01(\fR\rreturnedChunk\"\x8a\x02\n" +
+	"\rMergeResponse\x12\x14\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\x12?\n" +
+	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x127\n" +
+	"\bprogress\x18\x03 \x01(\v2\x1b.kblstep.mapper.v1.ProgressR\bprogress\x124\n" +
+	"\asummary\x18\x04 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x123\n" +
+	"\achanges\x18\x05 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\"}\n" +
+	"\vDiffRequest\x124\n" +
+	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x1b\n" +
+	"\told_chunk\x18\x02 \x01(\fR\boldChunk\x12\x1b\n" +
+	"\tnew_chunk\x18\x03 \x01(\fR\bnewChunk\"\xba\x01\n" +
+	"\fDiffResponse\x123\n" +
+	"\achanges\x18\x01 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\x12?\n" +
+	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\":\n" +
 	"\bProgress\x12.\n" +
-	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xd7\x04\n" +
+	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xf1\x04\n" +
 	"\aSummary\x12<\n" +
 	"\finput_format\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\vinputFormat\x12>\n" +
 	"\routput_format\x18\x02 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\foutputFormat\x12\x1f\n" +
@@ -941,19 +1242,22 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\fcentre_lines\x18\x0e \x01(\x04R\vcentreLines\x12\x18\n" +
 	"\abundles\x18\x0f \x01(\x04R\abundles\x12\x1b\n" +
 	"\tstand_ins\x18\x10 \x01(\x04R\bstandIns\x12%\n" +
-	"\x0eunshown_pieces\x18\x11 \x01(\x04R\runshownPieces*N\n" +
+	"\x0eunshown_pieces\x18\x11 \x01(\x04R\runshownPieces\x12\x18\n" +
+	"\achanges\x18\x12 \x01(\x04R\achanges*N\n" +
 	"\x05Phase\x12\x15\n" +
 	"\x11PHASE_UNSPECIFIED\x10\x00\x12\x0e\n" +
 	"\n" +
 	"PHASE_READ\x10\x01\x12\r\n" +
 	"\tPHASE_MAP\x10\x02\x12\x0f\n" +
-	"\vPHASE_WRITE\x10\x032\xf6\x02\n" +
+	"\vPHASE_WRITE\x10\x032\x93\x04\n" +
 	"\rMapperService\x12]\n" +
 	"\n" +
 	"MapToAp214\x12$.kblstep.mapper.v1.MapToAp214Request\x1a%.kblstep.mapper.v1.MapToAp214Response(\x010\x01\x12W\n" +
 	"\bMapToKbl\x12\".kblstep.mapper.v1.MapToKblRequest\x1a#.kblstep.mapper.v1.MapToKblResponse(\x010\x01\x12T\n" +
 	"\aConvert\x12!.kblstep.mapper.v1.ConvertRequest\x1a\".kblstep.mapper.v1.ConvertResponse(\x010\x01\x12W\n" +
-	"\bValidate\x12\".kblstep.mapper.v1.ValidateRequest\x1a#.kblstep.mapper.v1.ValidateResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\bValidate\x12\".kblstep.mapper.v1.ValidateRequest\x1a#.kblstep.mapper.v1.ValidateResponse(\x010\x01\x12N\n" +
+	"\x05Merge\x12\x1f.kblstep.mapper.v1.MergeRequest\x1a .kblstep.mapper.v1.MergeResponse(\x010\x01\x12K\n" +
+	"\x04Diff\x12\x1e.kblstep.mapper.v1.DiffRequest\x1a\x1f.kblstep.mapper.v1.DiffResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_service_proto_rawDescOnce sync.Once
@@ -968,7 +1272,7 @@ func file_kblstep_mapper_v1_service_proto_rawDescGZIP() []byte {
 }
 
 var file_kblstep_mapper_v1_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(Phase)(0),                 // 0: kblstep.mapper.v1.Phase
 	(*MapToAp214Request)(nil),  // 1: kblstep.mapper.v1.MapToAp214Request
@@ -980,47 +1284,65 @@ var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(*ConvertResponse)(nil),    // 7: kblstep.mapper.v1.ConvertResponse
 	(*ValidateRequest)(nil),    // 8: kblstep.mapper.v1.ValidateRequest
 	(*ValidateResponse)(nil),   // 9: kblstep.mapper.v1.ValidateResponse
-	(*Progress)(nil),           // 10: kblstep.mapper.v1.Progress
-	(*Summary)(nil),            // 11: kblstep.mapper.v1.Summary
-	(*v1.KblContainer)(nil),    // 12: kblstep.kbl.v1.KblContainer
-	(*Options)(nil),            // 13: kblstep.mapper.v1.Options
-	(*v11.Model)(nil),          // 14: kblstep.ap214.v1.Model
-	(*Diagnostic)(nil),         // 15: kblstep.mapper.v1.Diagnostic
-	(Format)(0),                // 16: kblstep.mapper.v1.Format
+	(*MergeRequest)(nil),       // 10: kblstep.mapper.v1.MergeRequest
+	(*MergeResponse)(nil),      // 11: kblstep.mapper.v1.MergeResponse
+	(*DiffRequest)(nil),        // 12: kblstep.mapper.v1.DiffRequest
+	(*DiffResponse)(nil),       // 13: kblstep.mapper.v1.DiffResponse
+	(*Progress)(nil),           // 14: kblstep.mapper.v1.Progress
+	(*Summary)(nil),            // 15: kblstep.mapper.v1.Summary
+	(*v1.KblContainer)(nil),    // 16: kblstep.kbl.v1.KblContainer
+	(*Options)(nil),            // 17: kblstep.mapper.v1.Options
+	(*v11.Model)(nil),          // 18: kblstep.ap214.v1.Model
+	(*Diagnostic)(nil),         // 19: kblstep.mapper.v1.Diagnostic
+	(*Change)(nil),             // 20: kblstep.mapper.v1.Change
+	(Format)(0),                // 21: kblstep.mapper.v1.Format
 }
 var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
-	12, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	13, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
-	14, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
-	15, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	14, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
-	13, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
-	12, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	15, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	16, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	17, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
+	18, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
+	19, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	18, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
+	17, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
+	16, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	19, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
 	5,  // 8: kblstep.mapper.v1.MapToKblResponse.bindings:type_name -> kblstep.mapper.v1.Binding
-	13, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
-	15, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	10, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	11, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	13, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
-	15, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	11, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	0,  // 16: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
-	16, // 17: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
-	16, // 18: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
-	1,  // 19: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
-	3,  // 20: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
-	6,  // 21: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
-	8,  // 22: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
-	2,  // 23: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
-	4,  // 24: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
-	7,  // 25: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
-	9,  // 26: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
-	23, // [23:27] is the sub-list for method output_type
-	19, // [19:23] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	17, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
+	19, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	14, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	15, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	17, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
+	19, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	15, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	17, // 16: kblstep.mapper.v1.MergeRequest.options:type_name -> kblstep.mapper.v1.Options
+	19, // 17: kblstep.mapper.v1.MergeResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	14, // 18: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	15, // 19: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	20, // 20: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
+	17, // 21: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
+	20, // 22: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
+	19, // 23: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	15, // 24: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	0,  // 25: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
+	21, // 26: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
+	21, // 27: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
+	1,  // 28: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
+	3,  // 29: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
+	6,  // 30: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
+	8,  // 31: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
+	10, // 32: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
+	12, // 33: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
+	2,  // 34: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
+	4,  // 35: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
+	7,  // 36: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
+	9,  // 37: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
+	11, // 38: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
+	13, // 39: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
+	34, // [34:40] is the sub-list for method output_type
+	28, // [28:34] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_service_proto_init() }
@@ -1028,6 +1350,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 	if File_kblstep_mapper_v1_service_proto != nil {
 		return
 	}
+	file_kblstep_mapper_v1_change_proto_init()
 	file_kblstep_mapper_v1_diagnostic_proto_init()
 	file_kblstep_mapper_v1_options_proto_init()
 	type x struct{}
@@ -1036,7 +1359,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_service_proto_rawDesc), len(file_kblstep_mapper_v1_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   11,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,8 @@ const (
 	MapperService_MapToKbl_FullMethodName   = "/kblstep.mapper.v1.MapperService/MapToKbl"
 	MapperService_Convert_FullMethodName    = "/kblstep.mapper.v1.MapperService/Convert"
 	MapperService_Validate_FullMethodName   = "/kblstep.mapper.v1.MapperService/Validate"
+	MapperService_Merge_FullMethodName      = "/kblstep.mapper.v1.MapperService/Merge"
+	MapperService_Diff_FullMethodName       = "/kblstep.mapper.v1.MapperService/Diff"
 )
 
 // MapperServiceClient is the client API for MapperService service.
@@ -43,6 +45,11 @@ type MapperServiceClient interface {
 	Convert(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ConvertRequest, ConvertResponse], error)
 	// Reports every fault in one file. A file with faults still ends in a summary and status OK.
 	Validate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ValidateRequest, ValidateResponse], error)
+	// Applies what a returned STEP file has changed to the KBL that it was made from, and sends the
+	// new KBL. It answers as Convert does, and with the changes.
+	Merge(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MergeRequest, MergeResponse], error)
+	// Says what has changed between two harnesses, each in any format that is read.
+	Diff(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DiffRequest, DiffResponse], error)
 }
 
 type mapperServiceClient struct {
@@ -105,6 +112,32 @@ func (c *mapperServiceClient) Validate(ctx context.Context, opts ...grpc.CallOpt
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_ValidateClient = grpc.BidiStreamingClient[ValidateRequest, ValidateResponse]
 
+func (c *mapperServiceClient) Merge(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MergeRequest, MergeResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &MapperService_ServiceDesc.Streams[4], MapperService_Merge_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[MergeRequest, MergeResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_MergeClient = grpc.BidiStreamingClient[MergeRequest, MergeResponse]
+
+func (c *mapperServiceClient) Diff(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DiffRequest, DiffResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &MapperService_ServiceDesc.Streams[5], MapperService_Diff_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[DiffRequest, DiffResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_DiffClient = grpc.BidiStreamingClient[DiffRequest, DiffResponse]
+
 // MapperServiceServer is the server API for MapperService service.
 // All implementations must embed UnimplementedMapperServiceServer
 // for forward compatibility.
@@ -121,6 +154,11 @@ type MapperServiceServer interface {
 	Convert(grpc.BidiStreamingServer[ConvertRequest, ConvertResponse]) error
 	// Reports every fault in one file. A file with faults still ends in a summary and status OK.
 	Validate(grpc.BidiStreamingServer[ValidateRequest, ValidateResponse]) error
+	// Applies what a returned STEP file has changed to the KBL that it was made from, and sends the
+	// new KBL. It answers as Convert does, and with the changes.
+	Merge(grpc.BidiStreamingServer[MergeRequest, MergeResponse]) error
+	// Says what has changed between two harnesses, each in any format that is read.
+	Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error
 	mustEmbedUnimplementedMapperServiceServer()
 }
 
@@ -142,6 +180,12 @@ func (UnimplementedMapperServiceServer) Convert(grpc.BidiStreamingServer[Convert
 }
 func (UnimplementedMapperServiceServer) Validate(grpc.BidiStreamingServer[ValidateRequest, ValidateResponse]) error {
 	return status.Error(codes.Unimplemented, "method Validate not implemented")
+}
+func (UnimplementedMapperServiceServer) Merge(grpc.BidiStreamingServer[MergeRequest, MergeResponse]) error {
+	return status.Error(codes.Unimplemented, "method Merge not implemented")
+}
+func (UnimplementedMapperServiceServer) Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error {
+	return status.Error(codes.Unimplemented, "method Diff not implemented")
 }
 func (UnimplementedMapperServiceServer) mustEmbedUnimplementedMapperServiceServer() {}
 func (UnimplementedMapperServiceServer) testEmbeddedByValue()                       {}
@@ -192,6 +236,20 @@ func _MapperService_Validate_Handler(srv interface{}, stream grpc.ServerStream) 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_ValidateServer = grpc.BidiStreamingServer[ValidateRequest, ValidateResponse]
 
+func _MapperService_Merge_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(MapperServiceServer).Merge(&grpc.GenericServerStream[MergeRequest, MergeResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_MergeServer = grpc.BidiStreamingServer[MergeRequest, MergeResponse]
+
+func _MapperService_Diff_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(MapperServiceServer).Diff(&grpc.GenericServerStream[DiffRequest, DiffResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_DiffServer = grpc.BidiStreamingServer[DiffRequest, DiffResponse]
+
 // MapperService_ServiceDesc is the grpc.ServiceDesc for MapperService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -221,6 +279,18 @@ var MapperService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Validate",
 			Handler:       _MapperService_Validate_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Merge",
+			Handler:       _MapperService_Merge_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Diff",
+			Handler:       _MapperService_Diff_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
 		},

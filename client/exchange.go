@@ -1,0 +1,57 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"google.golang.org/grpc"
+
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+)
+
+// exchange sends all of one or two files, then reads all responses. The server sends nothing before
+// their end unless it gives up, and then a send fails and the responses say why.
+func exchange[Request, Response any](
+	ctx context.Context, open func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[Request, Response], error),
+	sources []io.Reader, options *mapperv1.Options, request func([2][]byte, *mapperv1.Options) *Request, receive func(*Response) error,
+) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stream, err := open(ctx)
+	if err != nil {
+		return err
+	}
+	for file := 0; file < len(sources); options = nil {
+		var chunks [2][]byte
+		chunk := make([]byte, chunkSize) // gRPC may hold on to a message after Send
+		n, err := io.ReadAtLeast(sources[file], chunk, 1)
+		chunks[file] = chunk[:n]
+		if errors.Is(err, io.EOF) {
+			file++
+		} else if err != nil {
+			return fmt.Errorf("reading the input: %w", err)
+		}
+		if err := stream.Send(request(chunks, options)); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+	}
+	if err := stream.CloseSend(); err != nil {
+		return err
+	}
+	for {
+		response, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := receive(response); err != nil {
+			return fmt.Errorf("writing the output: %w", err)
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package compare_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/compare"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/testkit"
+)
+
+func read(t *testing.T, text string) *kblv1.KblContainer {
+	t.Helper()
+	container, _, err := kbl.Read(t.Context(), text, kbl.ReadOptions{MaxDepth: 100}, &diag.Report{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return container
+}
+
+func changes(t *testing.T, before, after *kblv1.KblContainer) (texts []string, all []*mapperv1.Change) {
+	t.Helper()
+	var scenes []*scene.Scene
+	for _, container := range []*kblv1.KblContainer{before, after} {
+		index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
+		scenes = append(scenes, mapping.SceneOf(container, index, nil))
+	}
+	all, err := compare.Changes(t.Context(), scenes[0], scenes[1], compare.Options{Meaning: mapping.UnitMeaning})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, change := range all {
+		texts = append(texts, change.GetText())
+	}
+	return texts, all
+}
+
+func TestAnotherExportIsNoChange(t *testing.T) {
+	same := func(t *testing.T, container *kblv1.KblContainer, seed uint64) {
+		t.Helper()
+		other := proto.CloneOf(container)
+		testkit.AsAnotherExport(other, seed)
+		if texts, _ := changes(t, container, other); len(texts) > 0 {
+			t.Errorf("seed %d has %d changes:\n%.2000s", seed, len(texts), strings.Join(texts, "\n"))
+		}
+	}
+	for seed := range uint64(40) {
+		same(t, testkit.RandomHarness(seed), seed)
+	}
+	t.Run("corpus", func(t *testing.T) {
+		for _, path := range testkit.Corpus(t, "kbl/*.kbl") {
+			same(t, read(t, testkit.Read(t, path)), 1)
+		}
+	})
+}
+
+func TestWhatPeopleRead(t *testing.T) {
+	lamp := testkit.Sample(t, "lamp.kbl")
+	for _, c := range []struct{ edit, want []string }{
+		{[]string{"<Version>B<", "<Version>C<"}, []string{"Connector_housing CH-2: Version B -> C"}},
+		{[]string{"<Id>X2<", "<Id>X9<"}, []string{"Connector_occurrence X2: Id X2 -> X9"}},
+		{[]string{"0.6</Coordinates><Coordinates>0.1", "0.6</Coordinates><Coordinates>0.1374"}, []string{"Specified_connector_occurrence E1.H moved by 37.4 mm"}},
+		{[]string{`"t1"><U>0</U><U>1</U><U>0</U><V>-1</V><V>0<`, `"t1"><U>1</U><U>0</U><U>0</U><V>0</V><V>1<`}, []string{"Assembly_part_occurrence E1 turned by 90.0 degrees"}},
+		{[]string{
+			"<Unit_component>kg</Unit_component><Value_component>0.0035", "<Unit_component>kg</Unit_component><Value_component>3.5",
+			"<Si_unit_name>gram</Si_unit_name><Si_prefix>kilo</Si_prefix>", "<Unit_name>g</Unit_name>",
+		}, nil},
+		{[]string{"<Si_prefix>kilo</Si_prefix>", ""}, []string{"Connector_housing CH-2: Mass_information 0.0035 kg -> 0.0035 g"}},
+		{[]string{"<Contact_point>lamp2<", "<Contact_point>lamp1<"}, []string{"Connection L-: Extremities/Contact_point X2/X2.2 -> X2/X2.1"}},
+		{[]string{" w1 w2 ", " w1 "}, []string{"Module_configuration LEAD-1-B: Controlled_components loses 2"}},
+		{[]string{`<Routing id="route"><Routed_wire>plus</Routed_wire><Segments>s1</Segments></Routing>`, ""}, []string{"Routing route (L+) removed"}},
+	} {
+		after := read(t, testkit.Replace(t, lamp, c.edit...))
+		testkit.AsAnotherExport(after, 1)
+		if got, _ := changes(t, read(t, lamp), after); !slices.Equal(got, c.want) {
+			t.Errorf("for %q got %q, want %q", c.edit, got, c.want)
+		}
+	}
+}
+
+// change gives an element another value, and reports whether it could.
+func change(object schema.Object, field *schema.Field, all []schema.Object, random *rand.Rand) bool {
+	var parser schema.Parser
+	old := string(field.AppendValue(nil, object))
+	switch field.Kind {
+	case schema.Child:
+		field.SetChildren(object, field.Children(object)[1:])
+	case schema.Reference, schema.References:
+		others := slices.DeleteFunc(slices.Clone(all), func(o schema.Object) bool {
+			return !field.Accepts(o.Class) || slices.Contains(field.IDs(object), o.ID())
+		})
+		if len(others) == 0 {
+			field.Clear(object)
+			return field.Min == 0
+		}
+		field.SetIDs(object, append([]string{others[random.IntN(len(others))].ID()}, field.IDs(object)[1:]...))
+	case schema.Numbers:
+		(*field.Numbers(object))[0] += 7
+	case schema.Boolean:
+		_ = parser.Parse(object, field, strconv.FormatBool(old == "false"))
+	default:
+		_ = parser.Parse(object, field, old+"1")
+	}
+	return true
+}
+
+func TestEachElementOfTheSchemaIsNamedWhenItChanges(t *testing.T) {
+	random := rand.New(rand.NewPCG(14, 0)) //nolint:gosec // repeatable on purpose
+	original, tried := testkit.Everything(), 0
+	for _, class := range schema.Classes() {
+		for _, field := range class.Fields {
+			// Points and units are compared where they are used, which the cases above show.
+			isByUse := class.Name == "Unit" || field.Name == "Unit" || class.Name == "KBL_container" && field.Name == "Cartesian_point"
+			if class.Abstract || isByUse || testing.Short() && random.IntN(10) > 0 {
+				continue
+			}
+			var all, ofClass []schema.Object
+			after := proto.CloneOf(original)
+			schema.Of(after).Walk(func(object schema.Object) {
+				all = append(all, object)
+				if object.Class == class && field.Len(object) > 0 {
+					ofClass = append(ofClass, object)
+				}
+			})
+			object := ofClass[random.IntN(len(ofClass))]
+			names := []string{field.Name}
+			if field.Kind == schema.Child {
+				names = append(names, field.At(object, 0).Class.Name+" ")
+			}
+			// A number is shown with its unit, and a point as a move, under the name of what has it.
+			if class.Base == schema.Named("Value_with_unit") || class.Name == "Cartesian_point" {
+				names = []string{""}
+			}
+			if field.Name == kbl.KeyElement(class) { // with another name, it may be taken for another object
+				names = append(names, class.Name+" ")
+			}
+			if !change(object, field, all, random) {
+				continue
+			}
+			tried++
+			texts, found := changes(t, original, after)
+			if !slices.ContainsFunc(found, func(c *mapperv1.Change) bool {
+				return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(c.GetElement()+" "+c.GetText(), name) })
+			}) {
+				t.Errorf("%s.%s is not named in %.300q", class.Name, field.Name, texts)
+			}
+		}
+	}
+	if tried < 800 && !testing.Short() {
+		t.Errorf("only %d elements were changed", tried)
+	}
+}

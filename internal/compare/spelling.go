@@ -1,0 +1,110 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+)
+
+// This file writes objects and values for people.
+
+// nameOf returns what people know an entity by. One without a name of its own borrows that of what it is for.
+func (g *graph) nameOf(e *entity) string {
+	if e.holder == e {
+		return ""
+	}
+	name := e.name
+	for _, element := range [...]string{"Part", "Routed_wire", "Wire"} {
+		if target := g.byID.Get(e.Reference(element)); name == "" && target != nil && target.name != "" {
+			name = target.name
+			if e.holder.Class == harnessClass || e.holder.holder == e.holder || kbl.IsOccurrence(e.Class) {
+				name = e.ID() + " (" + name + ")"
+			}
+		}
+	}
+	if e.holder.holder == e.holder || e.holder.Class == harnessClass && kbl.FieldFor(harnessClass, e.Class) != nil {
+		return cmp.Or(name, e.ID())
+	}
+	if name == "" && !kbl.IsOccurrence(e.Class) {
+		return g.nameOf(e.holder)
+	}
+	return g.nameOf(e.holder) + "/" + cmp.Or(name, e.ID())
+}
+
+func (g *graph) namesOf(ids []string) string {
+	names := make([]string, len(ids))
+	for i, id := range ids {
+		names[i] = id
+		if e := g.byID.Get(id); e != nil {
+			names[i] = g.nameOf(e)
+			if version := cmp.Or(e.Text("Version"), e.Text("Change_level")); version != nil && !kbl.IsPlaceholder(*version) {
+				names[i] += " (version " + *version + ")"
+			}
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func (g *graph) spell(object schema.Object, field *schema.Field) string {
+	switch {
+	case field.Len(object) == 0:
+		return ""
+	case field.Kind == schema.Text:
+		if text := **field.Text(object); text != "" && strings.TrimSpace(text) == text {
+			return text
+		}
+		return strconv.Quote(**field.Text(object))
+	case pointsAt(field, pointClass):
+		var points []string
+		for _, id := range field.IDs(object) {
+			points = append(points, spellPoint(g.Point(id)))
+		}
+		return strings.Join(points, ", ")
+	case len(field.Targets) > 0:
+		return g.namesOf(field.IDs(object))
+	case field.Kind == schema.Child:
+		var children []string
+		for _, child := range field.Children(object) {
+			children = append(children, g.spellWhole(child))
+		}
+		return strings.Join(children, "; ")
+	default:
+		return string(field.AppendValue(nil, object))
+	}
+}
+
+// spellWhole writes a nested value, which may be none.
+func (g *graph) spellWhole(object schema.Object) string {
+	if !object.Exists() {
+		return ""
+	}
+	var values []string
+	for _, field := range object.Class.Fields {
+		if field.Name != unitElement && field.Len(object) > 0 {
+			values = append(values, g.spell(object, field))
+		}
+	}
+	if object.Class.Base != valueClass {
+		return "[" + strings.Join(values, ", ") + "]"
+	}
+	unit, _ := g.Objects.Get(object.Reference(unitElement)).Message.(*kblv1.Unit)
+	return strings.TrimSpace(strings.Join(values, " .. ") + " " + kbl.UnitSymbol(unit))
+}
+
+func spellPoint(point geom.Vector) string {
+	return fmt.Sprintf("(%.10g %.10g %.10g) mm", point[0], point[1], point[2])
+}
+
+// spellAmount has one decimal, or for a small amount two digits.
+func spellAmount(amount float64) string {
+	if amount < 0.1 {
+		return strconv.FormatFloat(amount, 'g', 2, 64)
+	}
+	return strconv.FormatFloat(amount, 'f', 1, 64)
+}

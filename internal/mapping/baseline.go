@@ -1,0 +1,124 @@
+package mapping
+
+import (
+	"context"
+	"slices"
+
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/scene"
+)
+
+// Baseline is what a KBL file maps to natively, and what that reads as. A file that returns from
+// another system is held against it.
+type Baseline struct {
+	// Model has the KBL ids as the keys of views, usages, documents and centre lines. It carries no values.
+	Model *ap214v1.Model
+	// Native has the objects that the model reads as, by id.
+	Native   *idmap.Map[schema.Object]
+	premises premises
+}
+
+// NewBaseline maps a container that has passed kbl.Check.
+func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, profile Profile) (*Baseline, error) {
+	f, err := mapNatively(ctx, container, index, Options{Profile: profile}, nil)
+	if err != nil {
+		return nil, err
+	}
+	back, err := f.readBack()
+	return &Baseline{Model: f.model, Native: &back.ids.objects, premises: f.premises}, err
+}
+
+// Returned is a prepared model, with the objects of the original that its own are.
+type Returned struct {
+	Model  *ap214v1.Model
+	Format Format
+	// Partners has the KBL id for the key of a view, usage, specified usage, document or centre line.
+	Partners map[string]string
+	// IsNoPart tells the views that are to be passed over, with their usages.
+	IsNoPart func(view string) bool
+	// Original has the objects of the KBL that the model is merged into.
+	Original *idmap.Map[schema.Object]
+}
+
+// Read returns what a returned model states, as ToKBL would but without defaults. An object with a
+// partner has that one's id and class, and any other an id that the original lacks. References may
+// point at objects that only the original has.
+func (b *Baseline) Read(ctx context.Context, returned Returned, options Options, report *diag.Report) (*scene.Scene, error) {
+	model, format := shallowCopy(returned.Model), returned.Format
+	carries := len(model.GetCarriedObject()) > 0
+	if !carries {
+		format = currentFormat
+	}
+	removeViews(model, returned.IsNoPart)
+	model.CentreLine = slices.DeleteFunc(slices.Clone(model.GetCentreLine()), func(line *ap214v1.CentreLine) bool {
+		return returned.Partners[line.GetKey()] != line.GetId() || line.GetId() == ""
+	})
+	model.CarriedObject = markPartners(model, returned)
+	bound, err := identify(ctx, model, format, options, returned.Original, report)
+	if err != nil {
+		return nil, err
+	}
+	r, given := newRestorer(ctx, bound), b.premises
+	if own := r.restorePremises(); carries {
+		given.millimetres, given.units = own.millimetres, slices.Concat(own.units, given.units)
+	}
+	r.space.Millimetres = given.millimetres
+	if err := read(ctx, bound, given, options.Profile); err != nil {
+		return nil, err
+	}
+	return r.space, inOrder(ctx, r.restoreValues, r.separateCopies, r.takeOverFromPredecessors)
+}
+
+// markPartners returns the carried objects of a model, with a remainder for each partner that has none.
+// One that names an object of the original from anywhere else is a copy, and so gets an id of its own.
+func markPartners(model *ap214v1.Model, returned Returned) []*ap214v1.CarriedObject {
+	var objects []*ap214v1.CarriedObject
+	marked := make(map[string]bool, len(returned.Partners))
+	for _, carried := range model.GetCarriedObject() {
+		id, holder := carried.GetKblId(), carried.GetDescribedElement()
+		class := schema.Lookup(carried.GetKblClass())
+		switch {
+		case returned.IsNoPart(holder):
+			continue
+		case !carried.GetRemainder():
+		case class == segmentClass || returned.Partners[holder] == id:
+			marked[id] = true
+		case class == referenceClass || class != nil && (kbl.IsPart(class) || kbl.IsOccurrence(class)):
+			if returned.Partners[holder] != "" {
+				continue // its holder is another object than it says
+			}
+			if returned.Original.Get(id).Exists() {
+				carried = &ap214v1.CarriedObject{
+					Key: carried.GetKey(), DescribedElement: holder, KblClass: carried.GetKblClass(), Remainder: true, Value: carried.GetValue(),
+				}
+			}
+		}
+		objects = append(objects, carried)
+	}
+	var keys []string
+	for key, id := range returned.Partners {
+		if !marked[id] {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	for _, key := range keys {
+		id := returned.Partners[key]
+		if class := returned.Original.Get(
+			id,
+		).Class; !marked[id] && !returned.IsNoPart(key) &&
+			(class != segmentClass || len(model.GetCentreLine()) > 0) {
+			marked[id] = true
+			objects = append(
+				objects,
+				&ap214v1.CarriedObject{Key: key + carriedSuffix, DescribedElement: key, KblClass: class.Name, KblId: id, Remainder: true},
+			)
+		}
+	}
+	return objects
+}

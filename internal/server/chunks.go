@@ -1,0 +1,90 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"google.golang.org/grpc/codes"
+
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+)
+
+// pairMessage is a request with the next bytes of two files.
+type pairMessage struct {
+	options *mapperv1.Options
+	chunks  [2][]byte
+}
+
+// upload reads the chunks of a stream as two files, one after the other.
+type upload struct {
+	receive func() (pairMessage, error)
+	rest    [2][]byte
+	err     error
+}
+
+// uploadedFile is one of the files of an upload.
+type uploadedFile struct {
+	*upload
+	index int
+}
+
+func newPairUpload(receive func() (pairMessage, error)) ([2]io.Reader, *mapperv1.Options, error) {
+	first, err := receive()
+	if err != nil && !errors.Is(err, io.EOF) {
+		return [2]io.Reader{}, nil, err
+	}
+	u := &upload{receive, first.chunks, err}
+	return [2]io.Reader{uploadedFile{u, 0}, uploadedFile{u, 1}}, first.options, nil
+}
+
+type fileRequest interface {
+	GetOptions() *mapperv1.Options
+	GetChunk() []byte
+}
+
+// newUpload reads a stream that has one file.
+func newUpload[R fileRequest](receive func() (R, error)) (io.Reader, *mapperv1.Options, error) {
+	files, options, err := newPairUpload(func() (pairMessage, error) {
+		request, err := receive()
+		return pairMessage{request.GetOptions(), [2][]byte{request.GetChunk()}}, err
+	})
+	return files[0], options, err
+}
+
+func (f uploadedFile) Read(buffer []byte) (int, error) {
+	for len(f.rest[f.index]) == 0 {
+		if len(f.rest[1]) > 0 {
+			return 0, io.EOF // the second file has begun
+		}
+		if f.err != nil {
+			return 0, f.err
+		}
+		message, err := f.receive()
+		switch {
+		case message.options != nil:
+			f.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
+		case f.index == 1 && len(message.chunks[0]) > 0:
+			f.err = failure(codes.InvalidArgument, diag.BadOption, "all chunks of the first file must come before those of the second")
+		default:
+			f.rest, f.err = message.chunks, err
+		}
+	}
+	n := copy(buffer, f.rest[f.index])
+	f.rest[f.index] = f.rest[f.index][n:]
+	return n, nil
+}
+
+// download sends what is written to it as chunks.
+type download func(chunk []byte) error
+
+func (send download) Write(data []byte) (int, error) {
+	for chunk := range slices.Chunk(data, largestChunk) {
+		// Send has encoded the message when it returns, and none of our handlers keeps it.
+		if err := send(chunk); err != nil {
+			return 0, err
+		}
+	}
+	return len(data), nil
+}

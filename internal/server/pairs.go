@@ -1,0 +1,61 @@
+package server
+
+import (
+	"context"
+	"slices"
+
+	"google.golang.org/grpc"
+
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/convert"
+)
+
+func (s *service) Merge(stream grpc.BidiStreamingServer[mapperv1.MergeRequest, mapperv1.MergeResponse]) error {
+	inputs, options, err := newPairUpload(func() (pairMessage, error) {
+		request, err := stream.Recv()
+		return pairMessage{request.GetOptions(), [2][]byte{request.GetOriginalChunk(), request.GetReturnedChunk()}}, err
+	})
+	if err != nil {
+		return err
+	}
+	progress := func(phase mapperv1.Phase) {
+		_ = stream.Send(&mapperv1.MergeResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
+	}
+	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.MergeResponse{Chunk: chunk}) })
+	var comparison convert.Comparison
+	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
+		comparison, err = convert.Merge(ctx, out, inputs[0], inputs[1], options, env)
+		return comparison.Result, err
+	})
+	for batch := range slices.Chunk(comparison.Changes, diagnosticsPerMessage) {
+		if err == nil {
+			err = stream.Send(&mapperv1.MergeResponse{Changes: batch})
+		}
+	}
+	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
+		return stream.Send(&mapperv1.MergeResponse{Diagnostics: diagnostics, Summary: summary})
+	})
+}
+
+func (s *service) Diff(stream grpc.BidiStreamingServer[mapperv1.DiffRequest, mapperv1.DiffResponse]) error {
+	inputs, options, err := newPairUpload(func() (pairMessage, error) {
+		request, err := stream.Recv()
+		return pairMessage{request.GetOptions(), [2][]byte{request.GetOldChunk(), request.GetNewChunk()}}, err
+	})
+	if err != nil {
+		return err
+	}
+	var comparison convert.Comparison
+	result, err := s.runJob(stream.Context(), nil, func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
+		comparison, err = convert.Diff(ctx, inputs[0], inputs[1], options, env)
+		return comparison.Result, err
+	})
+	for batch := range slices.Chunk(comparison.Changes, diagnosticsPerMessage) {
+		if err == nil {
+			err = stream.Send(&mapperv1.DiffResponse{Changes: batch})
+		}
+	}
+	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
+		return stream.Send(&mapperv1.DiffResponse{Diagnostics: diagnostics, Summary: summary})
+	})
+}

@@ -48,7 +48,7 @@ linters:
     depguard: # The import directions of docs/architecture.md.
       rules:
         kbl:
-          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "!$test"]
+          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/compare/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/kblstep/kblstep/internal/ap214, desc: KBL knows nothing of AP214}
@@ -65,7 +65,7 @@ linters:
           deny:
             - {pkg: github.com/kblstep/kblstep/gen/kblstep/ap214, desc: Part 21 knows no schema}
         mapping:
-          files: ["**/internal/mapping/**", "!$test"]
+          files: ["**/internal/mapping/**", "**/internal/merge/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: os, desc: the mapping knows nothing of files}

@@ -48,7 +48,7 @@ linters:
     depguard: # The import directions of docs/architecture.md.
       rules:
         kbl:
-          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/compare/**", "!$test"]
+          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/variant/**", "**/internal/compare/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/kblstep/kblstep/internal/ap214, desc: KBL knows nothing of AP214}

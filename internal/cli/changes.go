@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,9 +32,9 @@ func twoInputs(first, second string) cobra.PositionalArgs {
 
 // comparer runs a job with two inputs.
 type comparer struct {
-	connection *connectionFlags
-	paths      []string
-	quiet      bool
+	connection    *connectionFlags
+	paths         []string
+	quiet, asJSON bool
 }
 
 // run prints the diagnostics. A refusal becomes an exit code.
@@ -67,6 +68,9 @@ func (c comparer) run(
 	}
 	if errors.Is(err, diag.ErrRefused) {
 		err = exitCode(exitRefused)
+		if c.asJSON { // a script wants to know why
+			err = cmp.Or(printChanges(command.OutOrStdout(), comparison, true), err)
+		}
 	}
 	return comparison, err
 }

@@ -36,6 +36,7 @@ stop the others, and no output replaces an input or another output.`,
 	flags.BoolVar(&o.options.Strict, "strict", false, "refuse an input that causes a warning")
 	flags.BoolVar(&o.options.NativeOnly, "native-only", false, "leave out what AP214 has no place for, instead of carrying it")
 	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
+	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
 	jobs := flags.IntP("jobs", "j", min(runtime.GOMAXPROCS(0), 4), "most files at work at once")

@@ -25,6 +25,7 @@ Order, the ids of points and the spelling of units are no change.`,
 	failsOnChange := flags.Bool("exit-code", false, "exit with 1 if there is any change")
 	flags.BoolVar(&o.options.Strict, "strict", false, "refuse inputs that cause a warning")
 	quiet := flags.BoolP("quiet", "q", false, "print no infos")
+	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
 	o.addInputFlags(command)
@@ -34,7 +35,7 @@ Order, the ids of points and the spelling of units are no change.`,
 		if err != nil {
 			return err
 		}
-		comparison, err := comparer{connection, args, *quiet}.run(command,
+		comparison, err := comparer{connection, args, *quiet, *asJSON}.run(command,
 			func(ctx context.Context, engine engine, before, after io.Reader) (convert.Comparison, error) {
 				return engine.diff(ctx, before, after, options)
 			})

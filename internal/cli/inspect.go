@@ -15,14 +15,17 @@ func newInspect() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "inspect INPUT",
 		Short: "Show what is in a KBL or STEP file",
-		Long: `Show who wrote a KBL or STEP file, its title block, its assembly tree with
-quantities, each part's classes and documents, and how its files relate.`,
+		Long: `Show a summary of a KBL or STEP file, who wrote it, its title block, the modules
+that can be chosen, its assembly tree with quantities, each part's classes and
+documents, and how its files relate.`,
 		Example: `  mapper inspect harness.kbl
   mapper inspect --json assembly.stp | jq -r '.documents[].file_name'`,
 		Args: oneInput,
 	}
 	o := newOptionFlags()
 	asJSON := command.Flags().Bool("json", false, "write JSON for scripts")
+	o.addChoiceFlags(command)
+	o.addProfileFlag(command)
 	o.addInputFlags(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		options, err := o.build()
@@ -47,7 +50,16 @@ quantities, each part's classes and documents, and how its files relate.`,
 		if err := printInspection(command.OutOrStdout(), in.name, inspection); err != nil {
 			return err
 		}
-		if warnings := countWarnings(inspection.GetDiagnostics()); warnings > 0 {
+		var ofChoice, ofFile []*mapperv1.Diagnostic // validate knows nothing of a choice
+		for _, diagnostic := range inspection.GetDiagnostics() {
+			if code := diag.Code(diagnostic.GetCode()); code == diag.DoubtfulChoice || code == diag.ObjectDropped {
+				ofChoice = append(ofChoice, diagnostic)
+			} else {
+				ofFile = append(ofFile, diagnostic)
+			}
+		}
+		printDiagnostics(command.ErrOrStderr(), in.name, ofChoice)
+		if warnings := countWarnings(ofFile); warnings > 0 {
 			fmt.Fprintf(command.ErrOrStderr(), "%s: %s; 'mapper validate' says more\n", in.name, count(warnings, "warning"))
 		}
 		return nil

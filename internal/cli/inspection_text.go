@@ -48,7 +48,7 @@ func printInspection(out io.Writer, file string, inspection *mapperv1.Inspection
 			count(uint64(len(p.GetDocuments())), "document"),
 		),
 	)
-	for _, section := range []func(){p.origin, p.titleBlocks, p.trees, p.partList, p.otherDocuments, p.relations} {
+	for _, section := range []func(){p.summary, p.origin, p.titleBlocks, p.variants, p.trees, p.partList, p.otherDocuments, p.relations} {
 		section()
 	}
 	return p.Flush()
@@ -194,17 +194,8 @@ func describeDocument(d *mapperv1.Inspection_Document) string {
 	if number == documentTitle(d) {
 		number = ""
 	}
-	return documentTitle(
-		d,
-	) + within(
-		" (",
-		listed(", ", number, within("version ", d.GetVersion(), ""), d.GetType(), d.GetDataFormat()),
-		")",
-	) + within(
-		" in ",
-		d.GetLocation(),
-		"",
-	)
+	details := listed(", ", number, within("version ", d.GetVersion(), ""), d.GetType(), d.GetDataFormat())
+	return documentTitle(d) + within(" (", details, ")") + within(" in ", d.GetLocation(), "")
 }
 
 func (p inspectionPage) otherDocuments() {
@@ -229,17 +220,7 @@ func (p inspectionPage) relations() {
 		p.heading("File relations")
 	}
 	for _, r := range p.GetRelations() {
-		p.hang(
-			"  - ",
-			documentTitle(
-				p.documents[r.GetRelating()],
-			)+" -> "+documentTitle(
-				p.documents[r.GetRelated()],
-			)+within(
-				" (",
-				listed(": ", r.GetType(), r.GetDescription()),
-				")",
-			),
-		)
+		from, to := documentTitle(p.documents[r.GetRelating()]), documentTitle(p.documents[r.GetRelated()])
+		p.hang("  - ", from+" -> "+to+within(" (", listed(": ", r.GetType(), r.GetDescription()), ")"))
 	}
 }

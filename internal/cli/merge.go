@@ -30,6 +30,7 @@ at all. The changes are listed as by diff.`,
 	asJSON := flags.Bool("json", false, "list the changes and findings as JSON; needs -o")
 	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
 	quiet := flags.BoolP("quiet", "q", false, "print only warnings and errors")
+	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
 	o.addInputFlags(command)
@@ -51,7 +52,7 @@ at all. The changes are listed as by diff.`,
 			return err
 		}
 		defer out.discard()
-		comparison, err := comparer{connection, args, *quiet}.run(command,
+		comparison, err := comparer{connection, args, *quiet, *asJSON}.run(command,
 			func(ctx context.Context, engine engine, original, returned io.Reader) (convert.Comparison, error) {
 				return engine.merge(ctx, out, original, returned, options)
 			})

@@ -81,6 +81,13 @@ func (o *optionFlags) addRootFlag(command *cobra.Command) {
 	command.Flags().StringVar(&o.root, "root", "", "part `number` of the root assembly that becomes the Harness")
 }
 
+func (o *optionFlags) addChoiceFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringSliceVar(&o.options.Modules, "modules", nil, "take only these modules, by part number or id: `A,B`")
+	flags.StringVar(&o.options.Configuration, "configuration", "", "take only the modules of the configuration with this part number or `id`")
+	flags.StringSliceVar(&o.options.OptionCodes, "options", nil, "take only the modules for these option `codes`, such as L0L,K8S")
+}
+
 func completeWith(command *cobra.Command, flag string, values ...string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }
@@ -127,6 +134,11 @@ func (o *optionFlags) build() (*mapperv1.Options, error) {
 	}
 	if o.to != "" {
 		return nil, usagef("--to is %q, but must be step, kbl, kbl-json or ap214-json", o.to)
+	}
+	for _, names := range [][]string{options.GetModules(), options.GetOptionCodes()} {
+		if names != nil && len(names) == 0 { // it would give the whole harness, which is not what was asked for
+			return nil, usagef("--modules or --options is given, but names nothing")
+		}
 	}
 	if o.profile != "" {
 		text, err := os.ReadFile(o.profile)

@@ -88,7 +88,7 @@ func fillMessage(message protoreflect.Message, node *yaml.Node) error {
 	})
 }
 
-// fillField knows the shapes that a Profile has: a text, a map of texts, and a list of messages.
+// fillField knows the shapes that a Profile has: a text, a message, a map of texts, and a list of either.
 func fillField(message protoreflect.Message, field protoreflect.FieldDescriptor, node *yaml.Node) error {
 	setText := func(node *yaml.Node, set func(protoreflect.Value)) error {
 		text, err := expect(node, yaml.ScalarNode, "a text")
@@ -107,9 +107,15 @@ func fillField(message protoreflect.Message, field protoreflect.FieldDescriptor,
 	case field.IsList():
 		list, err := expect(node, yaml.SequenceNode, "a list")
 		for i := 0; err == nil && i < len(list.Content); i++ {
-			err = fillMessage(message.Mutable(field).List().AppendMutable().Message(), list.Content[i])
+			if entries := message.Mutable(field).List(); field.Message() == nil {
+				err = setText(list.Content[i], entries.Append)
+			} else {
+				err = fillMessage(entries.AppendMutable().Message(), list.Content[i])
+			}
 		}
 		return err
+	case field.Message() != nil:
+		return fillMessage(message.Mutable(field).Message(), node)
 	default:
 		return setText(node, func(text protoreflect.Value) { message.Set(field, text) })
 	}

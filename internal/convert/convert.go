@@ -13,7 +13,6 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/inspect"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/spool"
 )
@@ -97,28 +96,6 @@ func Validate(ctx context.Context, input io.Reader, options *mapperv1.Options, e
 		err = nil
 	}
 	return result, err
-}
-
-// Inspect describes what is in an input. A refused one gives diag.ErrRefused, and only diagnostics.
-func Inspect(ctx context.Context, input io.Reader, options *mapperv1.Options, env Environment) (*mapperv1.Inspection, error) {
-	inspection := &mapperv1.Inspection{}
-	result, err := run(ctx, options, env, func(j *job) error {
-		j.report.Lenient = true
-		if err := j.read(input, false); err != nil {
-			return err
-		}
-		if j.kbl != nil {
-			inspection = inspect.KBL(j.kbl)
-		} else {
-			inspection = inspect.AP214(j.ap214, j.header)
-		}
-		if j.notes != nil {
-			inspection.Origin.Notes = j.notes()
-		}
-		return nil
-	})
-	inspection.Format, inspection.Diagnostics = result.Summary.GetInputFormat(), result.Diagnostics
-	return inspection, err
 }
 
 func run(ctx context.Context, options *mapperv1.Options, env Environment, work func(*job) error) (Result, error) {

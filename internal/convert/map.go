@@ -12,6 +12,9 @@ import (
 func (j *job) mapTo(format mapperv1.Format) error {
 	j.summary.OutputFormat = format
 	j.checkSolids(format)
+	if err := j.choose(); err != nil {
+		return err
+	}
 	if j.kbl == nil && (isKBL(format) || j.wantsSolids) { // solids are made of routes and wires, which only KBL has
 		if err := j.toKBL(); err != nil {
 			return err
@@ -30,6 +33,25 @@ func (j *job) mapTo(format mapperv1.Format) error {
 		}
 	}
 	return j.verdict()
+}
+
+// choose cuts the harness down to the modules that the options name, if any. That needs it as KBL.
+func (j *job) choose() error {
+	if !j.choice.IsMade() {
+		return nil
+	}
+	if j.kbl == nil {
+		if err := j.toKBL(); err != nil {
+			return err
+		}
+	}
+	if err := j.choice.Apply(j.kbl, j.report); err != nil {
+		return err
+	}
+	var err error
+	j.index, err = kbl.Check(j.ctx, j.kbl, kbl.Policy{}, nil)
+	j.count()
+	return err
 }
 
 // checkSolids says which solids the result will lack.

@@ -300,3 +300,21 @@ func TestAStrictMergeWritesNothingIfSomethingNeedsALook(t *testing.T) {
 	kbl := testkit.Sample(t, "door.kbl")
 	tryMerge(t, kbl, throughCAD(t, must(t, kbl).text, "X1", "0", "0", "5"), &mapperv1.Options{Strict: true}).refused(t, diag.StrictRefusal)
 }
+
+func TestWhatAMergeCannotJudgeNeedsALook(t *testing.T) {
+	lamp, tailgate := testkit.Sample(t, "lamp.kbl"), testkit.Sample(t, "tailgate.kbl")
+	step := must(t, lamp).text
+	bent := testkit.Replace(t, step, "'p_bend',(300.", "'p_bend',(400.")
+	mustMerge(t, mustMerge(t, lamp, bent).quiet(t).text, bent).says(t, diag.NeedsLook, "warning", "Virtual_length of", "undoes")
+	mustMerge(t, testkit.Replace(t, lamp, ">L+<", ">L1<"), step).says(t, diag.NeedsLook, "warning", "Id of Connection", "undoes")
+	mustMerge(t, lamp, must(t, testkit.Replace(t, lamp, "LEAD-1<", "LEAD-2<")).text).says(t, diag.NeedsLook, "sister harness")
+	mustMerge(t, lamp, strings.ReplaceAll(step, "'X1'", "'X2'")).says(t, diag.NeedsLook, `more than one Connector_occurrence "X2"`)
+	mustMerge(t, tailgate, throughCAD(t, must(t, tailgate).text, "F1", "0", "0", "200")).says(t, diag.NeedsLook, `"F1" has moved`)
+}
+
+func TestALengthThatCADHasUpdatedIsNotChangedTwice(t *testing.T) {
+	lamp := testkit.Sample(t, "lamp.kbl")
+	returned := testkit.Replace(t, must(t, lamp).text, "'p_bend',(300.", "'p_bend',(400.", "LENGTH_MEASURE(0.7)", "LENGTH_MEASURE(0.8123)")
+	wire := asKBL(t, mustMerge(t, lamp, returned).text).GetHarness().GetGeneralWireOccurrence()[0]
+	equal(t, "wire 1", wire.GetLengthInformation()[0].GetLengthValue().GetValueComponent(), 0.8123)
+}

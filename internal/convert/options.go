@@ -15,6 +15,7 @@ import (
 	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/variant"
 )
 
 // The default limits.
@@ -33,6 +34,7 @@ type settings struct {
 	wantsSolids bool
 	mapping     mapping.Options
 	encoding    encoding.Encoding
+	choice      variant.Choice
 	kbl24       bool
 	time        time.Time // zero for the default
 	limits      limits
@@ -89,6 +91,9 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 		s.time = stamp.AsTime()
 	}
 	var err error
+	if s.choice, err = variant.NewChoice(options); err != nil {
+		return s, err
+	}
 	if s.mapping.Profile, err = mapping.CompileProfile(options.GetProfile()); err != nil {
 		return s, fmt.Errorf("profile: %w", err)
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"google.golang.org/protobuf/proto"
+
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -15,6 +17,7 @@ import (
 	"github.com/kblstep/kblstep/internal/merge"
 	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/variant"
 )
 
 // Comparison is what a job with two inputs has to say.
@@ -31,6 +34,9 @@ func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Option
 	return runPair(ctx, options, env, func(p pair) ([]*mapperv1.Change, error) {
 		var scenes [2]*scene.Scene
 		err := p.read([2]io.Reader{before, after}, func(i int, j *job) error {
+			if err := j.choose(); err != nil {
+				return err
+			}
 			if j.kbl == nil {
 				if err := j.toKBL(); err != nil {
 					return err
@@ -73,6 +79,13 @@ func Merge(
 		}
 		input := merge.Input{Original: j.kbl, Index: j.index, Returned: p[1].ap214}
 		p[1].ap214 = nil
+		if j.choice.IsMade() { // it applies to what was exported, and the result is the whole
+			input.Exported = proto.CloneOf(j.kbl)
+			if err := j.choice.Apply(input.Exported, j.report); err != nil {
+				return nil, err
+			}
+			j.choice = variant.Choice{}
+		}
 		changes, err := merge.Merge(ctx, input, merge.Options{Mapping: p[1].mapping, RemoveMissing: options.GetRemoveMissing()},
 			merge.Reports{Original: j.report, Returned: p[1].report})
 		if err != nil {

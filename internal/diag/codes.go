@@ -69,6 +69,14 @@ const (
 	NeedsLook    Code = "NEEDS_LOOK"
 )
 
+// Codes for choosing modules.
+const (
+	BadChoice      Code = "BAD_CHOICE"
+	BadExpression  Code = "BAD_EXPRESSION"
+	DoubtfulChoice Code = "DOUBTFUL_CHOICE"
+	ModulesChosen  Code = "MODULES_CHOSEN"
+)
+
 // Codes for the mapping.
 const (
 	DefaultUsed        Code = "DEFAULT_USED"

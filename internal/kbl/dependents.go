@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -43,4 +44,28 @@ func (c *checker) dropDependents(root schema.Object) {
 			})
 		}
 	}
+}
+
+// Withdraw takes the objects with some ids out of a container that has passed Check, with all that needs
+// them and all references to them. It adds the ids of what else has gone.
+func Withdraw(container *kblv1.KblContainer, gone map[string]bool) {
+	root, c := schema.Of(container), &checker{dropped: gone}
+	root.Walk(func(object schema.Object) {
+		if gone[object.ID()] {
+			object.Walk(c.drop)
+		}
+	})
+	c.dropDependents(root)
+	isGone := func(object schema.Object) bool { return gone[object.ID()] }
+	root.Walk(func(object schema.Object) {
+		object.RemoveReferences(func(_ *schema.Field, id string) bool { return gone[id] })
+		for _, field := range object.Class.Fields {
+			if field.Kind != schema.Child || field.Len(object) == 0 {
+				continue
+			}
+			if kept := slices.DeleteFunc(field.Children(object), isGone); len(kept) < field.Len(object) {
+				field.SetChildren(object, kept)
+			}
+		}
+	})
 }

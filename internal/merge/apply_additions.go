@@ -31,7 +31,7 @@ func (d *dataEditor) addObject(object, statedHolder schema.Object) {
 	d.touch()
 	kbl.FieldFor(holder.Class, object.Class).Append(holder, d.adopt(object))
 	if kbl.IsOccurrence(object.Class) && holder.Class.Name == "Harness" && len(d.Container.GetHarness().GetModule()) > 0 {
-		d.report.Info(diag.NeedsLook, diag.KBL(object.ID()), "%s is new; check which modules have it", kbl.Describe(object))
+		d.report.Warn(diag.NeedsLook, diag.KBL(object.ID()), "%s is new; check which modules have it", kbl.Describe(object))
 	}
 }
 
@@ -80,6 +80,7 @@ func (d *dataEditor) unitLike(id string) string {
 // measure gives a value of the original a stated amount, in the unit that it has if that can say it.
 func (d *dataEditor) measure(original, stated schema.Object) {
 	d.touch()
+	d.restated[original.ID()] = true
 	const element = "Unit_component"
 	from, to := d.fromOriginal.A.Unit(stated.Reference(element)), d.fromOriginal.B.Unit(original.Reference(element))
 	if from.Product != to.Product && stated.Reference(element) != "" {

@@ -27,6 +27,10 @@ type dataEditor struct {
 	fromOriginal, fromNative compare.Values
 	// repointed are the occurrences that have another part.
 	repointed []schema.Object
+	// current is the object in its own right that is being changed.
+	current schema.Object
+	// overwritten names the values that were replaced by carried ones.
+	overwritten []string
 }
 
 // geometryElements are applied from the AP214 model, where it is known what CAD has shown.
@@ -52,6 +56,7 @@ func (e *editor) applyProductData(stated *scene.Scene, baseline *mapping.Baselin
 		switch name := object.Class.Name; {
 		case name == "Cartesian_point" || name == "Unit":
 		case original.Class == object.Class:
+			d.current = original
 			d.object(original, object, d.native.Get(object.ID()))
 		case original.Exists():
 			e.report.Lose(diag.NeedsLook, diag.KBL(object.ID()),
@@ -61,6 +66,18 @@ func (e *editor) applyProductData(stated *scene.Scene, baseline *mapping.Baselin
 		}
 	})
 	d.refit()
+	if len(d.overwritten) > 0 && m.returned.isOurs {
+		e.report.Warn(diag.NeedsLook, diag.Place{},
+			"carried values differ from the original (%d, such as %s); if the KBL has changed since the export, this merge undoes that",
+			len(d.overwritten), d.overwritten[0])
+	}
+}
+
+// noteCarried records a changed value that other systems have no reason to touch.
+func (d *dataEditor) noteCarried(field *schema.Field) {
+	if d.current.Exists() {
+		d.overwritten = append(d.overwritten, field.Name+" of "+kbl.Describe(d.current))
+	}
 }
 
 // matchSignatures gives the approvals and creations that have lost our mark the ids of the original's.
@@ -120,6 +137,10 @@ func (d *dataEditor) object(original, stated, native schema.Object) {
 		case field.Name == "Part" && kbl.IsOccurrence(stated.Class):
 			d.repoint(original, stated.Reference("Part"))
 		default:
+			hasValue := field.Kind == schema.Text && !kbl.IsPlaceholder(ptr.Value(*field.Text(original)))
+			if hasValue && (!native.Exists() || field.Len(native) == 0) {
+				d.noteCarried(field)
+			}
 			d.touch()
 			field.Copy(original, stated)
 		}
@@ -231,6 +252,9 @@ func (d *dataEditor) children(field *schema.Field, original, stated, native sche
 		old, was := take(&stale, child), take(&natives, child)
 		switch {
 		case old.Class == child.Class && child.Class.Field("Unit_component") != nil:
+			if !was.Exists() {
+				d.noteCarried(field)
+			}
 			d.measure(old, child)
 		case old.Class == child.Class:
 			d.object(old, child, was)

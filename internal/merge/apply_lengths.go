@@ -3,7 +3,6 @@ package merge
 import (
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/dustin/go-humanize/english"
 
@@ -71,9 +70,10 @@ func (l *lengthEditor) change(segment *kblv1.Segment, before, after float64) {
 }
 
 // grow adds millimetres to a value, to a thousandth of one, and reports whether it is a length.
+// One that the returned file has changed itself has them already.
 func (l *lengthEditor) grow(value *kblv1.NumericalValue, millimetres float64) bool {
 	factor, isLength := l.Units(value.GetUnitComponent(), 1)
-	if isLength {
+	if isLength && !l.restated[value.GetId()] {
 		value.ValueComponent = new(tidy(value.GetValueComponent() + math.Round(millimetres*1000)/1000/factor))
 	}
 	return isLength
@@ -107,11 +107,6 @@ func (l *lengthEditor) checkAttachments(segment *kblv1.Segment, length, growth f
 	}
 }
 
-func isDMU(lengthType string) bool {
-	lengthType = strings.TrimSpace(lengthType)
-	return strings.EqualFold(lengthType, "DMU") || strings.EqualFold(lengthType, "DMU length")
-}
-
 func (l *lengthEditor) applyToWires() {
 	for _, wire := range l.wires {
 		field := wire.Class.Field("Length_information")
@@ -121,7 +116,7 @@ func (l *lengthEditor) applyToWires() {
 		var left []string
 		for _, child := range field.Children(wire) {
 			length := child.Message.(*kblv1.WireLength)
-			if !isDMU(length.GetLengthType()) || !l.grow(length.GetLengthValue(), l.growth[wire.ID()]) || l.isUnknown[wire.ID()] {
+			if !scene.IsDMU(length.GetLengthType()) || !l.grow(length.GetLengthValue(), l.growth[wire.ID()]) || l.isUnknown[wire.ID()] {
 				left = append(left, strconv.Quote(length.GetLengthType()))
 			}
 		}

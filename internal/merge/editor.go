@@ -36,12 +36,21 @@ type editor struct {
 	isTaken func(id string) bool
 	// moved has the ids of the pieces that have another placement.
 	moved map[string]bool
+	// restated has the ids of the numerical values that the returned file has changed.
+	restated map[string]bool
 }
 
 func newEditor(input Input, report *diag.Report) *editor {
 	s := mapping.SceneOf(input.Original, input.Index, nil)
 	s.Objects = &input.Index.Objects
-	return &editor{Scene: s, report: report, released: map[string]bool{}, counters: map[*schema.Class]int{}, moved: map[string]bool{}}
+	return &editor{
+		Scene:    s,
+		report:   report,
+		released: map[string]bool{},
+		counters: map[*schema.Class]int{},
+		moved:    map[string]bool{},
+		restated: map[string]bool{},
+	}
 }
 
 // touch must precede each change.
@@ -140,23 +149,9 @@ func (e *editor) finish(ctx context.Context, profile mapping.Profile) ([]*mapper
 		})
 	}
 	e.reportGaps()
+	e.reportFixings()
 	before := &scene.Scene{Container: e.before, Objects: kbl.IndexOf(e.before), Units: e.Units, Millimetres: e.Millimetres}
 	changes, err := compare.Changes(ctx, before, e.Scene, compare.Options{Meaning: mapping.UnitMeaning, ByID: true})
+	e.reportNames(changes)
 	return changes, cmp.Or(err, e.report.Err())
-}
-
-// reportGaps says how far each piece that has moved, or whose node has, now is from its node.
-func (e *editor) reportGaps() {
-	for _, gap := range e.PieceGaps() {
-		id := gap.Object.ID()
-		before, say := e.gapsBefore[id], e.report.Info
-		switch {
-		case gap.Millimetres > before+scene.NodeTolerance:
-			say = e.report.Warn
-		case !e.moved[id]:
-			continue
-		}
-		say(diag.MovedFromNode, diag.KBL(id), "%s is now %.1f mm from Node %q; it was %.1f mm",
-			kbl.Describe(gap.Object), gap.Millimetres, gap.Node.GetIdentifier(), before)
-	}
 }

@@ -58,16 +58,27 @@ func (s *Scene) Routes(report *diag.Report) []Route {
 	return routes
 }
 
-// Route returns the route of one segment, without regard to the convention of the others.
-func (s *Scene) Route(segment *kblv1.Segment) Route { return s.route(s.fitCurves(segment), 0, nil) }
+// Route returns the route of one segment. It is not safe for concurrent use.
+func (s *Scene) Route(segment *kblv1.Segment) Route {
+	fit := s.fitCurves(segment)
+	if min(fit.clamped.Millimetres, fit.unclamped.Millimetres) <= NodeTolerance {
+		return s.route(fit, 0, nil)
+	}
+	return s.route(fit, s.clampedLead(), nil)
+}
 
 // WritesUnclamped reports whether most of the curves that show a convention are unclamped.
-func (s *Scene) WritesUnclamped() bool {
-	var fits []curveFit
-	for _, segment := range s.Container.GetSegment() {
-		fits = append(fits, s.fitCurves(segment))
+func (s *Scene) WritesUnclamped() bool { return s.clampedLead() < 0 }
+
+func (s *Scene) clampedLead() int {
+	if s.knownLead == nil {
+		var fits []curveFit
+		for _, segment := range s.Container.GetSegment() {
+			fits = append(fits, s.fitCurves(segment))
+		}
+		s.knownLead = new(clampedLead(fits))
 	}
-	return clampedLead(fits) < 0
+	return *s.knownLead
 }
 
 // clampedLead is how many more segments can only be clamped than can only be unclamped.

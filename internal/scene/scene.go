@@ -26,6 +26,7 @@ type Scene struct {
 	Units     Units
 	// Millimetres is how many there are in the unit of the points.
 	Millimetres float64
+	knownLead   *int // the file's clampedLead, once it has been needed
 }
 
 // New works out the unit of the points, which KBL does not state.

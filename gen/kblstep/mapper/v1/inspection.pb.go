@@ -38,7 +38,17 @@ type Inspection struct {
 	// How the documents relate.
 	Relations []*Inspection_Relation `protobuf:"bytes,6,rep,name=relations,proto3" json:"relations,omitempty"`
 	// What was found while reading.
-	Diagnostics   []*Diagnostic `protobuf:"bytes,7,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	Diagnostics []*Diagnostic `protobuf:"bytes,7,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// The size of the harness; absent for a STEP file that has nothing of one.
+	Totals *Inspection_Totals `protobuf:"bytes,8,opt,name=totals,proto3" json:"totals,omitempty"`
+	// The groups of modules that exclude each other.
+	Families []*Inspection_Family `protobuf:"bytes,9,rep,name=families,proto3" json:"families,omitempty"`
+	// The modules that can be chosen.
+	Modules []*Inspection_Module `protobuf:"bytes,10,rep,name=modules,proto3" json:"modules,omitempty"`
+	// The sets of modules that can be chosen.
+	Configurations []*Inspection_Configuration `protobuf:"bytes,11,rep,name=configurations,proto3" json:"configurations,omitempty"`
+	// The codes in the expressions, sorted.
+	OptionCodes   []string `protobuf:"bytes,12,rep,name=option_codes,json=optionCodes,proto3" json:"option_codes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -122,6 +132,351 @@ func (x *Inspection) GetDiagnostics() []*Diagnostic {
 	return nil
 }
 
+func (x *Inspection) GetTotals() *Inspection_Totals {
+	if x != nil {
+		return x.Totals
+	}
+	return nil
+}
+
+func (x *Inspection) GetFamilies() []*Inspection_Family {
+	if x != nil {
+		return x.Families
+	}
+	return nil
+}
+
+func (x *Inspection) GetModules() []*Inspection_Module {
+	if x != nil {
+		return x.Modules
+	}
+	return nil
+}
+
+func (x *Inspection) GetConfigurations() []*Inspection_Configuration {
+	if x != nil {
+		return x.Configurations
+	}
+	return nil
+}
+
+func (x *Inspection) GetOptionCodes() []string {
+	if x != nil {
+		return x.OptionCodes
+	}
+	return nil
+}
+
+// Counts and lengths of the Harness's own elements.
+type Inspection_Totals struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The number of Segments.
+	Segments uint32 `protobuf:"varint,1,opt,name=segments,proto3" json:"segments,omitempty"`
+	// The number of Connections.
+	Connections uint32 `protobuf:"varint,2,opt,name=connections,proto3" json:"connections,omitempty"`
+	// The number of Connector_occurrences.
+	Connectors uint32 `protobuf:"varint,3,opt,name=connectors,proto3" json:"connectors,omitempty"`
+	// The number of wires and cables. A cable counts once.
+	Wires uint32 `protobuf:"varint,4,opt,name=wires,proto3" json:"wires,omitempty"`
+	// The sum over the segments of Virtual_length, else Physical_length, else the drawn length.
+	RouteLengthMm float64 `protobuf:"fixed64,5,opt,name=route_length_mm,json=routeLengthMm,proto3" json:"route_length_mm,omitempty"`
+	// The sum over the wires and cables of the DMU length, else the first length.
+	WireLengthMm  float64 `protobuf:"fixed64,6,opt,name=wire_length_mm,json=wireLengthMm,proto3" json:"wire_length_mm,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Inspection_Totals) Reset() {
+	*x = Inspection_Totals{}
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Inspection_Totals) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Inspection_Totals) ProtoMessage() {}
+
+func (x *Inspection_Totals) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Inspection_Totals.ProtoReflect.Descriptor instead.
+func (*Inspection_Totals) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 0}
+}
+
+func (x *Inspection_Totals) GetSegments() uint32 {
+	if x != nil {
+		return x.Segments
+	}
+	return 0
+}
+
+func (x *Inspection_Totals) GetConnections() uint32 {
+	if x != nil {
+		return x.Connections
+	}
+	return 0
+}
+
+func (x *Inspection_Totals) GetConnectors() uint32 {
+	if x != nil {
+		return x.Connectors
+	}
+	return 0
+}
+
+func (x *Inspection_Totals) GetWires() uint32 {
+	if x != nil {
+		return x.Wires
+	}
+	return 0
+}
+
+func (x *Inspection_Totals) GetRouteLengthMm() float64 {
+	if x != nil {
+		return x.RouteLengthMm
+	}
+	return 0
+}
+
+func (x *Inspection_Totals) GetWireLengthMm() float64 {
+	if x != nil {
+		return x.WireLengthMm
+	}
+	return 0
+}
+
+// A Module_family.
+type Inspection_Family struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its id.
+	Key string `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// Its Id.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// The description.
+	Description   string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Inspection_Family) Reset() {
+	*x = Inspection_Family{}
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Inspection_Family) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Inspection_Family) ProtoMessage() {}
+
+func (x *Inspection_Family) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Inspection_Family.ProtoReflect.Descriptor instead.
+func (*Inspection_Family) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 1}
+}
+
+func (x *Inspection_Family) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Inspection_Family) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Inspection_Family) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+// A Module.
+type Inspection_Module struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its KBL id.
+	Key string `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// The part number.
+	Number string `protobuf:"bytes,2,opt,name=number,proto3" json:"number,omitempty"`
+	// The description, or else the abbreviation.
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// The key of its family, if it has one.
+	Family string `protobuf:"bytes,4,opt,name=family,proto3" json:"family,omitempty"`
+	// Its Logistic_control_information.
+	Expression    string `protobuf:"bytes,5,opt,name=expression,proto3" json:"expression,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Inspection_Module) Reset() {
+	*x = Inspection_Module{}
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Inspection_Module) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Inspection_Module) ProtoMessage() {}
+
+func (x *Inspection_Module) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Inspection_Module.ProtoReflect.Descriptor instead.
+func (*Inspection_Module) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 2}
+}
+
+func (x *Inspection_Module) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Inspection_Module) GetNumber() string {
+	if x != nil {
+		return x.Number
+	}
+	return ""
+}
+
+func (x *Inspection_Module) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *Inspection_Module) GetFamily() string {
+	if x != nil {
+		return x.Family
+	}
+	return ""
+}
+
+func (x *Inspection_Module) GetExpression() string {
+	if x != nil {
+		return x.Expression
+	}
+	return ""
+}
+
+// A Harness_configuration.
+type Inspection_Configuration struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its KBL id.
+	Key string `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// The part number.
+	Number string `protobuf:"bytes,2,opt,name=number,proto3" json:"number,omitempty"`
+	// The description, or else the abbreviation.
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// The keys of its modules.
+	Modules       []string `protobuf:"bytes,4,rep,name=modules,proto3" json:"modules,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Inspection_Configuration) Reset() {
+	*x = Inspection_Configuration{}
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Inspection_Configuration) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Inspection_Configuration) ProtoMessage() {}
+
+func (x *Inspection_Configuration) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Inspection_Configuration.ProtoReflect.Descriptor instead.
+func (*Inspection_Configuration) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 3}
+}
+
+func (x *Inspection_Configuration) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Inspection_Configuration) GetNumber() string {
+	if x != nil {
+		return x.Number
+	}
+	return ""
+}
+
+func (x *Inspection_Configuration) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *Inspection_Configuration) GetModules() []string {
+	if x != nil {
+		return x.Modules
+	}
+	return nil
+}
+
 // What a file says of itself.
 type Inspection_Origin struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -146,7 +501,7 @@ type Inspection_Origin struct {
 
 func (x *Inspection_Origin) Reset() {
 	*x = Inspection_Origin{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[1]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -158,7 +513,7 @@ func (x *Inspection_Origin) String() string {
 func (*Inspection_Origin) ProtoMessage() {}
 
 func (x *Inspection_Origin) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[1]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -171,7 +526,7 @@ func (x *Inspection_Origin) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Origin.ProtoReflect.Descriptor instead.
 func (*Inspection_Origin) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 0}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 4}
 }
 
 func (x *Inspection_Origin) GetSchema() string {
@@ -252,7 +607,7 @@ type Inspection_Part struct {
 
 func (x *Inspection_Part) Reset() {
 	*x = Inspection_Part{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[2]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -264,7 +619,7 @@ func (x *Inspection_Part) String() string {
 func (*Inspection_Part) ProtoMessage() {}
 
 func (x *Inspection_Part) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[2]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -277,7 +632,7 @@ func (x *Inspection_Part) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Part.ProtoReflect.Descriptor instead.
 func (*Inspection_Part) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 1}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 5}
 }
 
 func (x *Inspection_Part) GetKey() string {
@@ -363,7 +718,7 @@ type Inspection_Class struct {
 
 func (x *Inspection_Class) Reset() {
 	*x = Inspection_Class{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[3]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -375,7 +730,7 @@ func (x *Inspection_Class) String() string {
 func (*Inspection_Class) ProtoMessage() {}
 
 func (x *Inspection_Class) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[3]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -388,7 +743,7 @@ func (x *Inspection_Class) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Class.ProtoReflect.Descriptor instead.
 func (*Inspection_Class) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 2}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 6}
 }
 
 func (x *Inspection_Class) GetId() string {
@@ -420,7 +775,7 @@ type Inspection_Component struct {
 
 func (x *Inspection_Component) Reset() {
 	*x = Inspection_Component{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -432,7 +787,7 @@ func (x *Inspection_Component) String() string {
 func (*Inspection_Component) ProtoMessage() {}
 
 func (x *Inspection_Component) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -445,7 +800,7 @@ func (x *Inspection_Component) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Component.ProtoReflect.Descriptor instead.
 func (*Inspection_Component) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 3}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 7}
 }
 
 func (x *Inspection_Component) GetPart() string {
@@ -482,7 +837,7 @@ type Inspection_Entry struct {
 
 func (x *Inspection_Entry) Reset() {
 	*x = Inspection_Entry{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[5]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -494,7 +849,7 @@ func (x *Inspection_Entry) String() string {
 func (*Inspection_Entry) ProtoMessage() {}
 
 func (x *Inspection_Entry) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[5]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -507,7 +862,7 @@ func (x *Inspection_Entry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Entry.ProtoReflect.Descriptor instead.
 func (*Inspection_Entry) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 4}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 8}
 }
 
 func (x *Inspection_Entry) GetName() string {
@@ -547,7 +902,7 @@ type Inspection_Document struct {
 
 func (x *Inspection_Document) Reset() {
 	*x = Inspection_Document{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[6]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -559,7 +914,7 @@ func (x *Inspection_Document) String() string {
 func (*Inspection_Document) ProtoMessage() {}
 
 func (x *Inspection_Document) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[6]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -572,7 +927,7 @@ func (x *Inspection_Document) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Document.ProtoReflect.Descriptor instead.
 func (*Inspection_Document) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 5}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 9}
 }
 
 func (x *Inspection_Document) GetKey() string {
@@ -641,7 +996,7 @@ type Inspection_Relation struct {
 
 func (x *Inspection_Relation) Reset() {
 	*x = Inspection_Relation{}
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[7]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -653,7 +1008,7 @@ func (x *Inspection_Relation) String() string {
 func (*Inspection_Relation) ProtoMessage() {}
 
 func (x *Inspection_Relation) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[7]
+	mi := &file_kblstep_mapper_v1_inspection_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -666,7 +1021,7 @@ func (x *Inspection_Relation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Inspection_Relation.ProtoReflect.Descriptor instead.
 func (*Inspection_Relation) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 6}
+	return file_kblstep_mapper_v1_inspection_proto_rawDescGZIP(), []int{0, 10}
 }
 
 func (x *Inspection_Relation) GetRelating() string {
@@ -701,7 +1056,7 @@ var File_kblstep_mapper_v1_inspection_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_inspection_proto_rawDesc = "" +
 	"\n" +
-	"\"kblstep/mapper/v1/inspection.proto\x12\x11kblstep.mapper.v1\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\xc8\v\n" +
+	"\"kblstep/mapper/v1/inspection.proto\x12\x11kblstep.mapper.v1\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\xa5\x12\n" +
 	"\n" +
 	"Inspection\x121\n" +
 	"\x06format\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x06format\x12<\n" +
@@ -710,7 +1065,39 @@ const file_kblstep_mapper_v1_inspection_proto_rawDesc = "" +
 	"\x05parts\x18\x04 \x03(\v2\".kblstep.mapper.v1.Inspection.PartR\x05parts\x12D\n" +
 	"\tdocuments\x18\x05 \x03(\v2&.kblstep.mapper.v1.Inspection.DocumentR\tdocuments\x12D\n" +
 	"\trelations\x18\x06 \x03(\v2&.kblstep.mapper.v1.Inspection.RelationR\trelations\x12?\n" +
-	"\vdiagnostics\x18\a \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x1a\xb6\x01\n" +
+	"\vdiagnostics\x18\a \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x12<\n" +
+	"\x06totals\x18\b \x01(\v2$.kblstep.mapper.v1.Inspection.TotalsR\x06totals\x12@\n" +
+	"\bfamilies\x18\t \x03(\v2$.kblstep.mapper.v1.Inspection.FamilyR\bfamilies\x12>\n" +
+	"\amodules\x18\n" +
+	" \x03(\v2$.kblstep.mapper.v1.Inspection.ModuleR\amodules\x12S\n" +
+	"\x0econfigurations\x18\v \x03(\v2+.kblstep.mapper.v1.Inspection.ConfigurationR\x0econfigurations\x12!\n" +
+	"\foption_codes\x18\f \x03(\tR\voptionCodes\x1a\xca\x01\n" +
+	"\x06Totals\x12\x1a\n" +
+	"\bsegments\x18\x01 \x01(\rR\bsegments\x12 \n" +
+	"\vconnections\x18\x02 \x01(\rR\vconnections\x12\x1e\n" +
+	"\n" +
+	"connectors\x18\x03 \x01(\rR\n" +
+	"connectors\x12\x14\n" +
+	"\x05wires\x18\x04 \x01(\rR\x05wires\x12&\n" +
+	"\x0froute_length_mm\x18\x05 \x01(\x01R\rrouteLengthMm\x12$\n" +
+	"\x0ewire_length_mm\x18\x06 \x01(\x01R\fwireLengthMm\x1aP\n" +
+	"\x06Family\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x1a\x8c\x01\n" +
+	"\x06Module\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
+	"\x06number\x18\x02 \x01(\tR\x06number\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x16\n" +
+	"\x06family\x18\x04 \x01(\tR\x06family\x12\x1e\n" +
+	"\n" +
+	"expression\x18\x05 \x01(\tR\n" +
+	"expression\x1au\n" +
+	"\rConfiguration\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x16\n" +
+	"\x06number\x18\x02 \x01(\tR\x06number\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x18\n" +
+	"\amodules\x18\x04 \x03(\tR\amodules\x1a\xb6\x01\n" +
 	"\x06Origin\x12\x16\n" +
 	"\x06schema\x18\x01 \x01(\tR\x06schema\x12\x16\n" +
 	"\x06system\x18\x02 \x01(\tR\x06system\x12\x16\n" +
@@ -771,34 +1158,42 @@ func file_kblstep_mapper_v1_inspection_proto_rawDescGZIP() []byte {
 	return file_kblstep_mapper_v1_inspection_proto_rawDescData
 }
 
-var file_kblstep_mapper_v1_inspection_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_kblstep_mapper_v1_inspection_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_kblstep_mapper_v1_inspection_proto_goTypes = []any{
-	(*Inspection)(nil),           // 0: kblstep.mapper.v1.Inspection
-	(*Inspection_Origin)(nil),    // 1: kblstep.mapper.v1.Inspection.Origin
-	(*Inspection_Part)(nil),      // 2: kblstep.mapper.v1.Inspection.Part
-	(*Inspection_Class)(nil),     // 3: kblstep.mapper.v1.Inspection.Class
-	(*Inspection_Component)(nil), // 4: kblstep.mapper.v1.Inspection.Component
-	(*Inspection_Entry)(nil),     // 5: kblstep.mapper.v1.Inspection.Entry
-	(*Inspection_Document)(nil),  // 6: kblstep.mapper.v1.Inspection.Document
-	(*Inspection_Relation)(nil),  // 7: kblstep.mapper.v1.Inspection.Relation
-	(Format)(0),                  // 8: kblstep.mapper.v1.Format
-	(*Diagnostic)(nil),           // 9: kblstep.mapper.v1.Diagnostic
+	(*Inspection)(nil),               // 0: kblstep.mapper.v1.Inspection
+	(*Inspection_Totals)(nil),        // 1: kblstep.mapper.v1.Inspection.Totals
+	(*Inspection_Family)(nil),        // 2: kblstep.mapper.v1.Inspection.Family
+	(*Inspection_Module)(nil),        // 3: kblstep.mapper.v1.Inspection.Module
+	(*Inspection_Configuration)(nil), // 4: kblstep.mapper.v1.Inspection.Configuration
+	(*Inspection_Origin)(nil),        // 5: kblstep.mapper.v1.Inspection.Origin
+	(*Inspection_Part)(nil),          // 6: kblstep.mapper.v1.Inspection.Part
+	(*Inspection_Class)(nil),         // 7: kblstep.mapper.v1.Inspection.Class
+	(*Inspection_Component)(nil),     // 8: kblstep.mapper.v1.Inspection.Component
+	(*Inspection_Entry)(nil),         // 9: kblstep.mapper.v1.Inspection.Entry
+	(*Inspection_Document)(nil),      // 10: kblstep.mapper.v1.Inspection.Document
+	(*Inspection_Relation)(nil),      // 11: kblstep.mapper.v1.Inspection.Relation
+	(Format)(0),                      // 12: kblstep.mapper.v1.Format
+	(*Diagnostic)(nil),               // 13: kblstep.mapper.v1.Diagnostic
 }
 var file_kblstep_mapper_v1_inspection_proto_depIdxs = []int32{
-	8, // 0: kblstep.mapper.v1.Inspection.format:type_name -> kblstep.mapper.v1.Format
-	1, // 1: kblstep.mapper.v1.Inspection.origin:type_name -> kblstep.mapper.v1.Inspection.Origin
-	2, // 2: kblstep.mapper.v1.Inspection.parts:type_name -> kblstep.mapper.v1.Inspection.Part
-	6, // 3: kblstep.mapper.v1.Inspection.documents:type_name -> kblstep.mapper.v1.Inspection.Document
-	7, // 4: kblstep.mapper.v1.Inspection.relations:type_name -> kblstep.mapper.v1.Inspection.Relation
-	9, // 5: kblstep.mapper.v1.Inspection.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	3, // 6: kblstep.mapper.v1.Inspection.Part.classes:type_name -> kblstep.mapper.v1.Inspection.Class
-	4, // 7: kblstep.mapper.v1.Inspection.Part.components:type_name -> kblstep.mapper.v1.Inspection.Component
-	5, // 8: kblstep.mapper.v1.Inspection.Part.title_block:type_name -> kblstep.mapper.v1.Inspection.Entry
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	12, // 0: kblstep.mapper.v1.Inspection.format:type_name -> kblstep.mapper.v1.Format
+	5,  // 1: kblstep.mapper.v1.Inspection.origin:type_name -> kblstep.mapper.v1.Inspection.Origin
+	6,  // 2: kblstep.mapper.v1.Inspection.parts:type_name -> kblstep.mapper.v1.Inspection.Part
+	10, // 3: kblstep.mapper.v1.Inspection.documents:type_name -> kblstep.mapper.v1.Inspection.Document
+	11, // 4: kblstep.mapper.v1.Inspection.relations:type_name -> kblstep.mapper.v1.Inspection.Relation
+	13, // 5: kblstep.mapper.v1.Inspection.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	1,  // 6: kblstep.mapper.v1.Inspection.totals:type_name -> kblstep.mapper.v1.Inspection.Totals
+	2,  // 7: kblstep.mapper.v1.Inspection.families:type_name -> kblstep.mapper.v1.Inspection.Family
+	3,  // 8: kblstep.mapper.v1.Inspection.modules:type_name -> kblstep.mapper.v1.Inspection.Module
+	4,  // 9: kblstep.mapper.v1.Inspection.configurations:type_name -> kblstep.mapper.v1.Inspection.Configuration
+	7,  // 10: kblstep.mapper.v1.Inspection.Part.classes:type_name -> kblstep.mapper.v1.Inspection.Class
+	8,  // 11: kblstep.mapper.v1.Inspection.Part.components:type_name -> kblstep.mapper.v1.Inspection.Component
+	9,  // 12: kblstep.mapper.v1.Inspection.Part.title_block:type_name -> kblstep.mapper.v1.Inspection.Entry
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_inspection_proto_init() }
@@ -814,7 +1209,7 @@ func file_kblstep_mapper_v1_inspection_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_inspection_proto_rawDesc), len(file_kblstep_mapper_v1_inspection_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

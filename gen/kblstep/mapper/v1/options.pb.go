@@ -107,6 +107,13 @@ type Options struct {
 	Solids bool `protobuf:"varint,9,opt,name=solids,proto3" json:"solids,omitempty"`
 	// In a Merge, remove the pieces and routes that the returned file would have shown, but lacks.
 	RemoveMissing bool `protobuf:"varint,10,opt,name=remove_missing,json=removeMissing,proto3" json:"remove_missing,omitempty"`
+	// Keep only these modules of the harness, each by Part_number or id. This, configuration and
+	// option_codes exclude each other. In a Merge, they name the choice that the STEP file was made with.
+	Modules []string `protobuf:"bytes,11,rep,name=modules,proto3" json:"modules,omitempty"`
+	// Keep only the modules of this Harness_configuration, by Part_number or id.
+	Configuration string `protobuf:"bytes,12,opt,name=configuration,proto3" json:"configuration,omitempty"`
+	// Keep only the modules whose Logistic_control_information holds for these codes.
+	OptionCodes   []string `protobuf:"bytes,13,rep,name=option_codes,json=optionCodes,proto3" json:"option_codes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -211,6 +218,27 @@ func (x *Options) GetRemoveMissing() bool {
 	return false
 }
 
+func (x *Options) GetModules() []string {
+	if x != nil {
+		return x.Modules
+	}
+	return nil
+}
+
+func (x *Options) GetConfiguration() string {
+	if x != nil {
+		return x.Configuration
+	}
+	return ""
+}
+
+func (x *Options) GetOptionCodes() []string {
+	if x != nil {
+		return x.OptionCodes
+	}
+	return nil
+}
+
 // Bounds on an input. Zero means the default.
 type Limits struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -297,7 +325,9 @@ type Profile struct {
 	// The part number of the assembly that becomes the Harness, when a STEP file has several roots.
 	Root string `protobuf:"bytes,4,opt,name=root,proto3" json:"root,omitempty"`
 	// Rules that rewrite file names on the way to STEP. The first that matches applies.
-	FileNames     []*FileNameRule `protobuf:"bytes,5,rep,name=file_names,json=fileNames,proto3" json:"file_names,omitempty"`
+	FileNames []*FileNameRule `protobuf:"bytes,5,rep,name=file_names,json=fileNames,proto3" json:"file_names,omitempty"`
+	// The signs in the expressions of modules.
+	OptionSigns   *OptionSigns `protobuf:"bytes,6,opt,name=option_signs,json=optionSigns,proto3" json:"option_signs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -367,6 +397,86 @@ func (x *Profile) GetFileNames() []*FileNameRule {
 	return nil
 }
 
+func (x *Profile) GetOptionSigns() *OptionSigns {
+	if x != nil {
+		return x.OptionSigns
+	}
+	return nil
+}
+
+// How a house writes the operators of its option expressions. An empty one keeps the usual sign.
+type OptionSigns struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The "or" that binds loosest; usually "//".
+	Or string `protobuf:"bytes,1,opt,name=or,proto3" json:"or,omitempty"`
+	// The "and"; usually "+".
+	And string `protobuf:"bytes,2,opt,name=and,proto3" json:"and,omitempty"`
+	// The "or" that binds tighter than "and"; usually "/".
+	TightOr string `protobuf:"bytes,3,opt,name=tight_or,json=tightOr,proto3" json:"tight_or,omitempty"`
+	// The "not", which stands before a code or a bracket; usually there is none.
+	Not           string `protobuf:"bytes,4,opt,name=not,proto3" json:"not,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *OptionSigns) Reset() {
+	*x = OptionSigns{}
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *OptionSigns) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*OptionSigns) ProtoMessage() {}
+
+func (x *OptionSigns) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use OptionSigns.ProtoReflect.Descriptor instead.
+func (*OptionSigns) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *OptionSigns) GetOr() string {
+	if x != nil {
+		return x.Or
+	}
+	return ""
+}
+
+func (x *OptionSigns) GetAnd() string {
+	if x != nil {
+		return x.And
+	}
+	return ""
+}
+
+func (x *OptionSigns) GetTightOr() string {
+	if x != nil {
+		return x.TightOr
+	}
+	return ""
+}
+
+func (x *OptionSigns) GetNot() string {
+	if x != nil {
+		return x.Not
+	}
+	return ""
+}
+
 // Gives a KBL class to the parts that match all the patterns that are set.
 type ClassRule struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -384,7 +494,7 @@ type ClassRule struct {
 
 func (x *ClassRule) Reset() {
 	*x = ClassRule{}
-	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[3]
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -396,7 +506,7 @@ func (x *ClassRule) String() string {
 func (*ClassRule) ProtoMessage() {}
 
 func (x *ClassRule) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[3]
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -409,7 +519,7 @@ func (x *ClassRule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ClassRule.ProtoReflect.Descriptor instead.
 func (*ClassRule) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{3}
+	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ClassRule) GetPartNumber() string {
@@ -455,7 +565,7 @@ type FileNameRule struct {
 
 func (x *FileNameRule) Reset() {
 	*x = FileNameRule{}
-	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -467,7 +577,7 @@ func (x *FileNameRule) String() string {
 func (*FileNameRule) ProtoMessage() {}
 
 func (x *FileNameRule) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[4]
+	mi := &file_kblstep_mapper_v1_options_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -480,7 +590,7 @@ func (x *FileNameRule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FileNameRule.ProtoReflect.Descriptor instead.
 func (*FileNameRule) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{4}
+	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *FileNameRule) GetMatch() string {
@@ -508,7 +618,7 @@ var File_kblstep_mapper_v1_options_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8d\x03\n" +
+	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf0\x03\n" +
 	"\aOptions\x12)\n" +
 	"\x02to\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x02to\x12\x16\n" +
 	"\x06strict\x18\x02 \x01(\bR\x06strict\x12\x1f\n" +
@@ -523,12 +633,15 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"time_stamp\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\ttimeStamp\x12\x16\n" +
 	"\x06solids\x18\t \x01(\bR\x06solids\x12%\n" +
 	"\x0eremove_missing\x18\n" +
-	" \x01(\bR\rremoveMissing\"\x98\x01\n" +
+	" \x01(\bR\rremoveMissing\x12\x18\n" +
+	"\amodules\x18\v \x03(\tR\amodules\x12$\n" +
+	"\rconfiguration\x18\f \x01(\tR\rconfiguration\x12!\n" +
+	"\foption_codes\x18\r \x03(\tR\voptionCodes\"\x98\x01\n" +
 	"\x06Limits\x12\"\n" +
 	"\rmax_kbl_bytes\x18\x01 \x01(\x04R\vmaxKblBytes\x12$\n" +
 	"\x0emax_step_bytes\x18\x02 \x01(\x04R\fmaxStepBytes\x12\x1b\n" +
 	"\tmax_depth\x18\x03 \x01(\rR\bmaxDepth\x12'\n" +
-	"\x0fmax_diagnostics\x18\x04 \x01(\rR\x0emaxDiagnostics\"\xb7\x03\n" +
+	"\x0fmax_diagnostics\x18\x04 \x01(\rR\x0emaxDiagnostics\"\xfa\x03\n" +
 	"\aProfile\x12D\n" +
 	"\bdefaults\x18\x01 \x03(\v2(.kblstep.mapper.v1.Profile.DefaultsEntryR\bdefaults\x12=\n" +
 	"\vclass_rules\x18\x02 \x03(\v2\x1c.kblstep.mapper.v1.ClassRuleR\n" +
@@ -536,13 +649,19 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\x0edocument_types\x18\x03 \x03(\v2-.kblstep.mapper.v1.Profile.DocumentTypesEntryR\rdocumentTypes\x12\x12\n" +
 	"\x04root\x18\x04 \x01(\tR\x04root\x12>\n" +
 	"\n" +
-	"file_names\x18\x05 \x03(\v2\x1f.kblstep.mapper.v1.FileNameRuleR\tfileNames\x1a;\n" +
+	"file_names\x18\x05 \x03(\v2\x1f.kblstep.mapper.v1.FileNameRuleR\tfileNames\x12A\n" +
+	"\foption_signs\x18\x06 \x01(\v2\x1e.kblstep.mapper.v1.OptionSignsR\voptionSigns\x1a;\n" +
 	"\rDefaultsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a@\n" +
 	"\x12DocumentTypesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x85\x01\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\\\n" +
+	"\vOptionSigns\x12\x0e\n" +
+	"\x02or\x18\x01 \x01(\tR\x02or\x12\x10\n" +
+	"\x03and\x18\x02 \x01(\tR\x03and\x12\x19\n" +
+	"\btight_or\x18\x03 \x01(\tR\atightOr\x12\x10\n" +
+	"\x03not\x18\x04 \x01(\tR\x03not\"\x85\x01\n" +
 	"\tClassRule\x12\x1f\n" +
 	"\vpart_number\x18\x01 \x01(\tR\n" +
 	"partNumber\x12\x12\n" +
@@ -575,32 +694,34 @@ func file_kblstep_mapper_v1_options_proto_rawDescGZIP() []byte {
 }
 
 var file_kblstep_mapper_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_kblstep_mapper_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_kblstep_mapper_v1_options_proto_goTypes = []any{
 	(Format)(0),                   // 0: kblstep.mapper.v1.Format
 	(*Options)(nil),               // 1: kblstep.mapper.v1.Options
 	(*Limits)(nil),                // 2: kblstep.mapper.v1.Limits
 	(*Profile)(nil),               // 3: kblstep.mapper.v1.Profile
-	(*ClassRule)(nil),             // 4: kblstep.mapper.v1.ClassRule
-	(*FileNameRule)(nil),          // 5: kblstep.mapper.v1.FileNameRule
-	nil,                           // 6: kblstep.mapper.v1.Profile.DefaultsEntry
-	nil,                           // 7: kblstep.mapper.v1.Profile.DocumentTypesEntry
-	(*timestamppb.Timestamp)(nil), // 8: google.protobuf.Timestamp
+	(*OptionSigns)(nil),           // 4: kblstep.mapper.v1.OptionSigns
+	(*ClassRule)(nil),             // 5: kblstep.mapper.v1.ClassRule
+	(*FileNameRule)(nil),          // 6: kblstep.mapper.v1.FileNameRule
+	nil,                           // 7: kblstep.mapper.v1.Profile.DefaultsEntry
+	nil,                           // 8: kblstep.mapper.v1.Profile.DocumentTypesEntry
+	(*timestamppb.Timestamp)(nil), // 9: google.protobuf.Timestamp
 }
 var file_kblstep_mapper_v1_options_proto_depIdxs = []int32{
 	0, // 0: kblstep.mapper.v1.Options.to:type_name -> kblstep.mapper.v1.Format
 	3, // 1: kblstep.mapper.v1.Options.profile:type_name -> kblstep.mapper.v1.Profile
 	2, // 2: kblstep.mapper.v1.Options.limits:type_name -> kblstep.mapper.v1.Limits
-	8, // 3: kblstep.mapper.v1.Options.time_stamp:type_name -> google.protobuf.Timestamp
-	6, // 4: kblstep.mapper.v1.Profile.defaults:type_name -> kblstep.mapper.v1.Profile.DefaultsEntry
-	4, // 5: kblstep.mapper.v1.Profile.class_rules:type_name -> kblstep.mapper.v1.ClassRule
-	7, // 6: kblstep.mapper.v1.Profile.document_types:type_name -> kblstep.mapper.v1.Profile.DocumentTypesEntry
-	5, // 7: kblstep.mapper.v1.Profile.file_names:type_name -> kblstep.mapper.v1.FileNameRule
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	9, // 3: kblstep.mapper.v1.Options.time_stamp:type_name -> google.protobuf.Timestamp
+	7, // 4: kblstep.mapper.v1.Profile.defaults:type_name -> kblstep.mapper.v1.Profile.DefaultsEntry
+	5, // 5: kblstep.mapper.v1.Profile.class_rules:type_name -> kblstep.mapper.v1.ClassRule
+	8, // 6: kblstep.mapper.v1.Profile.document_types:type_name -> kblstep.mapper.v1.Profile.DocumentTypesEntry
+	6, // 7: kblstep.mapper.v1.Profile.file_names:type_name -> kblstep.mapper.v1.FileNameRule
+	4, // 8: kblstep.mapper.v1.Profile.option_signs:type_name -> kblstep.mapper.v1.OptionSigns
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_options_proto_init() }
@@ -614,7 +735,7 @@ func file_kblstep_mapper_v1_options_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_options_proto_rawDesc), len(file_kblstep_mapper_v1_options_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

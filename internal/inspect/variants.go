@@ -1,0 +1,40 @@
+package inspect
+
+import (
+	"cmp"
+	"slices"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/variant"
+)
+
+// AddVariants adds what can be chosen in a harness, which may be nil.
+func AddVariants(inspection *mapperv1.Inspection, harness *kblv1.Harness, signs variant.Signs) {
+	for _, family := range harness.GetModuleFamilies() {
+		inspection.Families = append(inspection.Families, &mapperv1.Inspection_Family{
+			Key:         family.GetId(),
+			Name:        said(family.GetIdentifier()),
+			Description: said(family.GetDescription()),
+		})
+	}
+	for _, module := range harness.GetModule() {
+		inspection.Modules = append(inspection.Modules, &mapperv1.Inspection_Module{
+			Key:         module.GetId(),
+			Number:      said(module.GetPartNumber()),
+			Description: cmp.Or(said(module.GetDescription()), said(module.GetAbbreviation())),
+			Family:      module.GetOfFamily(),
+			Expression:  said(module.GetModuleConfiguration().GetLogisticControlInformation()),
+		})
+	}
+	for _, configuration := range harness.GetHarnessConfiguration() {
+		inspection.Configurations = append(inspection.Configurations, &mapperv1.Inspection_Configuration{
+			Key:         configuration.GetId(),
+			Number:      said(configuration.GetPartNumber()),
+			Description: cmp.Or(said(configuration.GetDescription()), said(configuration.GetAbbreviation())),
+			Modules:     slices.DeleteFunc(slices.Clone(configuration.GetModules()), func(id string) bool { return id == schema.EmptyList }),
+		})
+	}
+	inspection.OptionCodes = variant.Codes(harness, signs)
+}

@@ -41,7 +41,7 @@ func TestLongWorkShowsProgressOnATerminal(t *testing.T) {
 		slowConversion(t, terminal, func() {
 			eventually(t, "progress shows", func() bool { return strings.Contains(shown.log(), "\r<stdin>: "+status+", 4.1 kB") })
 		}, args...)
-		cleared := regexp.MustCompile(`\r +\r<stdin> -> .*: mapped 2 parts.*\n$`)
+		cleared := regexp.MustCompile(`\r +\r<stdin> -> .*: mapped 2 parts.*\n.*see --solids\r\n$`)
 		eventually(t, "the summary replaces it", func() bool { return cleared.MatchString(shown.log()) })
 		check(t, terminal.Close())
 		check(t, screen.Close())

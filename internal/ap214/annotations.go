@@ -73,12 +73,12 @@ func (r *reader) reportUnusedAnnotations() {
 	for _, key := range slices.SortedFunc(maps.Keys(r.translations), func(a, b attribute) int {
 		return cmp.Or(cmp.Compare(a.of, b.of), cmp.Compare(a.name, b.name))
 	}) {
-		r.report.Lose(diag.NotMapped, r.place(key.of), "translations of the %s of a %s are not mapped", key.name, r.typeName(key.of))
+		r.report.Lose(diag.NotMapped, r.place(key.of), "translations of the %s of %s are not mapped", key.name, diag.A(r.typeName(key.of)))
 	}
 	for _, index := range slices.Sorted(maps.Keys(r.dates)) {
 		for _, date := range r.dates[index] {
 			if !date.used {
-				r.report.Lose(diag.NotMapped, r.place(index), "the date in the role %q of a %s is not mapped", date.role, r.typeName(index))
+				r.report.Lose(diag.NotMapped, r.place(index), "the date in the role %q of %s is not mapped", date.role, diag.A(r.typeName(index)))
 			}
 		}
 	}

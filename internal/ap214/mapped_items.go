@@ -1,8 +1,10 @@
 package ap214
 
 import (
+	"maps"
 	"slices"
 
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 )
@@ -58,6 +60,25 @@ func (r *reader) placeByMappedItems() {
 			r.pair(group)
 		}
 	}
+	for _, view := range slices.Sorted(maps.Keys(r.shapesOf)) {
+		if r.kinds[view] == isView && byParent[view] == nil && r.ctx.Err() == nil {
+			r.decoder.Reset()
+			r.eachMappedItem(view, items, func(item *mappedItem, childShape part21.Index) { r.addUsageOf(item, view, childShape) })
+		}
+	}
+}
+
+// addUsageOf makes a piece of a mapped item, in an assembly that has no usages.
+func (r *reader) addUsageOf(item *mappedItem, parent, childShape part21.Index) {
+	child, owned := r.viewOfShape[childShape]
+	if !owned || child == parent || item.taken {
+		return
+	}
+	key := r.key(item.index)
+	piece := &ap214v1.NextHigherAssembly{Key: key, Relating: r.key(parent), Related: r.key(child), Id: key[1:], Name: item.name}
+	r.usages[item.index] = &usage{NextHigherAssembly: piece, parent: parent, child: child}
+	r.model.NextHigherAssembly = append(r.model.NextHigherAssembly, piece)
+	r.placeByItem(item.index, item)
 }
 
 // eachMappedItem visits the mapped items in the shapes of a view or usage. Known has each item once.

@@ -140,7 +140,7 @@ func (r *reader) readAxes(e entity, millimetres float64) (result axes, found boo
 			r.report.Warn(diag.PlacementAxes, e.place(), "the transformation scales or mirrors; only its position and rotation are mapped")
 		}
 	default:
-		r.report.Lose(diag.NotMapped, e.place(), "a placement by a %s is not mapped", r.typeName(e.index))
+		r.report.Lose(diag.NotMapped, e.place(), "a placement by %s is not mapped", diag.A(r.typeName(e.index)))
 		return axes{}, false
 	}
 	origin, found := r.position(location, millimetres)

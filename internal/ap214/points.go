@@ -25,7 +25,7 @@ func (r *reader) position(e entity, millimetres float64) (geom.Vector, bool) {
 		return position, true
 	}
 	if e.exists() {
-		r.report.Fault(diag.WrongTarget, e.place(), "expected a CARTESIAN_POINT with finite coordinates, found a %s", r.typeName(e.index))
+		r.report.Fault(diag.WrongTarget, e.place(), "expected a CARTESIAN_POINT with finite coordinates, found %s", diag.A(r.typeName(e.index)))
 	}
 	return geom.Vector{}, false
 }

@@ -2,6 +2,7 @@ package ap214
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -75,6 +76,9 @@ func (r *reader) readProperties() {
 			return
 		}
 		owner, found := e.ref(2)
+		if ofShape, isShape := r.shapeOwners[owner]; isShape && found && r.isAttribute(e, used) {
+			owner = ofShape
+		}
 		switch name := e.word(0); {
 		case !found:
 		case name == documentProperty && r.kinds[owner]&(isFile|isRepresentation) != 0:
@@ -99,6 +103,21 @@ func (r *reader) readProperties() {
 	}, "PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
 }
 
+// isAttribute reports whether a property of a shape says something about the part or piece, as opposed to its geometry.
+func (r *reader) isAttribute(e entity, used *representationsOf) (is bool) {
+	if isValidationProperty(e.word(0)) {
+		return false
+	}
+	r.quietly(func() {
+		used.each(r, e.index, func(representation entity) {
+			is = is || slices.ContainsFunc(representation.refs(1), func(item part21.Index) bool {
+				return r.file.TypeOf(item).Has("DESCRIPTIVE_REPRESENTATION_ITEM")
+			})
+		})
+	})
+	return is || e.word(0) == userAttribute || e.word(1) == userAttribute
+}
+
 // readBareProperty takes the description of a property without items for its value.
 func (r *reader) readBareProperty(e entity, owner part21.Index) {
 	if value := e.word(1); value == "" || value == userAttribute || IsReservedProperty(e.text(0)) {
@@ -118,7 +137,7 @@ func (r *reader) readProperty(e entity, owner part21.Index, representation entit
 		valueName, known := r.readValue(r.entity(index), representation, property)
 		switch name := e.word(0); {
 		case !known:
-			r.report.Lose(diag.NotMapped, r.place(index), "a %s as the value of the property %q is not mapped", r.typeName(index), e.text(0))
+			r.report.Lose(diag.NotMapped, r.place(index), "%s as the value of the property %q is not mapped", diag.A(r.typeName(index)), e.text(0))
 			continue
 		case name == materialProperty && e.word(1) == materialName && r.kinds[owner] == isView:
 			r.model.Material = append(r.model.Material, &ap214v1.Material{
@@ -164,9 +183,10 @@ func (r *reader) readValue(item, representation entity, property *ap214v1.Proper
 			name, value := r.readNumber(r.entity(index), representation)
 			limits[normalize(name)] = value
 		}
-		if lower, upper := limits["lower limit"], limits["upper limit"]; lower != nil && upper != nil {
+		lower, upper := limits["lower limit"], limits["upper limit"]
+		if inLowerUnit, fits := r.inUnit(upper, lower.GetUnitComponent()); fits && lower != nil && upper != nil {
 			property.Value = &ap214v1.Property_ValueRange{ValueRange: &ap214v1.ValueRange{
-				LowerLimit: lower.GetValueComponent(), UpperLimit: upper.GetValueComponent(), UnitComponent: lower.GetUnitComponent(),
+				LowerLimit: lower.GetValueComponent(), UpperLimit: inLowerUnit, UnitComponent: lower.GetUnitComponent(),
 			}}
 		}
 	default:
@@ -189,12 +209,8 @@ func (r *reader) readNumber(item, representation entity) (string, *ap214v1.Numer
 		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: r.unitKey(item.follow(2))}
 	case item.is("VALUE_REPRESENTATION_ITEM", "REAL_REPRESENTATION_ITEM", "INTEGER_REPRESENTATION_ITEM"):
 		unitEntity := strings.TrimPrefix(strings.TrimSuffix(item.params.At(1).Text, "_MEASURE"), "POSITIVE_") + "_UNIT"
-		return item.text(
-				0,
-			), &ap214v1.NumericalValue{
-				ValueComponent: number,
-				UnitComponent:  r.unitKey(r.globalUnit(representation.follow(2), unitEntity)),
-			}
+		unit := r.unitKey(r.globalUnit(representation.follow(2), unitEntity))
+		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: unit}
 	}
 	return item.text(0), nil
 }

@@ -112,7 +112,8 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	// Objects come before whatever links to them.
 	for _, step := range []func(){
 		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages,
-		r.readShapes, r.readProperties, r.readHeaderFormat, r.readShownNames, r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
+		r.readShapes, r.readProperties, r.readHeaderFormat, r.readShownNames, r.readPlacements,
+		r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
 		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
 		r.readApprovals, r.readPersonAssignments, r.readProjects,
 	} {
@@ -174,7 +175,7 @@ func (r *reader) targets(assignment part21.Index, items []part21.Index, kinds ki
 		if r.kinds[item]&kinds != 0 {
 			keys = append(keys, r.key(item))
 		} else if r.kinds[item] != isDropped {
-			r.report.Lose(diag.NotMapped, r.place(assignment), "%s on a %s is not mapped", r.typeName(assignment), r.typeName(item))
+			r.report.Lose(diag.NotMapped, r.place(assignment), "%s on %s is not mapped", r.typeName(assignment), diag.A(r.typeName(item)))
 		}
 	}
 	return keys

@@ -72,7 +72,13 @@ func (r *reader) relate(e entity, name *string, description *ap214v1.MultiLangua
 			Key: e.key(), Relating: relating, Related: related, RelationType: e.text(1),
 		})
 	default:
-		r.report.Lose(diag.NotMapped, e.place(), "a relationship between a %s and a %s is not mapped", r.typeName(from), r.typeName(to))
+		r.report.Lose(
+			diag.NotMapped,
+			e.place(),
+			"a relationship between %s and %s is not mapped",
+			diag.A(r.typeName(from)),
+			diag.A(r.typeName(to)),
+		)
 	}
 }
 

@@ -2,6 +2,7 @@ package ap214
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/ap214/part21"
@@ -24,13 +25,11 @@ var (
 func (r *reader) checkSchema() error {
 	schemas := strings.Join(r.file.Header.Schemas, ", ")
 	shared := len(r.file.Select("APPLICATION_CONTEXT", "PRODUCT", "DOCUMENT_FILE", "DOCUMENT", "CLASS")) > 0
+	short := r.file.Select("PRDCT", "PRDDFN", "APPCNT", "CRTPNT", "DCMFL", "NAUO")
 	switch {
-	case len(r.file.Select("PRDCT", "PRDDFN", "APPCNT", "CRTPNT", "DCMFL")) > 0:
-		return r.report.Refuse(
-			diag.UnsupportedFeature,
-			diag.Place{},
-			"the file uses short entity names, which are not supported; export it with full names",
-		)
+	case len(short) > 0:
+		return r.report.Refuse(diag.UnsupportedFeature, r.place(short[0]),
+			"the file uses short entity names such as %s, which are not supported; export it with full names", r.typeName(short[0]))
 	case r.file.Len() == 0:
 		return r.report.Refuse(diag.EmptyInput, diag.Place{}, "the DATA section has no instances")
 	case !shared:
@@ -40,10 +39,29 @@ func (r *reader) checkSchema() error {
 			"the file, of the schema %q, has no product, document or class of AP214",
 			schemas,
 		)
+	case r.isBareGeometry():
+		return r.report.Refuse(
+			diag.UnsupportedFormat,
+			diag.Place{},
+			"the file has only geometry, and no product; export it as a part or assembly",
+		)
 	case !automotiveSchema.MatchString(schemas):
 		r.report.Info(diag.OtherSchema, diag.Place{}, "the schema is %q; the file is read as far as it shares AP214's entities", schemas)
 	}
 	return nil
+}
+
+func (r *reader) isBareGeometry() bool {
+	return len(r.file.Select("PRODUCT", "DOCUMENT_FILE", "DOCUMENT", "CLASS")) == 0 && len(r.file.Select("CARTESIAN_POINT")) > 0
+}
+
+// briefNames are the full entity names that are no longer than a short name, which has at most six letters and digits.
+var briefNames = strings.Fields(`
+	ACTION APEX AREA BEAD BLOCK BOSS CIRCLE CLASS COLOUR CONIC CURVE DATE DATUM EDGE FACE FILLET GEAR GROOVE GROUP JOGGLE
+	KNURL LINE LOOP PATH PCURVE PERSON PLANE POCKET POINT RIB SLOT SPHERE STATE STEP TAPER THREAD TORUS VECTOR VERTEX VOLUME`)
+
+func mayBeShort(name string) bool {
+	return len(name) <= 6 && !strings.ContainsAny(name, "_!") && !slices.Contains(briefNames, name)
 }
 
 func (r *reader) checkAllReferences() error {
@@ -80,6 +98,12 @@ func (r *reader) reportUnread() (solids int) {
 			solids += len(t.Instances)
 		}
 		name := t.Names[0]
+		if short := slices.IndexFunc(t.Names, mayBeShort); short >= 0 && len(t.Instances) > 0 {
+			r.report.Warn(diag.UnsupportedFeature, r.place(t.Instances[0]),
+				"%s may be a short entity name, which is not supported; it is left out (%d in the file)", t.Names[short], len(t.Instances))
+			r.report.CountLeftOut(len(t.Instances))
+			continue
+		}
 		if !managementData.MatchString(name) || scaffolding.MatchString(name) {
 			continue
 		}

@@ -2,6 +2,7 @@ package ap214
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -18,7 +19,7 @@ const deepestUnit = 32
 
 type unitState struct {
 	units      map[part21.Index]*ap214v1.Unit // nil for one that could not be read
-	unitsUsed  map[part21.Index]bool
+	unitsUsed  map[string]*ap214v1.Unit
 	unitsBelow []part21.Index // the units being read
 }
 
@@ -28,10 +29,28 @@ func (r *reader) unitKey(e entity) string {
 	if unit.GetName() == "" && len(unit.GetElement()) == 0 {
 		return ""
 	}
-	if !r.unitsUsed[e.index] {
-		r.unitsUsed[e.index], r.model.Unit = true, append(r.model.Unit, unit)
+	if r.unitsUsed[unit.GetKey()] == nil {
+		r.unitsUsed[unit.GetKey()], r.model.Unit = unit, append(r.model.Unit, unit)
 	}
 	return unit.GetKey()
+}
+
+// inUnit returns a value in the unit with a key, or false if that measures something else.
+func (r *reader) inUnit(value *ap214v1.NumericalValue, key string) (float64, bool) {
+	from, to := r.unitsUsed[value.GetUnitComponent()], r.unitsUsed[key]
+	if len(from.GetElement()) == 0 || len(to.GetElement()) == 0 {
+		return value.GetValueComponent(), from.GetName() == to.GetName() && len(from.GetElement()) == len(to.GetElement())
+	}
+	powers, decades := map[string]float64{}, 0.0
+	for sign, unit := range map[float64]*ap214v1.Unit{1: from, -1: to} {
+		for _, element := range unit.GetElement() {
+			powers[element.GetSiName()] += sign * element.GetExponent()
+			decades += sign * element.GetExponent() * math.Round(math.Log10(Prefixes[element.GetPrefix()]))
+		}
+	}
+	maps.DeleteFunc(powers, func(_ string, power float64) bool { return power == 0 })
+	converted := value.GetValueComponent() * math.Pow(10, decades) * (Factor(from) / Factor(to))
+	return converted, len(powers) == 0 && geom.Finite(converted)
 }
 
 func (r *reader) unit(e entity) *ap214v1.Unit {
@@ -42,7 +61,7 @@ func (r *reader) unit(e entity) *ap214v1.Unit {
 		return unit
 	}
 	if r.units == nil {
-		r.units, r.unitsUsed = map[part21.Index]*ap214v1.Unit{}, map[part21.Index]bool{}
+		r.units, r.unitsUsed = map[part21.Index]*ap214v1.Unit{}, map[string]*ap214v1.Unit{}
 	}
 	if slices.Contains(r.unitsBelow, e.index) || len(r.unitsBelow) >= deepestUnit {
 		r.units[e.index] = nil

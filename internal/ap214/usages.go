@@ -35,14 +35,8 @@ func (r *reader) readUsages() {
 		if amount, found := quantity.number(0); found {
 			piece.Quantity = &ap214v1.NumericalValue{ValueComponent: amount, UnitComponent: r.unitKey(quantity.follow(1))}
 		}
-		r.usages[e.index], r.model.NextHigherAssembly = &usage{
-			NextHigherAssembly: piece,
-			parent:             parent,
-			child:              child,
-		}, append(
-			r.model.NextHigherAssembly,
-			piece,
-		)
+		r.usages[e.index] = &usage{NextHigherAssembly: piece, parent: parent, child: child}
+		r.model.NextHigherAssembly = append(r.model.NextHigherAssembly, piece)
 	})
 	r.each(func(e entity) {
 		e = e.as("PRODUCT_DEFINITION_RELATIONSHIP", "ASSEMBLY_COMPONENT_USAGE", "SPECIFIED_HIGHER_USAGE_OCCURRENCE")
@@ -91,21 +85,9 @@ func (w *writer) writeUsages() {
 	pieces := ByKey(w.model.GetNextHigherAssembly())
 	for _, member := range w.model.GetSpecifiedInstance() {
 		upper, next := member.GetUpperUsage(), member.GetNextUsage()
-		w.refs.Put(
-			member.GetKey(),
-			w.translate(w.Add(
-				"SPECIFIED_HIGHER_USAGE_OCCURRENCE",
-				str(member.GetId()),
-				str(member.GetName()),
-				primary(member.GetDescription()),
-				w.refs.Get(
-					pieces[upper].GetRelating(),
-				),
-				w.refs.Get(pieces[next].GetRelated()),
-				unset,
-				w.refs.Get(upper),
-				w.refs.Get(next),
-			), member.GetDescription()),
-		)
+		assembly, part := w.refs.Get(pieces[upper].GetRelating()), w.refs.Get(pieces[next].GetRelated())
+		instance := w.Add("SPECIFIED_HIGHER_USAGE_OCCURRENCE", str(member.GetId()), str(member.GetName()), primary(member.GetDescription()),
+			assembly, part, unset, w.refs.Get(upper), w.refs.Get(next))
+		w.refs.Put(member.GetKey(), w.translate(instance, member.GetDescription()))
 	}
 }

@@ -105,9 +105,9 @@ func (c converter) finish(ctx context.Context, from source, work *converted, tak
 	name, err := inputName(from.path), work.err
 	if err == nil {
 		work.out.path = filepath.Join(work.out.folder, from.stem+formats[work.result.Summary.GetOutputFormat()].ending)
-		err = taken.commit(work.out, "the output of "+name)
+		err = taken.commit(ctx, work.out, "the output of "+name)
 	}
-	c.console.report(name, work.out.path, work.result, err == nil)
+	c.console.report(from.path, work.out.path, work.result, err)
 	if errors.Is(err, diag.ErrRefused) {
 		return exitRefused
 	}
@@ -141,7 +141,7 @@ func (c claims) add(path, what string) {
 }
 
 // commit commits an output unless its place is claimed, and claims it.
-func (c claims) commit(out *fileOutput, what string) error {
+func (c claims) commit(ctx context.Context, out *fileOutput, what string) error {
 	if info, err := os.Stat(out.path); err == nil {
 		for _, known := range c[info.Size()] {
 			if os.SameFile(info, known.file) {
@@ -152,7 +152,7 @@ func (c claims) commit(out *fileOutput, what string) error {
 	if err := os.MkdirAll(filepath.Dir(out.path), 0o777); err != nil { //nolint:gosec // the umask decides
 		return err
 	}
-	if err := out.commit(); err != nil {
+	if err := out.commit(ctx); err != nil {
 		return err
 	}
 	c.add(out.path, what)

@@ -32,39 +32,28 @@ func twoInputs(first, second string) cobra.PositionalArgs {
 
 // comparer runs a job with two inputs.
 type comparer struct {
-	connection    *connectionFlags
-	paths         []string
-	quiet, asJSON bool
+	connection *connectionFlags
+	findings   *findings
+	paths      []string
+	asJSON     bool
+	// output is the path of what the job writes, if anything, and profile that of the profile.
+	output, profile string
 }
 
-// run prints the diagnostics. A refusal becomes an exit code.
-func (c comparer) run(
-	command *cobra.Command, work func(ctx context.Context, engine engine, first, second io.Reader) (convert.Comparison, error),
-) (convert.Comparison, error) {
-	engine, err := c.connection.engine()
-	if err != nil {
-		return convert.Comparison{}, err
-	}
-	defer engine.Close()
-	ctx, cancel := c.connection.withTimeout(command.Context())
-	defer cancel()
-	var inputs [2]input
-	for i, path := range c.paths {
-		if inputs[i], err = openInput(ctx, path); err != nil {
-			return convert.Comparison{}, err
-		}
-		defer inputs[i].Close()
-	}
-	comparison, err := work(ctx, engine, inputs[0].Reader, inputs[1].Reader)
-	names := map[mapperv1.Input]string{mapperv1.Input_INPUT_FIRST: inputs[0].name, mapperv1.Input_INPUT_SECOND: inputs[1].name}
+type pairWork func(ctx context.Context, engine engine, first, second io.Reader) (convert.Comparison, error)
+
+// run prints and reports the diagnostics. A refusal becomes an exit code.
+func (c comparer) run(command *cobra.Command, work pairWork) (comparison convert.Comparison, err error) {
+	err = c.findings.during(command.Context(), append([]string{c.output, c.profile}, c.paths...), func() error {
+		comparison, err = c.open(command.Context(), work)
+		file := c.findings.record(c.paths[0], c.output, comparison.Result, err)
+		file.SecondInput, file.Changes = diag.Clean(c.paths[1]), comparison.Changes
+		return err
+	})
+	names := [...]string{mapperv1.Input_INPUT_FIRST: inputName(c.paths[0]), mapperv1.Input_INPUT_SECOND: inputName(c.paths[1])}
 	for _, input := range []mapperv1.Input{mapperv1.Input_INPUT_FIRST, mapperv1.Input_INPUT_SECOND, mapperv1.Input_INPUT_UNSPECIFIED} {
-		printDiagnostics(
-			command.ErrOrStderr(),
-			names[input],
-			slices.DeleteFunc(slices.Clone(comparison.Diagnostics), func(d *mapperv1.Diagnostic) bool {
-				return d.GetInput() != input || c.quiet && d.GetSeverity() == mapperv1.Severity_SEVERITY_INFO
-			}),
-		)
+		isOfOther := func(d *mapperv1.Diagnostic) bool { return d.GetInput() != input }
+		c.findings.print(command.ErrOrStderr(), names[input], slices.DeleteFunc(slices.Clone(comparison.Diagnostics), isOfOther))
 	}
 	if errors.Is(err, diag.ErrRefused) {
 		err = exitCode(exitRefused)
@@ -73,6 +62,24 @@ func (c comparer) run(
 		}
 	}
 	return comparison, err
+}
+
+func (c comparer) open(ctx context.Context, work pairWork) (convert.Comparison, error) {
+	engine, err := c.connection.engine()
+	if err != nil {
+		return convert.Comparison{}, err
+	}
+	defer engine.Close()
+	ctx, cancel := c.connection.withTimeout(ctx)
+	defer cancel()
+	var inputs [2]input
+	for i, path := range c.paths {
+		if inputs[i], err = openInput(ctx, path); err != nil {
+			return convert.Comparison{}, err
+		}
+		defer inputs[i].Close()
+	}
+	return work(ctx, engine, inputs[0].Reader, inputs[1].Reader)
 }
 
 var changeHeadings = map[mapperv1.ChangeKind]string{

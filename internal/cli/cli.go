@@ -51,7 +51,12 @@ func Main() (code int) {
 	started := false
 	root := newRoot()
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
-		err := applyEnvironment(command.Flags())
+		flags := command.Flags()
+		typedTLS, _ := flags.GetBool("tls") // the variable may be meant for other calls
+		err := applyEnvironment(flags)
+		if address, _ := flags.GetString("server"); typedTLS && address == "" && err == nil {
+			err = errors.New("--tls needs --server; without one, the work is done in this process")
+		}
 		started = err == nil
 		return err
 	}
@@ -132,7 +137,11 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 		},
 	})
 	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
 	for _, command := range root.Commands() {
+		if command.Name() == "help" {
+			command.Args = knownTopic
+		}
 		if !command.Runnable() { // or a wrong shell would print the help, and count as done
 			command.RunE = func(command *cobra.Command, _ []string) error { return command.Help() }
 		}
@@ -141,14 +150,20 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 	return root
 }
 
+func knownTopic(help *cobra.Command, args []string) error {
+	_, rest, err := help.Root().Find(args)
+	if err == nil && len(rest) > 0 {
+		return fmt.Errorf("there is no help on %q", strings.Join(args, " "))
+	}
+	return err
+}
+
 // applyEnvironment sets each flag that the command line leaves alone from its MAPPER_ variable.
 func applyEnvironment(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "MAPPER_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
-		if value, set := os.LookupEnv(
-			name,
-		); set && !flag.Changed && flag.Name != "help" && flag.Name != "version" &&
-			(value != "" || flag.Value.Type() == "string") {
+		value, set := os.LookupEnv(name)
+		if set && !flag.Changed && flag.Name != "help" && flag.Name != "version" && (value != "" || flag.Value.Type() == "string") {
 			if setErr := flags.Set(flag.Name, value); setErr != nil {
 				err = fmt.Errorf("%s: %w", name, setErr)
 			}

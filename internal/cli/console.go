@@ -21,8 +21,8 @@ const (
 // console is standard error during conversions. On a terminal it keeps one line of progress
 // beneath the messages. It is safe for concurrent use.
 type console struct {
-	out   io.Writer
-	quiet bool
+	*findings
+	out io.Writer
 	// withSolids is true if solids were asked for.
 	withSolids bool
 	began      time.Time
@@ -35,10 +35,10 @@ type console struct {
 	shown           int // the width of the line of progress
 }
 
-func newConsole(out io.Writer, quiet bool) *console {
-	c := &console{out: out, quiet: quiet, began: time.Now(), close: func() {}}
+func newConsole(out io.Writer, f *findings) *console {
+	c := &console{out: out, findings: f, began: time.Now(), close: func() {}}
 	terminal, isFile := out.(*os.File)
-	if quiet || !isFile || !term.IsTerminal(int(terminal.Fd())) || os.Getenv("TERM") == "dumb" {
+	if f.quiet || !isFile || !isTerminal(out) || os.Getenv("TERM") == "dumb" {
 		return c
 	}
 	stop := make(chan struct{})

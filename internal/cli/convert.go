@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -33,14 +34,14 @@ stop the others, and no output replaces an input or another output.`,
 	destination := flags.StringP("output", "o", "", "file or folder `path` to write (default standard output)")
 	flags.StringVar(&o.to, "to", "", "`format` to write: step, kbl, kbl-json or ap214-json (default by the ending of -o, else the other one)")
 	flags.BoolVar(&o.options.Solids, "solids", false, "write bundles as solid tubes, and boxes for parts without geometry")
-	flags.BoolVar(&o.options.Strict, "strict", false, "refuse an input that causes a warning")
+	o.addStrictFlags(command, "refuse an input that causes a warning")
 	flags.BoolVar(&o.options.NativeOnly, "native-only", false, "leave out what AP214 has no place for, instead of carrying it")
-	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
+	flags.StringVar(&o.options.KblVersion, "kbl-version", "", kblVersionHelp)
 	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
 	jobs := flags.IntP("jobs", "j", min(runtime.GOMAXPROCS(0), 4), "most files at work at once")
-	quiet := flags.BoolP("quiet", "q", false, "print only warnings and errors")
+	findings := addFindingFlags(command)
 	o.addInputFlags(command)
 	connection := addConnectionFlags(command, "", 0)
 	completeWith(command, "to", "step", "kbl", "kbl-json", "ap214-json")
@@ -57,13 +58,15 @@ stop the others, and no output replaces an input or another output.`,
 			return err
 		}
 		defer c.engine.Close()
-		c.console = newConsole(command.ErrOrStderr(), *quiet)
+		c.console = newConsole(command.ErrOrStderr(), findings)
 		c.console.withSolids = c.options.GetSolids()
 		defer c.console.close()
-		if len(args) > 1 || isFolder(args[0]) || namesFolder(*destination) {
-			return c.many(command.Context(), args, *destination, *jobs)
-		}
-		return c.one(command.Context(), args[0], *destination)
+		return findings.during(command.Context(), append([]string{o.profile, cmp.Or(*destination, standardStream)}, args...), func() error {
+			if len(args) > 1 || isFolder(args[0]) || namesFolder(*destination) {
+				return c.many(command.Context(), args, *destination, *jobs)
+			}
+			return c.one(command.Context(), args[0], *destination)
+		})
 	}
 	return command
 }
@@ -89,15 +92,18 @@ func (c converter) one(ctx context.Context, path, destination string) error {
 	}
 	out, err := createOutput(destination)
 	if err != nil {
+		c.console.record(path, "", convert.Result{}, err)
 		return err
 	}
 	defer out.discard()
+	ctx, cancel := c.connection.withTimeout(ctx) // it covers the wait for a reader too
+	defer cancel()
 	result, err := c.convert(ctx, out, path)
 	c.console.close() // the output may go to the same terminal
 	if err == nil {
-		err = out.commit() // first, since a reader of the messages that has gone away ends the process
+		err = out.commit(ctx) // first, since a reader of the messages that has gone away ends the process
 	}
-	c.console.report(inputName(path), destination, result, err == nil)
+	c.console.report(path, destination, result, err)
 	if errors.Is(err, diag.ErrRefused) {
 		return exitCode(exitRefused)
 	}

@@ -23,8 +23,8 @@ Order, the ids of points and the spelling of units are no change.`,
 	o, flags := newOptionFlags(), command.Flags()
 	asJSON := flags.Bool("json", false, "write JSON for scripts")
 	failsOnChange := flags.Bool("exit-code", false, "exit with 1 if there is any change")
-	flags.BoolVar(&o.options.Strict, "strict", false, "refuse inputs that cause a warning")
-	quiet := flags.BoolP("quiet", "q", false, "print no infos")
+	o.addStrictFlags(command, "refuse inputs that cause a warning")
+	findings := addFindingFlags(command)
 	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
@@ -35,7 +35,7 @@ Order, the ids of points and the spelling of units are no change.`,
 		if err != nil {
 			return err
 		}
-		comparison, err := comparer{connection, args, *quiet, *asJSON}.run(command,
+		comparison, err := comparer{connection: connection, findings: findings, paths: args, asJSON: *asJSON, profile: o.profile}.run(command,
 			func(ctx context.Context, engine engine, before, after io.Reader) (convert.Comparison, error) {
 				return engine.diff(ctx, before, after, options)
 			})

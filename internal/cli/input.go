@@ -37,7 +37,7 @@ func openInput(ctx context.Context, path string) (input, error) {
 	file := os.Stdin
 	if path != standardStream {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		if file, err = unlessEnded(ctx, func() (*os.File, error) { return os.Open(path) }); err != nil {
 			return input{}, err
 		}
 	}
@@ -62,6 +62,23 @@ func openInput(ctx context.Context, path string) (input, error) {
 	}()
 	opened.Reader = reader
 	return opened, nil
+}
+
+// unlessEnded makes a call that may block for ever, as on a FIFO, and leaves it behind when ctx ends.
+func unlessEnded[T any](ctx context.Context, call func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = call()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 func (i input) Close() { _ = i.watched.file.Close() } // it was only read

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
@@ -26,10 +27,10 @@ at all. The changes are listed as by diff.`,
 	o, flags := newOptionFlags(), command.Flags()
 	destination := flags.StringP("output", "o", "", "`file` to write (default standard output)")
 	flags.BoolVar(&o.options.RemoveMissing, "remove-missing", false, "remove the pieces and routes that RETURNED would have shown, but lacks")
-	flags.BoolVar(&o.options.Strict, "strict", false, "write nothing if there is a warning, such as that something needs a look")
+	o.addStrictFlags(command, "write nothing if there is a warning, such as that something needs a look")
 	asJSON := flags.Bool("json", false, "list the changes and findings as JSON; needs -o")
-	flags.StringVar(&o.options.KblVersion, "kbl-version", "", "KBL `version` to write: 2.5 (the default) or 2.4")
-	quiet := flags.BoolP("quiet", "q", false, "print only warnings and errors")
+	flags.StringVar(&o.options.KblVersion, "kbl-version", "", kblVersionHelp)
+	findings := addFindingFlags(command)
 	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
@@ -40,7 +41,7 @@ at all. The changes are listed as by diff.`,
 		if err != nil {
 			return err
 		}
-		toFile := *destination != "" && *destination != standardStream
+		toFile := !isStandardOutput(*destination)
 		if options.To, err = mergeFormat(*destination, append([]string{o.profile}, args...)); err != nil {
 			return err
 		}
@@ -52,14 +53,17 @@ at all. The changes are listed as by diff.`,
 			return err
 		}
 		defer out.discard()
-		comparison, err := comparer{connection, args, *quiet, *asJSON}.run(command,
+		c := comparer{connection: connection, findings: findings, paths: args, asJSON: *asJSON, profile: o.profile}
+		c.output = cmp.Or(*destination, standardStream)
+		comparison, err := c.run(command,
 			func(ctx context.Context, engine engine, original, returned io.Reader) (convert.Comparison, error) {
-				return engine.merge(ctx, out, original, returned, options)
+				comparison, err := engine.merge(ctx, out, original, returned, options)
+				if err == nil {
+					err = out.commit(ctx)
+				}
+				return comparison, err
 			})
-		if err != nil {
-			return err
-		}
-		if err := out.commit(); err != nil || *quiet && !*asJSON {
+		if err != nil || findings.quiet && !*asJSON {
 			return err
 		}
 		if !toFile {

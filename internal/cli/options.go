@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -57,9 +58,10 @@ func addLimitFlags(flags *pflag.FlagSet) *mapperv1.Limits {
 
 // optionFlags are the flags that become the options of a call.
 type optionFlags struct {
-	options       *mapperv1.Options
-	profile, root string
-	to            string
+	options        *mapperv1.Options
+	profile, root  string
+	to             string
+	configurations []string
 }
 
 func newOptionFlags() *optionFlags { return &optionFlags{options: &mapperv1.Options{}} }
@@ -81,10 +83,17 @@ func (o *optionFlags) addRootFlag(command *cobra.Command) {
 	command.Flags().StringVar(&o.root, "root", "", "part `number` of the root assembly that becomes the Harness")
 }
 
+const kblVersionHelp = "KBL `version` to write: 2.5 or 2.4 (default that of the input, or 2.5 if the content needs it)"
+
+func (o *optionFlags) addStrictFlags(command *cobra.Command, meaning string) {
+	command.Flags().BoolVar(&o.options.Strict, "strict", false, meaning)
+	command.Flags().StringSliceVar(&o.options.Allow, "allow", nil, "diagnostic `codes` whose warnings --strict lets pass")
+}
+
 func (o *optionFlags) addChoiceFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringSliceVar(&o.options.Modules, "modules", nil, "take only these modules, by part number or id: `A,B`")
-	flags.StringVar(&o.options.Configuration, "configuration", "", "take only the modules of the configuration with this part number or `id`")
+	flags.StringArrayVar(&o.configurations, "configuration", nil, "take only the modules of the configuration with this part number or `id`")
 	flags.StringSliceVar(&o.options.OptionCodes, "options", nil, "take only the modules for these option `codes`, such as L0L,K8S")
 }
 
@@ -140,6 +149,10 @@ func (o *optionFlags) build() (*mapperv1.Options, error) {
 			return nil, usagef("--modules or --options is given, but names nothing")
 		}
 	}
+	if len(o.configurations) > 1 || slices.Contains(o.configurations, "") {
+		return nil, usagef("--configuration takes one name")
+	}
+	options.Configuration = strings.Join(o.configurations, "")
 	if o.profile != "" {
 		text, err := os.ReadFile(o.profile)
 		if err != nil {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -25,12 +27,42 @@ func parseProfile(text []byte) (*mapperv1.Profile, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return profile, nil
 	} else if err != nil {
-		return nil, err
+		return nil, explainYAML(err)
 	}
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) {
 		return nil, errors.New("a profile is one YAML document, but more follows")
 	}
 	return profile, fillMessage(profile.ProtoReflect(), document.Content[0])
+}
+
+var yamlError = regexp.MustCompile(`^yaml: (line \d+: )?(.*)`)
+
+// yamlAdvice puts the parser's complaints, by a part of each, into a user's terms.
+var yamlAdvice = [][2]string{
+	{"escape", "a backslash between double quotes begins an escape; put the text in single quotes"},
+	{"hexdecimal", "a backslash between double quotes begins an escape; put the text in single quotes"},
+	{"tab character", "a tab is used to indent; use spaces"},
+	{"cannot start any token", "a line is indented with a tab, or a text that begins with @, % or ` is not in quotes"},
+	{"mapping values are not allowed", `a text with ": " is not in quotes, or a key is indented too far`},
+	{"end of stream", "a quote is not closed"},
+	{"document indicator", "a quote is not closed"},
+	{"expected ',' or", "a bracket is not closed, or a text that begins with one is not in quotes"},
+	{"expected ':'", "a key lacks its colon"},
+	{"anchor", "a text that begins with * or & must be in quotes"},
+	{"alphabetic or numeric", "a text that begins with * or & must be in quotes"},
+	{"control characters", "the file has control characters; save it as plain text"},
+}
+
+func explainYAML(err error) error {
+	match := yamlError.FindStringSubmatch(err.Error())
+	if match == nil {
+		return err
+	}
+	advice := "the YAML cannot be read from here on; check the indentation, and put patterns in single quotes"
+	if i := slices.IndexFunc(yamlAdvice, func(entry [2]string) bool { return strings.Contains(match[2], entry[0]) }); i >= 0 {
+		advice = yamlAdvice[i][1]
+	}
+	return errors.New(match[1] + advice)
 }
 
 // checkEncoding says where a text is not UTF-8, which the YAML library does not. That reads UTF-16 by its mark.

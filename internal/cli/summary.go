@@ -1,9 +1,8 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
-	"io"
-	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -14,17 +13,16 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
-// report prints the diagnostics of a file and, if its output was written, its summary.
-func (c *console) report(name, destination string, result convert.Result, written bool) {
-	shown := slices.DeleteFunc(slices.Clone(result.Diagnostics), func(diagnostic *mapperv1.Diagnostic) bool {
-		return c.quiet && diagnostic.GetSeverity() == mapperv1.Severity_SEVERITY_INFO
-	})
-	if destination == "" || destination == standardStream {
+// report prints and records the diagnostics of a file and, if its output was written, its summary.
+func (c *console) report(path, destination string, result convert.Result, err error) {
+	name, destination := inputName(path), cmp.Or(destination, standardStream)
+	c.record(path, destination, result, err)
+	if destination == standardStream {
 		destination = "<stdout>"
 	}
 	c.write(func() {
-		printDiagnostics(c.out, name, shown)
-		if written && !c.quiet {
+		c.print(c.out, name, result.Diagnostics)
+		if err == nil && !c.quiet {
 			fmt.Fprintf(c.out, "%s -> %s: %s\n", name, diag.Clean(destination), summaryLine(result.Summary))
 			if line := cadLine(result.Summary, c.withSolids); line != "" {
 				fmt.Fprintf(c.out, "%s: %s\n", diag.Clean(destination), line)
@@ -71,12 +69,6 @@ func (c *console) total(done, all, passedOver int) {
 	}
 	if !c.quiet || done < all {
 		c.println(line)
-	}
-}
-
-func printDiagnostics(out io.Writer, file string, diagnostics []*mapperv1.Diagnostic) {
-	for _, diagnostic := range diagnostics {
-		fmt.Fprintln(out, diag.Format(file, diagnostic))
 	}
 }
 

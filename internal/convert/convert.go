@@ -131,7 +131,7 @@ func (j *job) phase(phase mapperv1.Phase) {
 }
 
 // verdict refuses an input that has errors or, if the job is strict, warnings.
-func (j *job) verdict() error { return j.verdictOn(j.report.Warnings()) }
+func (j *job) verdict() error { return j.verdictOn(j.report.WarningsBut(j.allowed)) }
 
 func (j *job) verdictOn(warnings uint64) error {
 	if j.strict && j.report.Errors() == 0 && warnings > 0 {

@@ -17,6 +17,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
@@ -29,6 +30,13 @@ var (
 func (j *job) readJSON(data []byte) error {
 	if err := j.reserve(memoryToDecode(data)); err != nil {
 		return err
+	}
+	if j.encoding != nil && !charset.IsUnicode(j.encoding) {
+		decoded, err := j.encoding.NewDecoder().Bytes(data)
+		if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+			return j.report.Refuse(diag.BadEncoding, diag.Place{}, "the JSON has bytes that mean nothing in the encoding; try another --encoding")
+		}
+		data = decoded
 	}
 	reader := protojson.UnmarshalOptions{RecursionLimit: j.limits.depth}
 	container, model := &kblv1.KblContainer{}, &ap214v1.Model{}

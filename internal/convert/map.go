@@ -31,6 +31,8 @@ func (j *job) mapTo(format mapperv1.Format) error {
 		if _, err := kbl.Check(j.ctx, j.kbl, kbl.Policy{Prune: true, Mapped: true}, j.report); err != nil {
 			return err
 		}
+	} else if j.kbl != nil {
+		kbl.StateVersion25(j.kbl, j.kbl25, j.report)
 	}
 	return j.verdict()
 }

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"golang.org/x/text/encoding"
@@ -35,9 +37,11 @@ type settings struct {
 	mapping     mapping.Options
 	encoding    encoding.Encoding
 	choice      variant.Choice
-	kbl24       bool
-	time        time.Time // zero for the default
-	limits      limits
+	// kbl24 and kbl25 are true if that version is asked for by name.
+	kbl24, kbl25 bool
+	allowed      []diag.Code
+	time         time.Time // zero for the default
+	limits       limits
 }
 
 type limits struct {
@@ -78,7 +82,9 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 		}
 	}
 	switch version := options.GetKblVersion(); version {
-	case "", "2.5":
+	case "":
+	case "2.5":
+		s.kbl25 = true
 	case "2.4":
 		s.kbl24 = true
 	default:
@@ -89,6 +95,13 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 			return s, errors.New("the time stamp is out of range")
 		}
 		s.time = stamp.AsTime()
+	}
+	for _, name := range slices.Concat(options.GetAllow(), options.GetProfile().GetAllow()) {
+		code := diag.Code(strings.ToUpper(strings.TrimSpace(name)))
+		if !slices.Contains(diag.Codes, code) {
+			return s, fmt.Errorf("%q cannot be allowed: it is no diagnostic code, such as %s", name, diag.DefaultUsed)
+		}
+		s.allowed = append(s.allowed, code)
 	}
 	var err error
 	if s.choice, err = variant.NewChoice(options); err != nil {

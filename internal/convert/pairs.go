@@ -181,5 +181,5 @@ func (p pair) verdict() error {
 	if err := p[1].report.Err(); err != nil {
 		return err
 	}
-	return p[0].verdictOn(p[0].report.Warnings() + p[1].report.Warnings())
+	return p[0].verdictOn(p[0].report.WarningsBut(p[0].allowed) + p[1].report.WarningsBut(p[1].allowed))
 }

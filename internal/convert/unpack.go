@@ -1,14 +1,12 @@
 package convert
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"unicode/utf8"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/kblstep/kblstep/internal/diag"
@@ -97,14 +95,6 @@ func readFull(stream io.Reader, buffer []byte) (n int, err error) {
 		n += read
 	}
 	return n, err
-}
-
-func (j *job) gunzip(input *io.SectionReader) (*io.SectionReader, error) {
-	stream, err := gzip.NewReader(bufio.NewReaderSize(input, copyBufferSize))
-	if err != nil {
-		return nil, j.refuseContainer("gzip", err)
-	}
-	return j.receive(containerStream{j, "gzip", stream}, 0)
 }
 
 // containerStream turns the errors of a decompressor into a refusal.

@@ -49,6 +49,7 @@ func TestTheVehiclesOfARealHarness(t *testing.T) {
 			testkit.CheckKBL(t, "KBL24_SR1.xsd", result)
 			testkit.CheckStep(t, must(t, kbl, choice).text)
 			sameKBL(t, asKBL(t, result), asKBL(t, must(t, kbl).text, choice))
+			mustMerge(t, kbl, must(t, kbl, choice).text, choice, removeMissing).lists(t)
 		})
 	}
 	equal(t, "tubes", must(t, kbl, configuration("id_355_2"), withSolids).Summary.GetBundles(), 148)
@@ -68,6 +69,8 @@ func TestChoosingInTheTailgate(t *testing.T) {
 	try(kbl, codes("CAM")).refused(t, diag.BadChoice, "no module holds")
 	try(kbl, modules("base"), codes("LHD")).refused(t, diag.BadOption, "only one")
 	try(testkit.Sample(t, "door.kbl"), modules("base")).refused(t, diag.BadChoice, "no modules")
+
+	must(t, testkit.Replace(t, kbl, "f2 f4", "f2 f3 f4"), modules("base")).says(t, diag.DoubtfulChoice, `"F3" stays`)
 
 	commas := testkit.Replace(t, kbl, "CAM+NAV/PDC", "CAM,!PDC")
 	try(commas, codes("LHD,CAM")).refused(t, diag.BadExpression, `"CAM,!PDC"`, "option_signs")
@@ -95,7 +98,9 @@ func TestAVehicleMergesIntoTheWholeHarness(t *testing.T) {
 	for _, returned := range []string{step, throughCAD(t, step)} {
 		equal(t, "the result", mustMerge(t, kbl, returned, basic, removeMissing).lists(t).quiet(t).text, must(t, kbl, toKBL).text)
 	}
-	mustMerge(t, kbl, step).says(t, diag.NotReturned, `"X6"`)
+	mustMerge(t, kbl, step).says(t, diag.NotReturned, `"X6"`).says(t, diag.DoubtfulChoice, "--modules base")
+	tryMerge(t, kbl, step, removeMissing).refused(t, diag.BadChoice, "--modules base")
+	tryMerge(t, kbl, must(t, kbl).text, basic).refused(t, diag.BadChoice, "--modules base,wipe,cam,radio")
 
 	// Every wire passes the first segment, whose second control point is moved.
 	editor := testkit.EditStep(step)

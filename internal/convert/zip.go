@@ -3,10 +3,13 @@ package convert
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"math"
 	"path"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
@@ -17,6 +20,14 @@ const mostMembers = 10_000
 
 // largestDirectory bounds the list of an archive's members, which is held in memory.
 const largestDirectory = 8 << 20
+
+// edition3Root is the member that Part 21 edition 3 makes the root of an archive.
+const edition3Root = "ISO-10303.p21"
+
+var (
+	zipMethods = map[uint16]string{9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
+	stepEnding = regexp.MustCompile(`(?i)\.(stp|step|p21)$`)
+)
 
 // unzip takes the one KBL file from an archive, as in a harness container (.hcv), or else the one
 // STEP file. Nothing is extracted to a path: member names are only shown.
@@ -44,6 +55,11 @@ func (j *job) unzip(input *io.SectionReader) (*io.SectionReader, error) {
 		return nil, j.report.Refuse(diag.BadContainer, diag.Place{}, "%q in the zip file is encrypted", member.Name)
 	}
 	stream, err := member.Open()
+	if errors.Is(err, zip.ErrAlgorithm) {
+		return nil, j.report.Refuse(diag.BadContainer, diag.Place{},
+			"%q in the zip file is packed by the method %s, which is not supported; unpack it, or pack it with Deflate",
+			member.Name, cmp.Or(zipMethods[member.Method], strconv.Itoa(int(member.Method))))
+	}
 	if err != nil {
 		return nil, j.refuseContainer("zip", err)
 	}
@@ -70,11 +86,14 @@ func (j *job) chooseMember(members []*zip.File) (*zip.File, error) {
 		if err := j.ctx.Err(); err != nil {
 			return nil, err
 		}
+		if strings.EqualFold(member.Name, edition3Root) {
+			return member, nil
+		}
 		files = append(files, member)
 		switch start := headOf(member, head); {
 		case strings.EqualFold(path.Ext(member.Name), ".kbl"), detect(start) == xmlText && hasKBLRoot(start):
 			kbl = append(kbl, member)
-		case detect(start) == stepText:
+		case detect(start) == stepText, start == nil && stepEnding.MatchString(member.Name):
 			step = append(step, member)
 		}
 	}

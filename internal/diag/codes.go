@@ -104,3 +104,16 @@ const (
 	MovedFromNode      Code = "MOVED_FROM_NODE"
 	NewerCarriedFormat Code = "NEWER_CARRIED_FORMAT"
 )
+
+// Codes lists them all.
+var Codes = []Code{
+	EmptyInput, UnknownFormat, UnsupportedFormat, BadContainer, ContainerMember, TooLarge, TooDeep, CutOff, BadOption,
+	StrictRefusal, Overloaded, Stalled, Draining, Unauthenticated, Internal, XMLSyntax, DTDRefused, StepSyntax, ProtobufSyntax,
+	JSONSyntax, UnsupportedFeature, OtherSchema, EncodingGuessed, BadEncoding, CharacterReplaced, BadNumber, DecimalComma,
+	MissingValue, BadValue, TooManyValues, UnknownElement, UnknownEnumValue, ElementOrder, BadClass, BadID, DuplicateID,
+	DanglingReference, WrongTarget, ForbiddenRelation, OtherPart, Cycle, OtherHarness, NotReturned, Ambiguous, NeedsLook,
+	BadChoice, BadExpression, DoubtfulChoice, ModulesChosen, DefaultUsed, ObjectDropped, NotMapped, GeometryNotMapped,
+	NotCarried, NotInVersion, RelationChanged, PlacementAxes, CurveMissesNodes, CurveUnusable, NoSolid, BundleDiameter,
+	BundleShape, UnitAssumed, NoHarness, UnknownRoot, EditWins, BadCarriedValue, TakenOut, Copied, Revised, PartChanged,
+	MovedFromNode, NewerCarriedFormat,
+}

@@ -60,3 +60,18 @@ func TestTheManualHasEveryCode(t *testing.T) {
 		t.Errorf("(-declared +documented):\n%s", diff)
 	}
 }
+
+func TestTheListHasEveryCode(t *testing.T) {
+	for _, match := range regexp.MustCompile(`Code = "(\w+)"`).FindAllStringSubmatch(testkit.Read(t, "codes.go"), -1) {
+		if !slices.Contains(diag.Codes, diag.Code(match[1])) {
+			t.Errorf("Codes lacks %s", match[1])
+		}
+	}
+}
+
+func TestArticles(t *testing.T) {
+	got := strings.Join([]string{diag.A("Accessory"), diag.A("Unit"), diag.A("EDGE"), diag.A("Fixing")}, ", ")
+	if got != "an Accessory, a Unit, an EDGE, a Fixing" {
+		t.Error(got)
+	}
+}

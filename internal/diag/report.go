@@ -161,6 +161,17 @@ func (r *Report) Err() error {
 // Warnings is the number of warnings, listed or not.
 func (r *Report) Warnings() uint64 { return r.warnings }
 
+// WarningsBut is the number of warnings that have none of some codes.
+func (r *Report) WarningsBut(codes []Code) uint64 {
+	warnings := r.warnings
+	for _, t := range r.tallies {
+		if t.severity == mapperv1.Severity_SEVERITY_WARNING && slices.Contains(codes, t.code) {
+			warnings -= t.listed + t.unlisted
+		}
+	}
+	return warnings
+}
+
 // LeftOut is the number of values and objects that were left out.
 func (r *Report) LeftOut() uint64 { return r.leftOut }
 

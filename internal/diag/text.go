@@ -70,3 +70,12 @@ func Format(file string, diagnostic *mapperv1.Diagnostic) string {
 		return r
 	}, line.String())
 }
+
+// A returns the name of a class or entity after its indefinite article.
+func A(name string) string {
+	word := strings.ToLower(name)
+	if strings.IndexAny(word, "aeio") == 0 || strings.HasPrefix(word, "un") && !strings.HasPrefix(word, "uni") {
+		return "an " + name
+	}
+	return "a " + name
+}

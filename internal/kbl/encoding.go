@@ -43,8 +43,8 @@ func toUTF8(src string, forced encoding.Encoding, report *diag.Report) (string, 
 		return "", report.Refuse(diag.BadEncoding, placeOf(src, bad), "the text is not valid UTF-8")
 	}
 	report.Warn(diag.EncodingGuessed, placeOf(src, bad),
-		"the text is not %s, and is read as Windows-1252; if that is wrong, name the encoding with --encoding", name)
-	return decodeAs(src, charset.Fallback, report)
+		"bytes that are not %s are read as Windows-1252; if that is wrong, name the encoding with --encoding", name)
+	return checkReplacements(charset.Guess(src), report), nil
 }
 
 func decodeAs(src string, e encoding.Encoding, report *diag.Report) (string, error) {
@@ -52,10 +52,14 @@ func decodeAs(src string, e encoding.Encoding, report *diag.Report) (string, err
 	if err != nil {
 		return "", report.Refuse(diag.BadEncoding, diag.Place{}, "the text cannot be decoded: %v", err)
 	}
+	return checkReplacements(text, report), nil
+}
+
+func checkReplacements(text string, report *diag.Report) string {
 	if i := strings.IndexRune(text, utf8.RuneError); i >= 0 {
 		report.Warn(diag.CharacterReplaced, placeOf(text, i), "bytes that mean nothing in the encoding became U+FFFD; try another --encoding")
 	}
-	return text, nil
+	return text
 }
 
 func firstInvalid(src string) int {

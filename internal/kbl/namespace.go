@@ -90,6 +90,12 @@ func (n *namespaces) resolve(name string) (namespace, local string) {
 	return n.current[prefix], local
 }
 
+// isSchemaInstance reports whether a prefix is that of xsi:type. Some exporters do not declare it.
+func (n *namespaces) isSchemaInstance(prefix string) bool {
+	namespace := n.current[prefix]
+	return prefix != "" && strings.HasSuffix(namespace, "/XMLSchema-instance") || prefix == "xsi" && namespace == ""
+}
+
 func splitName(name string) (prefix, local string) {
 	if prefix, local, found := strings.Cut(name, ":"); found {
 		return prefix, local

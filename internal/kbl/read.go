@@ -202,7 +202,7 @@ func (r *reader) attributes() (id, typeName string) {
 			continue
 		}
 		switch prefix, local := splitName(attribute.Name); {
-		case prefix != "" && prefix != "xmlns" && local == "type":
+		case local == "type" && r.namespaces.isSchemaInstance(prefix):
 			_, typeName = splitName(schema.TrimSpace(attribute.Value))
 		case local == "version_id" && r.scanner.Depth() == 1:
 		case prefix == "xmlns", prefix == "xml", local == "xmlns", local == "schemaLocation", local == "noNamespaceSchemaLocation":

@@ -1,6 +1,10 @@
 package kbl
 
 import (
+	"regexp"
+	"slices"
+	"strings"
+
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -19,7 +23,7 @@ func DowngradeTo24(container *kblv1.KblContainer, report *diag.Report) {
 		for _, field := range object.Class.Fields {
 			downgradeField(object, field, report)
 		}
-		if unit, isUnit := object.Message.(*kblv1.Unit); isUnit && unit.GetSiUnitName() == "ampere" {
+		if unit, isUnit := object.Message.(*kblv1.Unit); isUnit && isAmpere(object) {
 			if unit.UnitName == nil {
 				unit.UnitName = new(unitInWords(unit))
 			}
@@ -32,6 +36,58 @@ func DowngradeTo24(container *kblv1.KblContainer, report *diag.Report) {
 			)
 		}
 	})
+}
+
+var namesOlderVersion = regexp.MustCompile(`2\.[34]`)
+
+// StateVersion25 corrects a version_id that does not name 2.5, if that version is demanded, or if it
+// names an earlier one that cannot hold the content.
+func StateVersion25(container *kblv1.KblContainer, isDemanded bool, report *diag.Report) {
+	stated := container.GetVersionId()
+	if strings.Contains(stated, "2.5") || !isDemanded && (!namesOlderVersion.MatchString(stated) || fitsVersion24(container)) {
+		return
+	}
+	container.VersionId = new(version25)
+	report.Info(diag.NotInVersion, diag.KBL(container.GetId()), "the result is KBL 2.5, so its version_id is %q, not %q", version25, stated)
+}
+
+func fitsVersion24(container *kblv1.KblContainer) bool {
+	fits := true
+	schema.Of(container).Walk(func(object schema.Object) {
+		fits = fits && !isAmpere(object) && !isEmptySlot(object) && !slices.ContainsFunc(changedIn25[object.Class.Index],
+			func(field *schema.Field) bool { return field.Len(object) > mostIn24(field) })
+	})
+	return fits
+}
+
+// mostIn24 returns how many values KBL 2.4 allows in a field that 2.5 has added or widened, and -1 for any other.
+func mostIn24(field *schema.Field) int {
+	switch {
+	case field.NewIn25:
+		return 0
+	case field.Name == "Related_assembly" || field.Name == "Related_occurrence":
+		return 1
+	default:
+		return -1
+	}
+}
+
+// changedIn25 has, by class index, the fields that mostIn24 bounds.
+var changedIn25 = func() (all [][]*schema.Field) {
+	for _, class := range schema.Classes() {
+		all = append(all, slices.DeleteFunc(slices.Clone(class.Fields), func(field *schema.Field) bool { return mostIn24(field) < 0 }))
+	}
+	return all
+}()
+
+func isAmpere(object schema.Object) bool {
+	unit, _ := object.Message.(*kblv1.Unit)
+	return unit.GetSiUnitName() == "ampere"
+}
+
+func isEmptySlot(object schema.Object) bool {
+	slot, isSlot := object.Message.(*kblv1.Slot)
+	return isSlot && len(slot.GetCavities()) == 0
 }
 
 func unitInWords(unit *kblv1.Unit) string {
@@ -49,15 +105,15 @@ func downgradeField(object schema.Object, field *schema.Field, report *diag.Repo
 	case field.NewIn25:
 		field.Clear(object)
 		report.Lose(diag.NotInVersion, place, "KBL 2.4 has no %s in %s; it is left out", field.Name, object.Class.Name)
-	case count > 1 && (field.Name == "Related_assembly" || field.Name == "Related_occurrence"):
+	case count > 1 && mostIn24(field) == 1:
 		ids := field.References(object)
 		report.Lose(diag.NotInVersion, place, "KBL 2.4 allows one %s; all but %s are left out", field.Name, (*ids)[0])
 		*ids = (*ids)[:1]
 	case field.Kind == schema.Child && schema.Named("Slot").Is(field.Class):
 		slots := field.Children(object)
 		for i, child := range slots {
-			if slot, isSlot := child.Message.(*kblv1.Slot); isSlot && len(slot.GetCavities()) == 0 {
-				report.Lose(diag.NotInVersion, diag.KBL(slot.GetId()), "KBL 2.4 has no Slot without cavities; it is left out")
+			if isEmptySlot(child) {
+				report.Lose(diag.NotInVersion, diag.KBL(child.ID()), "KBL 2.4 has no Slot without cavities; it is left out")
 				slots[i] = schema.Object{}
 			}
 		}

@@ -3,6 +3,7 @@ package mapping
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -41,7 +42,7 @@ func (b *toKBL) aliases() {
 
 func (b *toKBL) alias(owner mapped, alias *ap214v1.AliasIdentification) {
 	if owner.Class.Field("Alias_id") == nil {
-		b.notMapped(alias.GetKey(), "a %s has no Alias_id, so %q is left out", owner.Class.Name, alias.GetAliasId())
+		b.notMapped(alias.GetKey(), "%s has no Alias_id, so %q is left out", diag.A(owner.Class.Name), alias.GetAliasId())
 		return
 	}
 	target := mapped{schema.Of(&kblv1.AliasIdentification{}), owner.ours}

@@ -149,7 +149,7 @@ func (b *bindings) titleBlocksAt(source, what string, keys ...string) (blocks []
 			case p.Class.Is(titleBlockClass):
 				blocks = append(blocks, p)
 			default:
-				b.notMapped(source, "a %s has no title block, so the %s of %q is left out", p.Class.Name, what, p.Item.GetId())
+				b.notMapped(source, "%s has no title block, so the %s of %q is left out", diag.A(p.Class.Name), what, p.Item.GetId())
 			}
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 )
 
-// CAD systems put the curves of an assembly into a child of their own. Such a child is no part.
+// CAD systems put the curves of an assembly into a child of their own. Such a child is no part, unless it has a version.
 
 // withRoutesInRoots returns a model in which the roots have the curves of those children that hold
 // nothing else. It does not change its argument.
@@ -42,17 +42,16 @@ func withRoutesInRoots(model *ap214v1.Model, extras ap214.Extras, report *diag.R
 	}
 	model = shallowCopy(model)
 	model.CartesianPoint = slices.Clone(model.GetCartesianPoint())
-	isGone := func(view string) bool { return holdsOnlyCurves[view] }
-	model.CentreLine = slices.DeleteFunc(
-		slices.Clone(model.GetCentreLine()),
-		func(line *ap214v1.CentreLine) bool { return isGone(line.GetDescribedElement()) },
-	)
+	isHolder := func(view string) bool { return holdsOnlyCurves[view] }
+	isGone := func(view string) bool { return isHolder(view) && saysNothing(holders[view].Version.GetId()) }
+	model.CentreLine = slices.DeleteFunc(slices.Clone(model.GetCentreLine()),
+		func(line *ap214v1.CentreLine) bool { return isHolder(line.GetDescribedElement()) })
 	for _, view := range model.GetDesignDisciplineItemDefinition() {
 		if isGone(view.GetKey()) {
 			report.Info(diag.NotMapped, diag.Instance(view.GetKey()),
 				"%q holds only curves, so it is no part; its curves are routes of its assembly", holders[view.GetKey()].Item.GetId())
 		} else if !isUsed[view.GetKey()] {
-			moveLines(model, view.GetKey(), tree, isGone, report)
+			moveLines(model, view.GetKey(), tree, isHolder, report)
 		}
 	}
 	removeViews(model, isGone)
@@ -82,10 +81,10 @@ func describedElements(model *ap214v1.Model) map[string]bool {
 	return keys
 }
 
-// moveLines gives a root the lines of the children that go, in its own coordinates.
-func moveLines(model *ap214v1.Model, root string, tree *ap214.Tree, isGone func(view string) bool, report *diag.Report) {
+// moveLines gives a root the lines of the children that hold them, in its own coordinates.
+func moveLines(model *ap214v1.Model, root string, tree *ap214.Tree, isHolder func(view string) bool, report *diag.Report) {
 	seen := map[*ap214v1.CentreLine]bool{}
-	for n, placed := range tree.LinesBeneath(root, isGone, report) {
+	for n, placed := range tree.LinesBeneath(root, isHolder, report) {
 		line := proto.CloneOf(placed.Line)
 		line.DescribedElement = root
 		if !isNew(&seen, placed.Line) {

@@ -1,10 +1,12 @@
 package mapping
 
 import (
+	"strconv"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -150,11 +152,43 @@ func (b *toKBL) occurrences() {
 		*o.Class.Field("Related_occurrence").References(o.Object) = []string{o.next.ID()}
 		b.nameOccurrence(o, o.member.GetName(), o.member.GetDescription())
 	}
+	if b.format == FormatOfOthers {
+		b.tellSiblingsApart()
+	}
+}
+
+// tellSiblingsApart numbers the pieces of one assembly that share a name.
+func (b *toKBL) tellSiblingsApart() {
+	type sibling struct{ assembly, name string }
+	siblingOf := func(o *occurrence) sibling {
+		return sibling{o.piece.GetRelating(), ptr.Value(o.Text(kbl.NameElement(o.Class)))}
+	}
+	bearers, numbers := map[sibling]int{}, map[sibling]int{}
+	for _, o := range b.pieces {
+		bearers[siblingOf(o)]++
+	}
+	for _, o := range b.pieces {
+		shared := siblingOf(o)
+		if o.piece == nil || o.part.declared || shared.name == "" || bearers[shared] < 2 {
+			continue
+		}
+		if numbers[shared] == 0 {
+			b.report.Info(diag.DefaultUsed, diag.Instance(o.key()), "%d pieces are called %q, and are numbered", bearers[shared], shared.name)
+		}
+		own := shared
+		for bearers[own] > 0 {
+			numbers[shared]++
+			own.name = shared.name + "." + strconv.Itoa(numbers[shared])
+		}
+		bearers[own] = 1
+		b.setText(o.mapped, kbl.NameElement(o.Class), own.name)
+	}
 }
 
 func (b *toKBL) piece(o *occurrence) {
 	name, designator := o.piece.GetName(), o.piece.GetReferenceDesignator()
-	if !o.ours && saysNothing(name) && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
+	isNoName := saysNothing(name) || b.format == FormatOfOthers && IsNoName(name)
+	if !o.ours && isNoName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
 		name = designator
 		if saysNothing(name) {
 			name = o.piece.GetId()

@@ -115,7 +115,7 @@ func (b *toKBL) placements() {
 		switch {
 		case o.piece.GetPlacement() == nil || passedUp[o]:
 		case o.Class.Field("Placement") == nil:
-			b.notMapped(o.key(), "a %s has no Placement, so that of %q is left out", o.Class.Name, o.piece.GetName())
+			b.notMapped(o.key(), "%s has no Placement, so that of %q is left out", diag.A(o.Class.Name), o.piece.GetName())
 		default:
 			place(o, b.pointID(o.piece.GetPlacement().GetLocation()), b.frameOf(o.piece))
 		}

@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/ptr"
@@ -100,7 +101,7 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, key string) {
 	if object.Class.Field("Description") == nil {
 		if primary := ptr.Value(primaryOf(text)); !kbl.IsPlaceholder(primary) {
-			b.notMapped(key, "a %s has no description, so %q is left out", object.Class.Name, primary)
+			b.notMapped(key, "%s has no description, so %q is left out", diag.A(object.Class.Name), primary)
 		}
 		return
 	}

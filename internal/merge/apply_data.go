@@ -25,6 +25,8 @@ type dataEditor struct {
 	native  *idmap.Map[schema.Object]
 	// fromOriginal and fromNative compare what is stated with the other two.
 	fromOriginal, fromNative compare.Values
+	// fromExported compares it with the part of the original that was exported.
+	fromExported compare.Values
 	// repointed are the occurrences that have another part.
 	repointed []schema.Object
 	// current is the object in its own right that is being changed.
@@ -44,6 +46,10 @@ func (e *editor) applyProductData(stated *scene.Scene, baseline *mapping.Baselin
 		editor: e, matched: m, stated: stated, native: baseline.Native,
 		fromOriginal: compare.Values{A: side, B: compare.NewSide(e.Scene, nil, mapping.UnitMeaning), InB: sameID},
 		fromNative:   compare.Values{A: side, B: compare.NewSide(native, e.Scene, mapping.UnitMeaning), InB: sameID},
+	}
+	if m.exported.Container != e.Container {
+		exported := &scene.Scene{Objects: m.exported.Objects, Millimetres: e.Millimetres}
+		d.fromExported = compare.Values{A: side, B: compare.NewSide(exported, e.Scene, mapping.UnitMeaning), InB: sameID}
 	}
 	e.isTaken = func(id string) bool {
 		_, taken := stated.Objects.Lookup(id)
@@ -127,6 +133,10 @@ func (d *dataEditor) object(original, stated, native schema.Object) {
 		if field.Len(stated) == 0 || kbl.HoldsObjects(stated.Class, field) || slices.Contains(geometryElements, field.Name) ||
 			d.fromOriginal.SameElement(field, stated, original) || native.Exists() && d.fromNative.SameElement(field, stated, native) {
 			continue
+		}
+		if exported := d.matched.exported.Objects.Get(original.ID()); d.fromExported.B != nil && exported.Class == stated.Class &&
+			d.fromExported.SameElement(field, stated, exported) {
+			continue // the choice of modules has made the difference
 		}
 		switch {
 		case field.Kind == schema.Child:

@@ -1,6 +1,9 @@
 package merge
 
 import (
+	"strings"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -59,4 +62,25 @@ func (e *editor) reportGaps() {
 		say(diag.MovedFromNode, diag.KBL(id), "%s is now %.1f mm from Node %q; it was %.1f mm",
 			kbl.Describe(gap.Object), gap.Millimetres, gap.Node.GetIdentifier(), before)
 	}
+}
+
+// checkChoice compares the modules that a file of ours has with those that are taken to have been exported.
+func (m *matching) checkChoice(original kbl.Index, removesMissing bool) error {
+	var ids []string
+	hasMore := false
+	for _, carried := range m.returned.model.GetCarriedObject() {
+		id := carried.GetKblId()
+		if _, isModule := original.Objects.Get(id).Message.(*kblv1.Module); isModule && carried.GetRemainder() {
+			ids, hasMore = append(ids, id), hasMore || !m.exported.Objects.Get(id).Exists()
+		}
+	}
+	if !hasMore && (ids == nil || len(ids) >= len(m.exported.Container.GetHarness().GetModule())) {
+		return nil
+	}
+	const message = "the file was made with another choice of modules; merge it with --modules %.500s"
+	if hasMore || removesMissing {
+		return m.reports.Returned.Refuse(diag.BadChoice, diag.Place{}, message, strings.Join(ids, ","))
+	}
+	m.reports.Returned.Warn(diag.DoubtfulChoice, diag.Place{}, message, strings.Join(ids, ","))
+	return nil
 }

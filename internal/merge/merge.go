@@ -55,6 +55,9 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	if err != nil {
 		return nil, err
 	}
+	if err := matched.checkChoice(input.Index, options.RemoveMissing); err != nil {
+		return nil, err
+	}
 	returned := mapping.Returned{
 		Model:    model,
 		Format:   format,

@@ -31,6 +31,7 @@ func prune(container *kblv1.KblContainer, s *selection) {
 	p := &pruner{selection: s, container: container, owners: newOwners(container), gone: map[string]bool{}}
 	p.findControllers()
 	wirings, routed, wasNeeded := p.wirings(), p.routed(), p.owners.needed(container, nil)
+	carriers := p.carriers()
 	p.dropUnchosen()
 	kbl.Withdraw(container, p.gone)
 	for _, w := range wirings {
@@ -45,7 +46,7 @@ func prune(container *kblv1.KblContainer, s *selection) {
 		}
 	}
 	for id, connections := range users {
-		if !slices.ContainsFunc(connections, func(id string) bool { return !p.gone[id] }) {
+		if p.areGone(connections) {
 			p.gone[id] = true
 		}
 	}
@@ -60,6 +61,33 @@ func prune(container *kblv1.KblContainer, s *selection) {
 		}
 	}
 	p.shortenModuleLists()
+	p.reportLoosePieces(carriers)
+}
+
+// carriers returns the segments that each fixing and protection is on.
+func (p *pruner) carriers() map[string][]string {
+	segments := map[string][]string{}
+	for _, segment := range p.container.GetSegment() {
+		for _, assignment := range segment.GetFixingAssignment() {
+			segments[assignment.GetFixing()] = append(segments[assignment.GetFixing()], segment.GetId())
+		}
+		for _, area := range segment.GetProtectionArea() {
+			segments[area.GetAssociatedProtection()] = append(segments[area.GetAssociatedProtection()], segment.GetId())
+		}
+	}
+	return segments
+}
+
+func (p *pruner) reportLoosePieces(carriers map[string][]string) {
+	kbl.EachOccurrence(schema.Of(p.harness), func(piece schema.Object) {
+		if segments := carriers[piece.ID()]; segments != nil && p.areGone(segments) {
+			p.report.Info(diag.DoubtfulChoice, diag.KBL(piece.ID()), "%s stays, but no segment that it is on does", kbl.Describe(piece))
+		}
+	})
+}
+
+func (p *pruner) areGone(ids []string) bool {
+	return !slices.ContainsFunc(ids, func(id string) bool { return !p.gone[id] })
 }
 
 func (p *pruner) findControllers() {

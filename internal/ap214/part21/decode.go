@@ -28,6 +28,7 @@ type Decoder struct {
 	reserved int64
 	current  Index
 	faulty   map[Index]bool
+	hasLone  map[Index]bool // the instances whose lone apostrophe has been reported
 
 	values  Values // of finished lists, since Reset
 	pending Values // of the lists being read
@@ -45,7 +46,9 @@ type block struct {
 }
 
 // NewDecoder returns a decoder that sends faults to report.
-func (f *File) NewDecoder(report *diag.Report) *Decoder { return &Decoder{file: f, report: report} }
+func (f *File) NewDecoder(report *diag.Report) *Decoder {
+	return &Decoder{file: f, report: report, hasLone: map[Index]bool{}}
+}
 
 // Reset reuses the memory of all parts and values decoded so far. Their strings stay valid.
 func (d *Decoder) Reset() { d.values, d.parts = d.values[:0], d.parts[:0] }
@@ -188,11 +191,16 @@ func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
 	var value Value
 	switch c := statement[pos]; {
 	case c == '\'':
-		end = stringEnd(statement, pos) + 1
+		closing, hasLone := scanString(statement, pos)
+		end = closing + 1
 		if end > len(statement) {
 			return 0, errors.New("a string is not closed")
 		}
 		value = Value{Kind: StringKind, Text: d.text(statement[pos+1 : end-1])}
+		if hasLone && !d.hasLone[d.current] {
+			d.hasLone[d.current] = true
+			d.warn(diag.StepSyntax, fmt.Sprintf("an apostrophe is not doubled; the text is read as %.80q", value.Text))
+		}
 	case c == '#':
 		var ok bool
 		value.Kind = RefKind

@@ -7,6 +7,7 @@ package part21
 
 import (
 	"io"
+	"reflect"
 	"slices"
 	"strconv"
 
@@ -155,15 +156,31 @@ func (f *File) indexNames(highest uint64, report *diag.Report) {
 	} else {
 		f.sparse = make(map[uint64]Index, f.Len())
 	}
+	isRepeat, decoder := map[Index]bool{}, f.NewDecoder(nil)
 	for i := range Index(f.Len()) {
 		name := f.entries.at(i).name
-		if _, taken := f.Find(name); taken {
+		first, taken := f.Find(name)
+		switch {
+		case taken && decoder.areEqual(first, i):
+			isRepeat[i] = true
+			report.Warn(diag.DuplicateID, diag.Instance(f.Name(i)), "the file has this instance twice, alike; it is read once")
+		case taken:
 			report.Error(diag.DuplicateID, diag.Instance(f.Name(i)), "two instances have this name")
-		}
-		if f.dense != nil {
+		case f.dense != nil:
 			f.dense[name] = i + 1
-		} else {
+		default:
 			f.sparse[name] = i
 		}
 	}
+	for _, t := range f.types {
+		if len(isRepeat) > 0 {
+			t.Instances = slices.DeleteFunc(t.Instances, func(i Index) bool { return isRepeat[i] })
+		}
+	}
+}
+
+func (d *Decoder) areEqual(a, b Index) bool {
+	d.Reset()
+	first := d.Decode(a)
+	return first != nil && reflect.DeepEqual(first, d.Decode(b))
 }

@@ -51,8 +51,8 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, 
 		case x.section == afterEnd:
 			x.checkTrailer(window[used:n], base+int64(used))
 		case n < len(window) || base+int64(n) == size:
-			return nil, x.refuse(diag.CutOff, base+int64(skipBlank(window[:n], used)),
-				"the file ends without END-ISO-10303-21; it is cut off, or a string or comment is not closed")
+			start := skipBlank(window[:n], used)
+			return nil, x.unfinished(window[start:n], base+int64(start))
 		case used == 0 && len(window) >= longestStatement:
 			return nil, x.refuse(
 				diag.TooLarge,
@@ -100,9 +100,25 @@ func (x *indexer) statements(data []byte, base int64) (int, error) {
 	return used, nil
 }
 
+// unfinished refuses the last statement of a file, which has no end.
+func (x *indexer) unfinished(rest []byte, offset int64) error {
+	if at := suspectApostrophe(rest); at >= 0 && bytes.Contains(rest[at:], []byte("END-ISO-10303-21")) {
+		return x.refuseApostrophe(rest, offset, at)
+	}
+	return x.refuse(diag.CutOff, offset, "the file ends without END-ISO-10303-21; it is cut off, or a string or comment is not closed")
+}
+
+func (x *indexer) refuseApostrophe(statement []byte, offset int64, at int) error {
+	return x.refuse(diag.StepSyntax, offset+int64(at),
+		"the strings of %s cannot be told apart: an apostrophe is missing, or is not doubled", excerpt(statement))
+}
+
 func (x *indexer) malformed(statement []byte, offset int64, outcome shape) error {
 	if bytes.Contains(statement, []byte("&SCOPE")) {
 		return x.refuse(diag.UnsupportedFeature, offset, "the file uses &SCOPE blocks, which are not supported")
+	}
+	if at := suspectApostrophe(statement); at >= 0 {
+		return x.refuseApostrophe(statement, offset, at)
 	}
 	if outcome == runsOn {
 		return x.refuse(diag.StepSyntax, offset, "%s runs into the next instance: a semicolon or an apostrophe is missing", excerpt(statement))

@@ -15,6 +15,7 @@ const (
 	inHeader
 	inData
 	inAnchors
+	inReferences
 	afterEnd
 )
 
@@ -47,6 +48,8 @@ func (x *indexer) keyword(statement []byte, offset int64) error {
 		x.section = inAnchors
 		x.report.Lose(diag.UnsupportedFeature, x.lines.place(offset), "the ANCHOR section of Part 21 edition 3 is not supported, and is left out")
 	case x.section == betweenSections && keyword == "REFERENCE":
+		x.section = inReferences
+	case x.section == inReferences:
 		return x.refuse(
 			diag.UnsupportedFeature,
 			offset,

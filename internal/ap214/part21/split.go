@@ -77,6 +77,12 @@ func statementEnd(data []byte, start, maxDepth int) (int, shape) {
 
 // stringEnd returns the position of the apostrophe that closes the string at start, or len(data).
 func stringEnd(data []byte, start int) int {
+	end, _ := scanString(data, start)
+	return end
+}
+
+// scanString is stringEnd, and tells whether the string has an apostrophe that is not doubled.
+func scanString(data []byte, start int) (end int, hasLone bool) {
 	for pos := start + 1; pos < len(data); pos++ {
 		if data[pos] != '\'' {
 			continue
@@ -88,18 +94,60 @@ func stringEnd(data []byte, start int) int {
 			// In \S\' the apostrophe is the operand. Some writers double it all the same, and
 			// 'C:\S\' is a path. What follows tells them apart.
 			if endsValue(data, pos+1) {
-				return pos
+				return pos, hasLone
 			}
 			if doubled && !endsValue(data, next+1) {
 				pos = next
 			}
 		case doubled:
 			pos = next
+		case endsValue(data, next) || !isInsideText(data, pos):
+			return pos, hasLone
 		default:
-			return pos
+			hasLone = true
 		}
 	}
-	return len(data)
+	return len(data), hasLone
+}
+
+// isInsideText reports whether a lone apostrophe belongs to its string, as in 'Driver's clip'. It does
+// if a word follows, and if neither it nor the next apostrophe looks like the start of another string.
+func isInsideText(data []byte, pos int) bool {
+	opens := func(pos int) bool {
+		before := bytes.TrimRight(data[:pos], " \t\r\n")
+		return bytes.HasSuffix(before, []byte(",")) || bytes.HasSuffix(before, []byte("("))
+	}
+	word := skipBlank(data, pos+1)
+	if word == len(data) || bytes.IndexByte([]byte(",()'#$*;=\""), data[word]) >= 0 || opens(pos) {
+		return false
+	}
+	length := bytes.IndexAny(data[word:], "';")
+	return length < 0 || data[word+length] == '\'' && !opens(word+length)
+}
+
+// suspectApostrophe returns the position of the first apostrophe that may have put the strings of a
+// statement out of step, or -1: one that ends a string before its value ends, or a doubled one at a value's end.
+func suspectApostrophe(statement []byte) int {
+	for pos := 0; pos < len(statement); pos++ {
+		if statement[pos] != '\'' {
+			continue
+		}
+		end := stringEnd(statement, pos)
+		if end < len(statement) && endsValue(statement, skipBlank(statement, end+1)) {
+			pos = end
+			continue
+		}
+		for _, ending := range []string{"'',", "'')"} {
+			if doubled := bytes.Index(statement[pos+1:end], []byte(ending)); doubled >= 0 {
+				return pos + 1 + doubled
+			}
+		}
+		if end == len(statement) || bytes.IndexByte(statement[pos:end], ';') >= 0 {
+			return pos
+		}
+		return end
+	}
+	return -1
 }
 
 // endsInShift reports whether text ends in the directive \S\, and not in an escaped backslash.

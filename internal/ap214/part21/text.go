@@ -57,7 +57,6 @@ func (d *Decoder) toUTF8(raw []byte) []byte {
 		d.warn(diag.CharacterReplaced, "a string is not valid UTF-8; the bad bytes became U+FFFD")
 		return bytes.ToValidUTF8(raw, []byte("\uFFFD"))
 	case !named:
-		encoding = charset.Fallback
 		if !d.guessed {
 			d.guessed = true
 			d.warn(
@@ -65,9 +64,10 @@ func (d *Decoder) toUTF8(raw []byte) []byte {
 				"strings have raw bytes that are not UTF-8, and are read as Windows-1252; if that is wrong, name the encoding with --encoding",
 			)
 		}
+		return []byte(charset.Guess(string(raw)))
 	}
 	text, err := encoding.NewDecoder().Bytes(raw)
-	if named && (err != nil || bytes.ContainsRune(text, utf8.RuneError)) {
+	if err != nil || bytes.ContainsRune(text, utf8.RuneError) {
 		d.warn(diag.CharacterReplaced, "a string has bytes that mean nothing in the encoding; they became U+FFFD")
 	}
 	return text
@@ -109,6 +109,8 @@ func unescapeWith(out, text []byte, escaping bool) (decoded []byte, damaged, bar
 			if bytes.HasPrefix(text[3:], []byte("''")) {
 				used = 5
 			}
+		case escaping && len(text) > 2 && (text[1] == 'N' || text[1] == 'F') && text[2] == c: // only for printing
+			used = 3
 		case escaping && len(text) > 3 && text[1] == 'P' && text[2]-'A' < byte(len(codePages)) && text[3] == c:
 			page, used = codePages[text[2]-'A'], 4
 		default:

@@ -96,7 +96,8 @@ type Options struct {
 	Profile *Profile `protobuf:"bytes,4,opt,name=profile,proto3" json:"profile,omitempty"`
 	// The encoding of the input's text, such as "shift_jis". It overrides what a file declares.
 	Encoding string `protobuf:"bytes,5,opt,name=encoding,proto3" json:"encoding,omitempty"`
-	// The KBL version to write: "2.5" (the default) or "2.4".
+	// The KBL version to write: "2.5" or "2.4". By default nothing is left out, and the input's
+	// version_id is kept unless the content needs 2.5.
 	KblVersion string `protobuf:"bytes,6,opt,name=kbl_version,json=kblVersion,proto3" json:"kbl_version,omitempty"`
 	// Bounds for this call. A server applies the lower of these and its own.
 	Limits *Limits `protobuf:"bytes,7,opt,name=limits,proto3" json:"limits,omitempty"`
@@ -113,7 +114,9 @@ type Options struct {
 	// Keep only the modules of this Harness_configuration, by Part_number or id.
 	Configuration string `protobuf:"bytes,12,opt,name=configuration,proto3" json:"configuration,omitempty"`
 	// Keep only the modules whose Logistic_control_information holds for these codes.
-	OptionCodes   []string `protobuf:"bytes,13,rep,name=option_codes,json=optionCodes,proto3" json:"option_codes,omitempty"`
+	OptionCodes []string `protobuf:"bytes,13,rep,name=option_codes,json=optionCodes,proto3" json:"option_codes,omitempty"`
+	// Diagnostic codes whose warnings strict lets pass, beside those of the profile. They are still reported.
+	Allow         []string `protobuf:"bytes,14,rep,name=allow,proto3" json:"allow,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -239,6 +242,13 @@ func (x *Options) GetOptionCodes() []string {
 	return nil
 }
 
+func (x *Options) GetAllow() []string {
+	if x != nil {
+		return x.Allow
+	}
+	return nil
+}
+
 // Bounds on an input. Zero means the default.
 type Limits struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -327,7 +337,9 @@ type Profile struct {
 	// Rules that rewrite file names on the way to STEP. The first that matches applies.
 	FileNames []*FileNameRule `protobuf:"bytes,5,rep,name=file_names,json=fileNames,proto3" json:"file_names,omitempty"`
 	// The signs in the expressions of modules.
-	OptionSigns   *OptionSigns `protobuf:"bytes,6,opt,name=option_signs,json=optionSigns,proto3" json:"option_signs,omitempty"`
+	OptionSigns *OptionSigns `protobuf:"bytes,6,opt,name=option_signs,json=optionSigns,proto3" json:"option_signs,omitempty"`
+	// Diagnostic codes whose warnings strict lets pass.
+	Allow         []string `protobuf:"bytes,7,rep,name=allow,proto3" json:"allow,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -400,6 +412,13 @@ func (x *Profile) GetFileNames() []*FileNameRule {
 func (x *Profile) GetOptionSigns() *OptionSigns {
 	if x != nil {
 		return x.OptionSigns
+	}
+	return nil
+}
+
+func (x *Profile) GetAllow() []string {
+	if x != nil {
+		return x.Allow
 	}
 	return nil
 }
@@ -618,7 +637,7 @@ var File_kblstep_mapper_v1_options_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf0\x03\n" +
+	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x86\x04\n" +
 	"\aOptions\x12)\n" +
 	"\x02to\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x02to\x12\x16\n" +
 	"\x06strict\x18\x02 \x01(\bR\x06strict\x12\x1f\n" +
@@ -636,12 +655,13 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	" \x01(\bR\rremoveMissing\x12\x18\n" +
 	"\amodules\x18\v \x03(\tR\amodules\x12$\n" +
 	"\rconfiguration\x18\f \x01(\tR\rconfiguration\x12!\n" +
-	"\foption_codes\x18\r \x03(\tR\voptionCodes\"\x98\x01\n" +
+	"\foption_codes\x18\r \x03(\tR\voptionCodes\x12\x14\n" +
+	"\x05allow\x18\x0e \x03(\tR\x05allow\"\x98\x01\n" +
 	"\x06Limits\x12\"\n" +
 	"\rmax_kbl_bytes\x18\x01 \x01(\x04R\vmaxKblBytes\x12$\n" +
 	"\x0emax_step_bytes\x18\x02 \x01(\x04R\fmaxStepBytes\x12\x1b\n" +
 	"\tmax_depth\x18\x03 \x01(\rR\bmaxDepth\x12'\n" +
-	"\x0fmax_diagnostics\x18\x04 \x01(\rR\x0emaxDiagnostics\"\xfa\x03\n" +
+	"\x0fmax_diagnostics\x18\x04 \x01(\rR\x0emaxDiagnostics\"\x90\x04\n" +
 	"\aProfile\x12D\n" +
 	"\bdefaults\x18\x01 \x03(\v2(.kblstep.mapper.v1.Profile.DefaultsEntryR\bdefaults\x12=\n" +
 	"\vclass_rules\x18\x02 \x03(\v2\x1c.kblstep.mapper.v1.ClassRuleR\n" +
@@ -650,7 +670,8 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\x04root\x18\x04 \x01(\tR\x04root\x12>\n" +
 	"\n" +
 	"file_names\x18\x05 \x03(\v2\x1f.kblstep.mapper.v1.FileNameRuleR\tfileNames\x12A\n" +
-	"\foption_signs\x18\x06 \x01(\v2\x1e.kblstep.mapper.v1.OptionSignsR\voptionSigns\x1a;\n" +
+	"\foption_signs\x18\x06 \x01(\v2\x1e.kblstep.mapper.v1.OptionSignsR\voptionSigns\x12\x14\n" +
+	"\x05allow\x18\a \x03(\tR\x05allow\x1a;\n" +
 	"\rDefaultsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a@\n" +

@@ -22,6 +22,7 @@ type Client struct {
 }
 
 // DefaultRetries is how often a call is repeated unless WithRetries says otherwise.
+// The pauses begin at 1 s and double, so these outlast a server that is away for 5 s.
 const DefaultRetries = 3
 
 type config struct {
@@ -43,11 +44,12 @@ func WithToken(token string) Option {
 	return WithDialOptions(grpc.WithPerRPCCredentials(bearer(token)))
 }
 
-// WithRetries sets how often Convert and Validate are repeated when the server is busy or cannot be
-// reached. A call is repeated only if its input is an io.Seeker and nothing has been written yet.
+// WithRetries sets how often a call on files is repeated when the server is busy or cannot be reached.
+// A call is repeated only if nothing has been written yet, and its inputs are unread or each an io.Seeker.
 func WithRetries(retries int) Option { return func(c *config) { c.retries = retries } }
 
 // WithDialOptions passes options to gRPC, such as a stats handler for tracing.
+// They replace the client's own for reconnecting, keepalive and the service config.
 func WithDialOptions(options ...grpc.DialOption) Option {
 	return func(c *config) { c.dial = append(c.dial, options...) }
 }
@@ -63,7 +65,7 @@ func (bearer) RequireTransportSecurity() bool { return false }
 // New returns a client for an address such as "localhost:50051". It connects when it is first used,
 // in plain text unless WithTLS is given.
 func New(address string, options ...Option) (*Client, error) {
-	c := config{transport: insecure.NewCredentials(), retries: DefaultRetries}
+	c := config{transport: insecure.NewCredentials(), dial: defaultDialOptions(), retries: DefaultRetries}
 	for _, option := range options {
 		option(&c)
 	}

@@ -25,6 +25,9 @@ func (e *RefusedError) Error() string { return e.status.Message() }
 // GRPCStatus returns the status that the server sent.
 func (e *RefusedError) GRPCStatus() *status.Status { return e.status }
 
+// unopenedError is that of a call that got no stream, and so has read nothing of its inputs.
+type unopenedError struct{ error }
+
 // classify turns a refusal into a *RefusedError, and says whether and when another try may help.
 func classify(err error) (retry bool, delay time.Duration, classified error) {
 	s, isStatus := status.FromError(err)
@@ -39,5 +42,5 @@ func classify(err error) (retry bool, delay time.Duration, classified error) {
 			return false, 0, &RefusedError{Code: info.GetReason(), status: s}
 		}
 	}
-	return s.Code() == codes.Unavailable, 100 * time.Millisecond, err
+	return s.Code() == codes.Unavailable, time.Second, err
 }

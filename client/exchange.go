@@ -21,7 +21,7 @@ func exchange[Request, Response any](
 	defer cancel()
 	stream, err := open(ctx)
 	if err != nil {
-		return err
+		return unopenedError{err}
 	}
 	for file := 0; file < len(sources); options = nil {
 		var chunks [2][]byte

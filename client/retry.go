@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
-	"time"
 )
 
 // rewinder returns a function that takes some sources back to where they are, or nil if one cannot seek.
@@ -51,15 +50,22 @@ func (c *Client) repeat(
 		if err == nil {
 			return current, ErrIncomplete
 		}
+		unopened, isUnread := errors.AsType[unopenedError](err)
+		if isUnread {
+			err = unopened.error
+		}
 		retry, delay, err := classify(err)
-		if !retry || rewind == nil || current.written > 0 || attempt >= c.retries {
+		if !retry || rewind == nil && !isUnread || current.written > 0 || attempt >= c.retries {
 			return current, err
 		}
 		delay <<= min(attempt, 4)
-		select { // the jitter keeps callers that were turned away together from coming back together
-		case <-time.After(delay + rand.N(delay/2+1)): //nolint:gosec // no secret depends on it
-		case <-ctx.Done():
-			return current, errors.Join(ctx.Err(), err)
+		// The jitter keeps callers that were turned away together from coming back together.
+		delay += rand.N(delay/2 + 1) //nolint:gosec // no secret depends on it
+		if ended := c.pause(ctx, delay); ended != nil {
+			return current, errors.Join(ended, err)
+		}
+		if isUnread {
+			continue
 		}
 		if seekErr := rewind(); seekErr != nil {
 			return current, errors.Join(err, seekErr)

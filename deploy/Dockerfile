@@ -9,11 +9,12 @@ COPY gen gen
 COPY internal internal
 ARG VERSION=dev
 RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/kblstep/kblstep/internal/version.stamp=${VERSION}" -o /mapper ./cmd/mapper \
-    && mkdir /spool
+    && mkdir /rootfs && mkdir -m 1777 /rootfs/tmp
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
-COPY --from=build --chown=65532:65532 /spool /tmp
+# Any user can spool to /tmp. A folder keeps its mode only if it is copied within another.
+COPY --from=build /rootfs/ /
 COPY --from=build /mapper /mapper
 USER 65532:65532
 ENV MAPPER_LISTEN=:50051 MAPPER_ADMIN_LISTEN=:9090

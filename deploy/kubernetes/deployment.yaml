@@ -43,6 +43,8 @@ spec:
             - {name: MAPPER_ADMIN_LISTEN, value: ":9090"}
             - {name: MAPPER_SHUTDOWN_DELAY, value: 5s}
             - {name: MAPPER_SHUTDOWN_TIMEOUT, value: 60s}
+            # Spooled files are unlinked, so the volume's sizeLimit does not see them.
+            - {name: MAPPER_SPOOL_BUDGET, value: 10GiB}
             - name: MAPPER_MEMORY_BUDGET
               valueFrom:
                 resourceFieldRef: {resource: limits.memory}
@@ -59,8 +61,8 @@ spec:
             timeoutSeconds: 5
             failureThreshold: 8 # The port closes while calls drain; that must not count as death.
           resources:
-            requests: {cpu: "1", memory: 2Gi, ephemeral-storage: 2Gi}
-            limits: {cpu: "2", memory: 2Gi, ephemeral-storage: 21Gi}
+            requests: {cpu: "1", memory: 2Gi, ephemeral-storage: 10Gi}
+            limits: {cpu: "2", memory: 2Gi, ephemeral-storage: 12Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -69,4 +71,4 @@ spec:
             - {name: spool, mountPath: /tmp}
       volumes:
         - name: spool
-          emptyDir: {sizeLimit: 20Gi} # On disk: a volume in memory would count against the budget.
+          emptyDir: {sizeLimit: 11Gi} # On disk: a volume in memory would count against the budget.

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"io"
 	"log/slog"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/server"
+	"github.com/kblstep/kblstep/internal/spool"
 )
 
 func newServe() *cobra.Command {
@@ -32,6 +32,7 @@ Tracing follows the standard OTEL_ variables.`,
 	flags.StringVar(&c.TLSClientCA, "tls-client-ca", "", "PEM `file` of the authorities of clients; turns mutual TLS on")
 	flags.StringVar(&c.TokenFile, "token-file", "", "`file` of bearer tokens, one on each line; calls then need one")
 	flags.StringVar(&c.TempDir, "temp-dir", "", "`folder` for spooled files (default the system's)")
+	flags.Var(byteSize{&c.SpoolBudget}, "spool-budget", "space for all spooled files together (default what the disk has)")
 	flags.Var(byteSize{&c.MemoryBudget}, "memory-budget", "memory for the process (default the container's limit, else half the machine's)")
 	flags.IntVar(&c.MaxConcurrent, "max-concurrent", c.MaxConcurrent, "most jobs at work at once")
 	flags.IntVar(&c.MaxStreams, "max-streams", c.MaxStreams, "most open streams, if the memory budget allows them")
@@ -53,8 +54,8 @@ Tracing follows the standard OTEL_ variables.`,
 		if err := errors.Join(dateErr, c.Check()); err != nil {
 			return usageError{err}
 		}
-		if info, err := os.Stat(c.TempDir); c.TempDir != "" && (err != nil || !info.IsDir()) {
-			return usagef("--temp-dir: %s is not a folder", c.TempDir)
+		if err := (spool.Folder{Path: c.TempDir}).Check(); err != nil {
+			return usagef("the temporary folder is unusable; name another with --temp-dir: %w", err)
 		}
 		return server.Run(command.Context(), c)
 	}

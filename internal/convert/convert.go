@@ -21,13 +21,16 @@ import (
 type Environment struct {
 	// Ceiling bounds the limits that options may ask for.
 	Ceiling *mapperv1.Limits
-	// TempDir is where streams and unpacked files are spooled.
-	TempDir string
+	// TempDir is where streams, unpacked files and held output are spooled. What a job has claimed there is free when it returns.
+	TempDir spool.Folder
 	// OnPhase is called as each phase begins.
 	OnPhase func(mapperv1.Phase)
 	// Reserve is called once a file is at hand, and again whenever the job knows that it will need
 	// more memory, with the further bytes. It may wait, and its error ends the job.
 	Reserve func(bytes int64) error
+	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
+	// It may be called concurrently, and its error ends the job.
+	Foresee func(bytes int64) error
 }
 
 // Result is what a job has to say, whether or not it succeeded.

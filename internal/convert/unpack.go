@@ -65,6 +65,7 @@ func (j *job) receive(stream io.Reader, promised int64) (*io.SectionReader, erro
 	j.spools = append(j.spools, held)
 	buffer := make([]byte, copyBufferSize)
 	var kind content
+	var foreseen int64
 	for n, err := readFull(stream, buffer[:headSize]); ; n, err = readFull(stream, buffer) {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, err
@@ -75,7 +76,18 @@ func (j *job) receive(stream io.Reader, promised int64) (*io.SectionReader, erro
 				return nil, j.refuseUnknown(buffer[:n])
 			}
 		}
-		if err := errors.Join(j.ctx.Err(), j.checkSize(kind, max(promised, held.Size()+int64(n)))); err != nil {
+		size := max(promised, held.Size()+int64(n))
+		if err := errors.Join(j.ctx.Err(), j.checkSize(kind, size)); err != nil {
+			return nil, err
+		}
+		if isText := kind == xmlText || kind == jsonText || kind == stepText; isText && j.env.Foresee != nil {
+			memory := memoryToOpen(kind, size)
+			if err := j.env.Foresee(memory - foreseen); err != nil {
+				return nil, err
+			}
+			foreseen = memory
+		}
+		if err := held.Expect(size); err != nil {
 			return nil, err
 		}
 		if _, err := held.Write(buffer[:n]); err != nil {

@@ -34,6 +34,7 @@ type gate struct {
 	queueTimeout time.Duration
 	workers      *semaphore.Weighted
 	memory       *semaphore.Weighted
+	disk         *disk
 
 	streams, waiting, reserved atomic.Int64
 
@@ -46,7 +47,7 @@ func newGate(config Config, budget int64) *gate {
 	return &gate{
 		budget: budget, maxStreams: min(int64(config.MaxStreams), budget/100*streamShare/memoryPerStream), queueTimeout: config.QueueTimeout,
 		workers: semaphore.NewWeighted(int64(config.MaxConcurrent)), memory: semaphore.NewWeighted(budget / 100 * jobShare),
-		running: map[*ticket]bool{}, started: make(chan struct{}, 1),
+		running: map[*ticket]bool{}, started: make(chan struct{}, 1), disk: &disk{budget: int64(min(config.SpoolBudget, largestBudget))},
 	}
 }
 
@@ -60,7 +61,7 @@ func (g *gate) admitStream(server any, stream grpc.ServerStream, info *grpc.Stre
 	return handler(server, stream)
 }
 
-// ticket is what one job holds. It holds nothing until its first reserve.
+// ticket is what one job holds. It holds no worker or memory until its first reserve.
 type ticket struct {
 	gate *gate
 	// ctx is the job's. Its cause is the status with which the gate has cancelled it.
@@ -68,12 +69,22 @@ type ticket struct {
 	cancel             context.CancelCauseFunc
 	running, hasWorker bool
 	bytes              int64
+	foreseen           atomic.Int64
+	spooled            diskShare
 }
 
 func (g *gate) newTicket(ctx context.Context) *ticket {
-	t := &ticket{gate: g}
+	t := &ticket{gate: g, spooled: diskShare{disk: g.disk}}
 	t.ctx, t.cancel = context.WithCancelCause(ctx)
 	return t
+}
+
+// foresee refuses a job that is still receiving, once the memory that it will need can never be had.
+func (t *ticket) foresee(bytes int64) error {
+	if t.foreseen.Add(bytes) > t.gate.budget/100*jobShare {
+		return t.gate.neverFits()
+	}
+	return nil
 }
 
 // reserve waits, for a bounded time, for a worker and for more memory.
@@ -129,6 +140,7 @@ func (t *ticket) releaseWorker() {
 
 func (t *ticket) release() {
 	t.cancel(nil)
+	t.spooled.release()
 	if t.running {
 		t.releaseMemory()
 		t.releaseWorker()

@@ -22,6 +22,7 @@ type Config struct {
 
 	Limits        *mapperv1.Limits
 	TempDir       string
+	SpoolBudget   uint64 // 0 for none
 	MemoryBudget  uint64 // 0 for the container's limit
 	MaxConcurrent int
 	MaxStreams    int
@@ -46,6 +47,8 @@ func DefaultConfig() Config {
 
 const (
 	smallestBudget = 128 << 20
+	// largestBudget keeps sums of bytes from overflowing.
+	largestBudget = 1 << 56
 	// fallbackBudget applies where neither a container nor the system states its memory.
 	fallbackBudget = 2 << 30
 )
@@ -73,7 +76,7 @@ func (c Config) Check() error {
 // budget returns the memory that the whole process may use.
 func (c Config) budget() int64 {
 	if c.MemoryBudget > 0 {
-		return int64(min(c.MemoryBudget, 1<<56))
+		return int64(min(c.MemoryBudget, largestBudget))
 	}
 	system, systemErr := memlimit.FromSystem()
 	if limit, err := memlimit.FromCgroup(); err == nil && (systemErr != nil || limit < system) {

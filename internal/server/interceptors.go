@@ -2,24 +2,18 @@ package server
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"log/slog"
-	"regexp"
 	"runtime"
 	"runtime/debug"
 	"strings"
 
-	middleware "github.com/grpc-ecosystem/go-grpc-middleware/v2"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/auth"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/recovery"
-	"go.opentelemetry.io/otel/attribute"
-	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
-	"google.golang.org/grpc/metadata"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -95,31 +89,4 @@ func errorFields(err error) logging.Fields {
 		return logging.Fields{"reason", reason, "cause", message}
 	}
 	return logging.Fields{"reason", reason}
-}
-
-const requestIDHeader = "x-request-id"
-
-var plainRequestID = regexp.MustCompile(`^[\w.:/+=@-]{1,128}$`)
-
-// withRequestID takes the caller's or the mesh's id, or makes one, for the response, log and trace.
-func withRequestID(ctx context.Context) context.Context {
-	id := append(metadata.ValueFromIncomingContext(ctx, requestIDHeader), "")[0]
-	if !plainRequestID.MatchString(id) {
-		id = rand.Text()
-	}
-	_ = grpc.SetHeader(ctx, metadata.Pairs(requestIDHeader, id)) // nothing has been sent yet
-	fields := logging.Fields{"request_id", id}
-	if span := trace.SpanFromContext(ctx); span.SpanContext().IsValid() {
-		span.SetAttributes(attribute.String("request.id", id))
-		fields = append(fields, "trace_id", span.SpanContext().TraceID().String())
-	}
-	return logging.InjectFields(ctx, fields)
-}
-
-func unaryRequestID(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (any, error) {
-	return handler(withRequestID(ctx), request)
-}
-
-func streamRequestID(server any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
-	return handler(server, &middleware.WrappedServerStream{ServerStream: stream, WrappedContext: withRequestID(stream.Context())})
 }

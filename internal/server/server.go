@@ -16,6 +16,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
+	"github.com/kblstep/kblstep/internal/spool"
 	"github.com/kblstep/kblstep/internal/version"
 )
 
@@ -32,10 +33,7 @@ func Run(ctx context.Context, config Config) error {
 	lifetime, end := context.WithCancel(context.WithoutCancel(ctx))
 	defer end()
 
-	tracing, err := newTracing(lifetime, config.Logger)
-	if err != nil {
-		return fmt.Errorf("tracing: %w", err)
-	}
+	tracing := newTracing(lifetime, config.Logger)
 	defer tracing.flush(lifetime)
 	gate, health := newGate(config, budget), newHealth()
 	metrics := newMetrics(gate)
@@ -45,9 +43,8 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	server := grpc.NewServer(append(options, tracing.options...)...)
-	mapperv1.RegisterMapperServiceServer(server, &service{
-		env: convert.Environment{Ceiling: config.Limits, TempDir: config.TempDir}, gate: gate, metrics: metrics, tracer: tracing.tracer,
-	})
+	env := convert.Environment{Ceiling: config.Limits, TempDir: spool.Folder{Path: config.TempDir}}
+	mapperv1.RegisterMapperServiceServer(server, &service{env: env, gate: gate, metrics: metrics, tracer: tracing.tracer})
 	healthpb.RegisterHealthServer(server, health)
 	reflection.Register(server)
 	metrics.grpc.InitializeMetrics(server)

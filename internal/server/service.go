@@ -29,7 +29,7 @@ func (s *service) runJob(
 	endSpan := func(...trace.SpanEndOption) {}
 	defer func() { endSpan() }()
 	env := s.env
-	env.Reserve = ticket.reserve
+	env.Reserve, env.Foresee, env.TempDir.Claim = ticket.reserve, ticket.foresee, ticket.spooled.claim
 	env.OnPhase = func(phase mapperv1.Phase) {
 		endSpan()
 		if phase == mapperv1.Phase_PHASE_WRITE {

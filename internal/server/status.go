@@ -34,7 +34,7 @@ func toStatus(err error, diagnostics []*mapperv1.Diagnostic) error {
 		}
 	}
 	if errors.Is(err, syscall.ENOSPC) {
-		return overloaded("the server has no room to spool the file")
+		return noRoomToSpool()
 	}
 	return failure(codes.Internal, diag.Internal, err.Error())
 }

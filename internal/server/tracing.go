@@ -1,12 +1,9 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
-	"os"
-	"strings"
 	"time"
 
 	"go.opentelemetry.io/contrib/instrumentation/google.golang.org/grpc/otelgrpc"
@@ -16,6 +13,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracegrpc"
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
+	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
 	"go.opentelemetry.io/otel/trace"
@@ -31,19 +29,17 @@ type tracing struct {
 	provider *sdktrace.TracerProvider // nil when tracing is off
 }
 
-// newTracing follows the OTEL_ variables. Tracing is off unless they name an endpoint or the exporter.
-func newTracing(ctx context.Context, logger *slog.Logger) (tracing, error) {
-	endpoint, exporterName := otlpSetting("ENDPOINT"), os.Getenv("OTEL_TRACES_EXPORTER")
-	if strings.EqualFold(os.Getenv("OTEL_SDK_DISABLED"), "true") || exporterName == "none" || endpoint+exporterName == "" {
-		return tracing{tracer: noop.Tracer{}}, nil
-	}
-	if exporterName != "" && exporterName != "otlp" {
-		return tracing{}, fmt.Errorf("OTEL_TRACES_EXPORTER is %q, but must be otlp or none", exporterName)
+// newTracing follows the OTEL_ variables. What is wrong with them is a warning, and never stops the server.
+func newTracing(ctx context.Context, logger *slog.Logger) tracing {
+	variables, off := otelVariables{logger}, tracing{tracer: noop.Tracer{}}
+	if !variables.wantTracing() {
+		return off
 	}
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { logger.Warn("tracing", "cause", err) }))
-	exporter, err := newExporter(ctx, endpoint)
+	exporter, err := newExporter(ctx, variables.protocol())
 	if err != nil {
-		return tracing{}, err
+		logger.WarnContext(ctx, "tracing is off", "cause", err)
+		return off
 	}
 	identity, err := resource.New(
 		ctx,
@@ -51,29 +47,38 @@ func newTracing(ctx context.Context, logger *slog.Logger) (tracing, error) {
 		resource.WithFromEnv(),
 		resource.WithTelemetrySDK(),
 	)
-	if err != nil {
-		return tracing{}, err
+	if err != nil { // the identity has the attributes that could be read
+		otel.Handle(fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err))
 	}
 	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(identity))
-	handler := otelgrpc.NewServerHandler(otelgrpc.WithTracerProvider(provider), otelgrpc.WithPropagators(autoprop.NewTextMapPropagator()),
+	handler := otelgrpc.NewServerHandler(otelgrpc.WithTracerProvider(provider), otelgrpc.WithPropagators(newPropagator()),
 		otelgrpc.WithFilter(filters.Not(filters.HealthCheck())))
-	return tracing{provider.Tracer("github.com/kblstep/kblstep"), []grpc.ServerOption{grpc.StatsHandler(handler)}, provider}, nil
+	return tracing{provider.Tracer("github.com/kblstep/kblstep"), []grpc.ServerOption{grpc.StatsHandler(handler)}, provider}
 }
 
-func otlpSetting(name string) string {
-	return cmp.Or(os.Getenv("OTEL_EXPORTER_OTLP_TRACES_"+name), os.Getenv("OTEL_EXPORTER_OTLP_"+name))
-}
-
-func newExporter(ctx context.Context, endpoint string) (sdktrace.SpanExporter, error) {
-	looksLikeHTTP := strings.Contains(endpoint, ":4318") || strings.HasSuffix(endpoint, "/v1/traces")
-	switch protocol := otlpSetting("PROTOCOL"); {
-	case protocol == "http/protobuf", protocol == "" && looksLikeHTTP:
-		return otlptracehttp.New(ctx)
-	case protocol == "grpc", protocol == "":
+func newExporter(ctx context.Context, protocol otlpProtocol) (sdktrace.SpanExporter, error) {
+	if protocol == otlpGRPC {
 		return otlptracegrpc.New(ctx)
-	default:
-		return nil, fmt.Errorf("the OTLP protocol is %q, but must be grpc or http/protobuf", protocol)
 	}
+	encoding := otlptracehttp.EncodingProtobuf
+	if protocol == otlpJSON {
+		encoding = otlptracehttp.EncodingJSON
+	}
+	return otlptracehttp.New(ctx, otlptracehttp.WithEncoding(encoding))
+}
+
+// newPropagator reads OTEL_PROPAGATORS itself, since autoprop minds case and spaces.
+func newPropagator() propagation.TextMapPropagator {
+	if names := listIn("OTEL_PROPAGATORS"); len(names) > 0 {
+		known, err := autoprop.TextMapPropagator(names...)
+		if err != nil {
+			otel.Handle(fmt.Errorf("OTEL_PROPAGATORS: %w", err))
+		}
+		if known != nil {
+			return known
+		}
+	}
+	return propagation.NewCompositeTextMapPropagator(propagation.TraceContext{}, propagation.Baggage{})
 }
 
 // flush sends the last spans, but does not let a collector that is away hold up the exit.

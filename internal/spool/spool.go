@@ -15,18 +15,34 @@ const MemoryLimit = 256 << 10
 // Spool is written once and then read. The zero value uses the system's temporary folder.
 type Spool struct {
 	// Dir is the folder for the temporary file.
-	Dir string
+	Dir Folder
 
 	memory   []byte
 	file     *os.File
 	unlinked bool
 	size     int64
+	claimed  int64
+}
+
+// Expect claims the room for a size that the spool will reach, so that a lack of it shows before the writing.
+func (s *Spool) Expect(size int64) error {
+	if s.Dir.Claim == nil || size <= max(s.claimed, MemoryLimit) {
+		return nil
+	}
+	if err := s.Dir.Claim(size - s.claimed); err != nil {
+		return err
+	}
+	s.claimed = size
+	return nil
 }
 
 func (s *Spool) Write(data []byte) (int, error) {
 	if s.file == nil && len(s.memory)+len(data) <= MemoryLimit {
 		s.memory, s.size = append(s.memory, data...), s.size+int64(len(data))
 		return len(data), nil
+	}
+	if err := s.Expect(s.size + int64(len(data))); err != nil {
+		return 0, err
 	}
 	if s.file == nil {
 		if err := s.moveToDisk(); err != nil {
@@ -42,7 +58,7 @@ func (s *Spool) Write(data []byte) (int, error) {
 }
 
 func (s *Spool) moveToDisk() (err error) {
-	if s.file, err = os.CreateTemp(s.Dir, "kblstep-*"); err != nil {
+	if s.file, err = os.CreateTemp(s.Dir.Path, "kblstep-*"); err != nil {
 		return err
 	}
 	// Where an open file can be removed, it cannot outlive even a process that is killed.

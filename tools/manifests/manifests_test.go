@@ -19,6 +19,7 @@ import (
 	autoscaling "k8s.io/api/autoscaling/v2"
 	core "k8s.io/api/core/v1"
 	policy "k8s.io/api/policy/v1"
+	"k8s.io/apimachinery/pkg/api/resource"
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime"
@@ -82,12 +83,12 @@ func load(t *testing.T) *manifests {
 		check(t, yaml.UnmarshalStrict(all[kind], object))
 	}
 	for kind, spec := range istio {
-		var resource struct {
+		var object struct {
 			meta.PartialObjectMetadata `json:",inline"`
 			Spec                       runtime.RawExtension `json:"spec"`
 		}
-		check(t, yaml.UnmarshalStrict(all[kind], &resource))
-		check(t, protojson.Unmarshal(resource.Spec.Raw, spec))
+		check(t, yaml.UnmarshalStrict(all[kind], &object))
+		check(t, protojson.Unmarshal(object.Spec.Raw, spec))
 	}
 	proxy, err := yaml.YAMLToJSONStrict([]byte(m.deployment.Spec.Template.Annotations["proxy.istio.io/config"]))
 	check(t, err)
@@ -137,5 +138,30 @@ func TestCallsDrainBeforeTheSidecarAndThePodStop(t *testing.T) {
 		)*time.Second
 	if draining == 0 || sidecar <= draining || pod <= sidecar {
 		t.Errorf("the server drains for %v, the sidecar for %v, and the pod has %v", draining, sidecar, pod)
+	}
+}
+
+func TestTheSpoolBudgetFitsItsVolume(t *testing.T) {
+	pod := load(t).deployment.Spec.Template.Spec
+	var budget resource.Quantity
+	for _, variable := range pod.Containers[0].Env {
+		if variable.Name == "MAPPER_SPOOL_BUDGET" {
+			budget = resource.MustParse(strings.TrimSuffix(variable.Value, "B"))
+		}
+	}
+	volume, requested := pod.Volumes[0].EmptyDir.SizeLimit, pod.Containers[0].Resources.Requests.StorageEphemeral()
+	if budget.IsZero() || budget.Cmp(*volume) > 0 || budget.Cmp(*requested) > 0 {
+		t.Errorf("the spool budget is %v, its volume has %v, and the pod requests %v", &budget, volume, requested)
+	}
+}
+
+// COPY keeps the mode of a folder within its source, but not that of the source itself.
+func TestTheImageHasATemporaryFolderForAnyUser(t *testing.T) {
+	text, err := os.ReadFile("../../deploy/Dockerfile")
+	check(t, err)
+	for _, want := range []string{"mkdir -m 1777 /rootfs/tmp", "COPY --from=build /rootfs/ /\n"} {
+		if !strings.Contains(string(text), want) {
+			t.Errorf("the Dockerfile lacks %q", want)
+		}
 	}
 }

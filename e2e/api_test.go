@@ -156,7 +156,8 @@ func TestTheCommandBehavesAlikeWithAServer(t *testing.T) {
 	contains(t, run(t, "", mapper, "health", "--server", s.address), "SERVING")
 	check(t, s.Process.Kill())
 	<-s.done
-	if _, stderr, code := attempt(t, "x", mapper, "convert", "-", "--server", s.address); code != 3 || !strings.Contains(stderr, s.address) {
+	if _, stderr, code := attempt(t, "x", mapper, "convert", "-", "--server", s.address, "--retries=0"); code != 3 ||
+		!strings.Contains(stderr, s.address) {
 		t.Errorf("without a server: exit code %d, %s", code, stderr)
 	}
 }

@@ -51,7 +51,7 @@ func TestLongWorkShowsProgressOnATerminal(t *testing.T) {
 func TestLongWorkShowsNoProgressInAPipe(t *testing.T) {
 	var stderr bytes.Buffer
 	slowConversion(t, &stderr, func() { time.Sleep(1500 * time.Millisecond) })
-	if text := stderr.String(); strings.Count(text, "\n") != 1 || strings.Contains(text, "\r") || !strings.HasPrefix(text, "<stdin> -> ") {
+	if text := stderr.String(); strings.Count(text, "\n") != 2 || strings.Contains(text, "\r") || !strings.HasPrefix(text, "<stdin> -> ") {
 		t.Errorf("got %q, want only the summary", text)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"io"
 
+	"google.golang.org/protobuf/proto"
+
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 )
 
@@ -28,6 +30,7 @@ type call struct {
 	onProgress func(*mapperv1.Progress)
 	result     Result
 	changes    []*mapperv1.Change
+	inspection *mapperv1.Inspection
 	written    uint64
 }
 
@@ -83,6 +86,28 @@ func (c *Client) Validate(ctx context.Context, src io.Reader, options *mapperv1.
 		})
 	})
 	return done.result, err
+}
+
+// Description is what the server found in a file.
+type Description struct {
+	Result
+	// Inspection is nil unless the call succeeded. Its diagnostics are in the Result.
+	Inspection *mapperv1.Inspection
+}
+
+// Inspect sends a file, and returns what is in it. Errors are as for Convert.
+func (c *Client) Inspect(ctx context.Context, src io.Reader, options *mapperv1.Options, callOptions ...CallOption) (Description, error) {
+	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
+		call.inspection = &mapperv1.Inspection{}
+		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.InspectRequest {
+			return &mapperv1.InspectRequest{Options: options, Chunk: chunks[0]}
+		}
+		return exchange(ctx, c.service.Inspect, []io.Reader{src}, options, request, func(response *mapperv1.InspectResponse) error {
+			proto.Merge(call.inspection, response.GetInspection())
+			return call.take(nil, nil, response.GetDiagnostics(), nil, response.GetSummary())
+		})
+	})
+	return Description{done.result, done.inspection}, err
 }
 
 // Comparison is what the server said about two files.

@@ -46,7 +46,7 @@ func (c *Client) repeat(
 		if summary := current.result.Summary; err == nil && summary != nil && summary.GetOutputBytes() == current.written {
 			return current, nil
 		}
-		current.result.Summary, current.changes = nil, nil
+		current.result.Summary, current.changes, current.inspection = nil, nil, nil
 		if err == nil {
 			return current, ErrIncomplete
 		}

@@ -14,7 +14,7 @@ import (
 // shows. A block marked "bash" builds, installs or serves; .ci/run has those that can run there.
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
-	ourCommand  = regexp.MustCompile(`(?m)^(\$ )?(grpcurl|mapper (convert|merge|diff|validate|inspect|health))\b`)
+	ourCommand  = regexp.MustCompile(`(?m)^(\$ )?(grpcurl|mapper (convert|merge|diff|view|validate|inspect|health))\b`)
 )
 
 func manual(t *testing.T) []string {
@@ -86,7 +86,7 @@ func TestTheExamplesOfTheHelpWork(t *testing.T) {
 		"cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports",
 	)
 	runScript(t, "cp testdata/door.stp from-cad.stp; cp harness.kbl old.kbl")
-	for _, command := range []string{"convert", "merge", "diff", "validate", "inspect"} {
+	for _, command := range []string{"convert", "merge", "diff", "view", "validate", "inspect"} {
 		_, examples, _ := strings.Cut(run(t, "", mapper, command, "--help"), "Examples:\n")
 		examples, _, _ = strings.Cut(examples, "\n\n")
 		contains(t, examples, "mapper "+command)
@@ -97,7 +97,7 @@ func TestTheExamplesOfTheHelpWork(t *testing.T) {
 
 func TestTheManualHasEveryFlagAndNoBrokenLink(t *testing.T) {
 	reference := testkit.Read(t, testkit.Root("docs", "cli.md")) + testkit.Read(t, testkit.Root("docs", "operations.md"))
-	for _, command := range []string{"convert", "merge", "diff", "validate", "inspect", "serve", "health"} {
+	for _, command := range []string{"convert", "merge", "diff", "view", "validate", "inspect", "serve", "health"} {
 		help := run(t, "", mapper, command, "--help")
 		for _, flag := range regexp.MustCompile(`(?m)^  (?:-\w,|   ) (--[a-z-]+)`).FindAllStringSubmatch(help, -1) {
 			if !regexp.MustCompile("`" + flag[1] + "[` ]").MatchString(reference) {

@@ -72,7 +72,7 @@ func TestAnOutputKeepsWhatTheFileWas(t *testing.T) {
 func TestTheWaitOnAFIFOEnds(t *testing.T) {
 	fifo, door := filepath.Join(t.TempDir(), "fifo"), testkit.Root("testdata", "door.kbl")
 	check(t, syscall.Mkfifo(fifo, 0o600))
-	for _, args := range [][]string{{"convert", fifo}, {"convert", door, "-o", fifo}} {
+	for _, args := range [][]string{{"convert", fifo}, {"convert", door, "-o", fifo}, {"convert", door, "--profile", fifo}, {"validate", door, "--report", fifo}} {
 		timed := start(t, nil, mapper, append(args, "--timeout=200ms")...)
 		if code := timed.exitCode(t, 10*time.Second); code != 3 {
 			t.Errorf("exit code %d", code)

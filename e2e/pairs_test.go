@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -63,5 +64,20 @@ func TestTheFirstFileMustComeFirst(t *testing.T) {
 	}
 	if status.Code(err) != codes.InvalidArgument {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAServerInspectsAsTheCommandDoes(t *testing.T) {
+	s := serve(t)
+	var many strings.Builder // more than one message can hold
+	for i := range 30_000 {
+		fmt.Fprintf(&many, `<Accessory id="a%d"><Part_number>%0200[1]d</Part_number></Accessory>`, i)
+	}
+	for _, input := range []string{testkit.Sample(t, "tailgate.kbl"), "<KBL_container>" + many.String() + "</KBL_container>", "<KBL"} {
+		want, wantMessages, wantCode := attempt(t, input, mapper, "inspect", "--json", "-")
+		got, messages, code := attempt(t, input, mapper, "inspect", "--json", "-", "--server", s.address)
+		if got != want || messages != wantMessages || code != wantCode || got == "" && code != 1 {
+			t.Errorf("a server gives %d bytes and %d, not %d bytes and %d:\n%s", len(got), code, len(want), wantCode, messages)
+		}
 	}
 }

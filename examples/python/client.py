@@ -17,6 +17,7 @@ CHUNK_SIZE = 256 << 10
 
 def convert(mapper: MapperServiceStub, source: Path, target: Path) -> None:
     """Writes the target only if the whole answer arrives."""
+    target = target.resolve()  # a link to the file stays a link
     partial = target.with_name(target.name + ".partial")
     try:
         with source.open("rb") as reader, partial.open("wb") as writer:

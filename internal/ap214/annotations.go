@@ -24,8 +24,9 @@ type annotations struct {
 	actors       []actorAssignment
 	actorsOf     map[part21.Index][]*actorAssignment
 	// These lose their entries as they are used.
-	primaryLanguages map[attribute]string
-	translations     map[attribute][]*ap214v1.StringWithLanguage
+	primaryLanguages  map[attribute]string
+	translations      map[attribute][]*ap214v1.StringWithLanguage
+	isTranslationUsed map[attribute]bool
 }
 
 type attribute struct {
@@ -70,6 +71,7 @@ func (r *reader) readAnnotations() {
 }
 
 func (r *reader) reportUnusedAnnotations() {
+	maps.DeleteFunc(r.translations, func(key attribute, _ []*ap214v1.StringWithLanguage) bool { return r.isTranslationUsed[key] })
 	for _, key := range slices.SortedFunc(maps.Keys(r.translations), func(a, b attribute) int {
 		return cmp.Or(cmp.Compare(a.of, b.of), cmp.Compare(a.name, b.name))
 	}) {

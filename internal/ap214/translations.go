@@ -7,7 +7,7 @@ import (
 
 func (r *reader) readLanguages() {
 	r.languages, r.primaryLanguages = map[part21.Index][]string{}, map[attribute]string{}
-	r.translations = map[attribute][]*ap214v1.StringWithLanguage{}
+	r.translations, r.isTranslationUsed = map[attribute][]*ap214v1.StringWithLanguage{}, map[attribute]bool{}
 	r.each(func(e entity) {
 		for _, item := range e.refs(2) {
 			r.languages[item] = append(r.languages[item], e.follow(0).text(0))
@@ -37,7 +37,9 @@ func (e entity) description(i int) *ap214v1.MultiLanguageString {
 	if e.params.At(i).Kind != part21.StringKind && len(translations) == 0 {
 		return nil
 	}
-	delete(r.translations, key)
+	if len(translations) > 0 {
+		r.isTranslationUsed[key] = true
+	}
 	return &ap214v1.MultiLanguageString{
 		PrimaryLanguageDependentString:    &ap214v1.StringWithLanguage{Contents: e.text(i), LanguageCode: r.primaryLanguages[key]},
 		AdditionalLanguageDependentString: translations,

@@ -44,7 +44,7 @@ type pairWork func(ctx context.Context, engine engine, first, second io.Reader) 
 
 // run prints and reports the diagnostics. A refusal becomes an exit code.
 func (c comparer) run(command *cobra.Command, work pairWork) (comparison convert.Comparison, err error) {
-	err = c.findings.during(command.Context(), append([]string{c.output, c.profile}, c.paths...), func() error {
+	err = c.findings.during(command, append([]string{c.output, c.profile}, c.paths...), func() error {
 		comparison, err = c.open(command.Context(), work)
 		file := c.findings.record(c.paths[0], c.output, comparison.Result, err)
 		file.SecondInput, file.Changes = diag.Clean(c.paths[1]), comparison.Changes

@@ -130,7 +130,7 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 		strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d | plainSwitches ", pageWidth)),
 	)
 	root.SetVersionTemplate("mapper {{.Version}}\n")
-	root.AddCommand(newConvert(), newMerge(), newDiff(), newValidate(), newInspect(), newServe(), newHealth(), &cobra.Command{
+	root.AddCommand(newConvert(), newMerge(), newDiff(), newValidate(), newInspect(), newView(), newServe(), newHealth(), &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 		Run: func(command *cobra.Command, _ []string) {
 			fmt.Fprintln(command.OutOrStdout(), "mapper", version.String())

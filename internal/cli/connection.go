@@ -48,6 +48,12 @@ func (c *connectionFlags) withTimeout(ctx context.Context) (context.Context, con
 	return context.WithTimeout(ctx, c.timeout)
 }
 
+// withTimeoutOf applies a command's --timeout, if it has one, to a step beside the work on a file.
+func withTimeoutOf(command *cobra.Command) (context.Context, context.CancelFunc) {
+	timeout, _ := command.Flags().GetDuration("timeout")
+	return (&connectionFlags{timeout: timeout}).withTimeout(command.Context())
+}
+
 // engine returns the server if there is one, and else this process.
 func (c *connectionFlags) engine() (engine, error) {
 	if c.address == "" {

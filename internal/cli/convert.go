@@ -61,7 +61,7 @@ stop the others, and no output replaces an input or another output.`,
 		c.console = newConsole(command.ErrOrStderr(), findings)
 		c.console.withSolids = c.options.GetSolids()
 		defer c.console.close()
-		return findings.during(command.Context(), append([]string{o.profile, cmp.Or(*destination, standardStream)}, args...), func() error {
+		return findings.during(command, append([]string{o.profile, cmp.Or(*destination, standardStream)}, args...), func() error {
 			if len(args) > 1 || isFolder(args[0]) || namesFolder(*destination) {
 				return c.many(command.Context(), args, *destination, *jobs)
 			}

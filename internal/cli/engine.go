@@ -27,6 +27,7 @@ type engine interface {
 	validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error)
 	merge(ctx context.Context, out io.Writer, original, returned io.Reader, options *mapperv1.Options) (convert.Comparison, error)
 	diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error)
+	inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error)
 	Close() error
 }
 
@@ -57,6 +58,10 @@ func (local) merge(
 
 func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
 	return convert.Diff(ctx, before, after, options, convert.Environment{Reserve: prepareHeap})
+}
+
+func (local) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
+	return convert.Inspect(ctx, input, options, convert.Environment{Reserve: prepareHeap})
 }
 
 func (local) Close() error { return nil }
@@ -95,6 +100,11 @@ func (r remote) merge(
 func (r remote) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
 	c, err := r.Diff(ctx, before, after, options)
 	return convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes}, r.explain(ctx, err, len(c.Diagnostics) > 0)
+}
+
+func (r remote) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
+	d, err := r.Inspect(ctx, input, options)
+	return convert.Description{Result: convert.Result(d.Result), Inspection: d.Inspection}, r.explain(ctx, err, len(d.Diagnostics) > 0)
 }
 
 func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) error {

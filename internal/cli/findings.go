@@ -2,11 +2,11 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -37,12 +37,15 @@ func addFindingFlags(command *cobra.Command) *findings {
 
 // during runs some work, and then writes the report, whatever has come of it. Others are the paths
 // that the report must not replace.
-func (f *findings) during(ctx context.Context, others []string, work func() error) (err error) {
+func (f *findings) during(command *cobra.Command, others []string, work func() error) (err error) {
 	if f.reportPath == "" {
 		return work()
 	}
 	if slices.ContainsFunc(others, func(path string) bool { return namesSameFile(path, f.reportPath) }) {
 		return usagef("the report %s would overwrite an input or the output", f.reportPath)
+	}
+	if _, isHarness := stemOf(filepath.Base(f.reportPath)); isHarness { // as when a forgotten name makes the first input the report
+		return usagef("--report names %s, but a report is JSON, and no KBL or STEP file", f.reportPath)
 	}
 	if f.out, err = createOutput(f.reportPath); err != nil {
 		return err
@@ -59,6 +62,8 @@ func (f *findings) during(ctx context.Context, others []string, work func() erro
 	if writeErr := convert.WriteJSON(f.out, &f.report, true); writeErr != nil {
 		return writeErr
 	}
+	ctx, cancel := withTimeoutOf(command)
+	defer cancel()
 	return cmp.Or(f.out.commit(ctx), err)
 }
 
@@ -116,7 +121,8 @@ func printGrouped(out io.Writer, file string, diagnostics []*mapperv1.Diagnostic
 			continue
 		}
 		fmt.Fprintln(out, diag.Format(file, diagnostic))
-		if unprinted[kind]--; unprinted[kind] > 1 && diagnostic.GetSeverity() != mapperv1.Severity_SEVERITY_ERROR {
+		unprinted[kind]--
+		if unprinted[kind] > 1 && diagnostic.GetSeverity() != mapperv1.Severity_SEVERITY_ERROR {
 			fmt.Fprintf(out, "  and %d more like it; --verbose lists all\n", unprinted[kind])
 			unprinted[kind] = 0
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -27,17 +28,27 @@ documents, and how its files relate.`,
 	o.addChoiceFlags(command)
 	o.addProfileFlag(command)
 	o.addInputFlags(command)
+	connection := addConnectionFlags(command, "", 0)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		options, err := o.build()
 		if err != nil {
 			return err
 		}
-		in, err := openInput(command.Context(), args[0])
+		engine, err := connection.engine()
+		if err != nil {
+			return err
+		}
+		defer engine.Close()
+		ctx, cancel := connection.withTimeout(command.Context())
+		defer cancel()
+		in, err := openInput(ctx, args[0])
 		if err != nil {
 			return err
 		}
 		defer in.Close()
-		inspection, err := convert.Inspect(command.Context(), in.Reader, options, convert.Environment{Reserve: prepareHeap})
+		description, err := engine.inspect(ctx, in.Reader, options)
+		inspection := cmp.Or(description.Inspection, &mapperv1.Inspection{})
+		inspection.Diagnostics = description.Diagnostics
 		switch {
 		case errors.Is(err, diag.ErrRefused):
 			printDiagnostics(command.ErrOrStderr(), in.name, inspection.GetDiagnostics())

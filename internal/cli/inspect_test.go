@@ -8,16 +8,17 @@ import (
 
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
 // inspected returns the text for an input, and fails unless that suits a terminal.
 func inspected(t *testing.T, input string) string {
 	t.Helper()
-	inspection, err := convert.Inspect(t.Context(), strings.NewReader(input), nil, convert.Environment{})
+	description, err := convert.Inspect(t.Context(), strings.NewReader(input), nil, convert.Environment{})
 	var text strings.Builder
-	if err != nil || printInspection(&text, "file", inspection) != nil {
-		t.Fatal(err, inspection.GetDiagnostics())
+	if err != nil || printInspection(&text, "file", description.Inspection) != nil {
+		t.Fatal(err, description.Diagnostics)
 	}
 	for line := range strings.SplitSeq(text.String(), "\n") {
 		if cells.StringWidth(line) > 80 || strings.ContainsFunc(line, diag.IsUnsafe) {

@@ -58,6 +58,7 @@ func addLimitFlags(flags *pflag.FlagSet) *mapperv1.Limits {
 
 // optionFlags are the flags that become the options of a call.
 type optionFlags struct {
+	command        *cobra.Command // set if it has --profile
 	options        *mapperv1.Options
 	profile, root  string
 	to             string
@@ -75,6 +76,7 @@ func (o *optionFlags) addInputFlags(command *cobra.Command) {
 }
 
 func (o *optionFlags) addProfileFlag(command *cobra.Command) {
+	o.command = command
 	command.Flags().StringVar(&o.profile, "profile", "", "YAML `file` with house rules for the mapping")
 	cobra.CheckErr(command.MarkFlagFilename("profile", "yaml", "yml"))
 }
@@ -154,7 +156,12 @@ func (o *optionFlags) build() (*mapperv1.Options, error) {
 	}
 	options.Configuration = strings.Join(o.configurations, "")
 	if o.profile != "" {
-		text, err := os.ReadFile(o.profile)
+		ctx, cancel := withTimeoutOf(o.command)
+		defer cancel()
+		text, err := unlessEnded(ctx, func() ([]byte, error) { return os.ReadFile(o.profile) })
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		if err != nil {
 			return nil, usagef("--profile: %w", err)
 		}

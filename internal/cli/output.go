@@ -206,5 +206,5 @@ func sameFile(input, path string) bool {
 func namesSameFile(a, b string) bool {
 	first, errA := filepath.Abs(a)
 	second, errB := filepath.Abs(b)
-	return sameFile(a, b) || a != "" && errA == nil && errB == nil && first == second
+	return sameFile(a, b) || a != "" && (errA == nil && errB == nil && first == second || isStandardOutput(a) && isStandardOutput(b))
 }

@@ -40,7 +40,7 @@ is an error here.`,
 			return err
 		}
 		defer v.engine.Close()
-		return findings.during(command.Context(), append([]string{o.profile}, args...), func() error {
+		return findings.during(command, append([]string{o.profile}, args...), func() error {
 			if len(args) > 1 || isFolder(args[0]) {
 				return v.many(args)
 			}
@@ -125,6 +125,10 @@ func (v validator) validate(from source) (result convert.Result, err error) {
 	}
 	v.findings.print(v.command.ErrOrStderr(), in.name, result.Diagnostics)
 	verdict, s := "valid", result.Summary
+	if s == nil { // a server has turned it away
+		_, err = fmt.Fprintf(v.command.OutOrStdout(), "%s: not checked\n", in.name)
+		return result, err
+	}
 	if !s.GetValid() {
 		verdict = "not valid"
 	}

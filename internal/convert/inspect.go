@@ -11,26 +11,34 @@ import (
 	"github.com/kblstep/kblstep/internal/mapping"
 )
 
-// Inspect describes what is in an input. A refused one gives diag.ErrRefused, and only diagnostics.
-func Inspect(ctx context.Context, input io.Reader, options *mapperv1.Options, env Environment) (*mapperv1.Inspection, error) {
-	inspection := &mapperv1.Inspection{}
-	result, err := run(ctx, options, env, func(j *job) error {
+// Description is what Inspect has to say.
+type Description struct {
+	Result
+	// Inspection is nil unless the job has succeeded. It lacks the diagnostics, which Result has.
+	Inspection *mapperv1.Inspection
+}
+
+// Inspect describes what is in an input. A refused one gives diag.ErrRefused.
+func Inspect(ctx context.Context, input io.Reader, options *mapperv1.Options, env Environment) (Description, error) {
+	var inspection *mapperv1.Inspection
+	result, err := run(ctx, options, env, func(j *job) (err error) {
 		j.report.Lenient = true
 		if err := j.read(input, false); err != nil {
 			return err
 		}
-		described, err := j.describe()
-		if err == nil {
-			inspection = described
+		if inspection, err = j.describe(false); err != nil {
+			return err
 		}
-		return err
+		return j.verdict()
 	})
-	inspection.Format, inspection.Diagnostics = result.Summary.GetInputFormat(), result.Diagnostics
-	return inspection, err
+	if err != nil {
+		inspection = nil
+	}
+	return Description{result, inspection}, err
 }
 
-// describe leaves the job with a KBL model, unless the input is STEP without anything of a harness.
-func (j *job) describe() (*mapperv1.Inspection, error) {
+// describe leaves the job with a KBL model if it can: always, or only if the input has something of a harness.
+func (j *job) describe(alwaysMaps bool) (*mapperv1.Inspection, error) {
 	var inspection *mapperv1.Inspection
 	if j.ap214 != nil {
 		inspection = inspect.AP214(j.ap214, j.header)
@@ -43,7 +51,7 @@ func (j *job) describe() (*mapperv1.Inspection, error) {
 		if inspection = inspect.KBL(j.kbl); ofFile != nil {
 			inspection.Origin = ofFile.GetOrigin()
 		}
-	} else if len(j.ap214.GetCarriedObject())+len(j.ap214.GetCentreLine()) > 0 {
+	} else if alwaysMaps || len(j.ap214.GetCarriedObject())+len(j.ap214.GetCentreLine()) > 0 {
 		if err := j.toKBLQuietly(); err != nil {
 			return nil, err
 		}
@@ -55,6 +63,7 @@ func (j *job) describe() (*mapperv1.Inspection, error) {
 	if j.notes != nil {
 		inspection.Origin.Notes = j.notes()
 	}
+	inspection.Format = j.summary.GetInputFormat()
 	return inspection, nil
 }
 

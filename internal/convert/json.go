@@ -38,6 +38,9 @@ func (j *job) readJSON(data []byte) error {
 		}
 		data = decoded
 	}
+	if !utf8.Valid(data) && j.encoding != nil {
+		return j.report.Refuse(diag.BadEncoding, diag.Place{}, "the JSON is not valid UTF-8; try another --encoding")
+	}
 	reader := protojson.UnmarshalOptions{RecursionLimit: j.limits.depth}
 	container, model := &kblv1.KblContainer{}, &ap214v1.Model{}
 	isKBL, isAP214 := whichModel(data, container.ProtoReflect().Descriptor(), model.ProtoReflect().Descriptor())

@@ -202,7 +202,7 @@ func TestMappingTableSaysWhatTheMappingDoes(t *testing.T) {
 	}
 	slices.Sort(table)
 	const heading = "| Class | Native | Carried |\n|---|---|---|\n"
-	path := testkit.Root("docs", "mapping.md")
+	path := testkit.Root("docs", "elements.md")
 	prose, _, _ := strings.Cut(testkit.Read(t, path), heading)
 	golden(t, path, prose+heading+strings.Join(table, ""))
 }

@@ -79,12 +79,12 @@ func (e *editing) coverageOf(diagnostics []*mapperv1.Diagnostic) coverage {
 	return c
 }
 
-// covers reports whether a diagnostic names an object, its class, or a value nested in it.
+// covers reports whether a diagnostic names an object, its class, its unit's class, or a value nested in it.
 func (c coverage) covers(object schema.Object) bool {
 	if !object.Exists() {
 		return false
 	}
-	covered := c.classes[object.Class.Name] || c.ids[object.ID()]
+	covered := c.classes[object.Class.Name] || c.ids[object.ID()] || c.classes["Unit"] && object.Class.Field("Unit_component") != nil
 	for _, field := range object.Class.Fields {
 		if field.Kind == schema.Child && !kbl.HoldsObjects(object.Class, field) {
 			covered = covered || slices.ContainsFunc(field.Children(object), c.covers)

@@ -83,13 +83,19 @@ func TestInspectingAVehicle(t *testing.T) {
 	kbl := testkit.Sample(t, "tailgate.kbl")
 	for _, input := range []string{kbl, must(t, kbl).text} {
 		for choice, want := range map[*mapperv1.Options]string{nil: "23 4 2 7", modules("base"): "15 1 1 2"} {
-			i, err := convert.Inspect(t.Context(), strings.NewReader(input), choice, convert.Environment{})
+			d, err := convert.Inspect(t.Context(), strings.NewReader(input), choice, convert.Environment{})
+			i := d.Inspection
 			got := fmt.Sprint(i.GetTotals().GetConnections(), len(i.GetModules()), len(i.GetConfigurations()), len(i.GetOptionCodes()))
 			equal(t, fmt.Sprint("connections, modules, configurations and codes; ", err), got, want)
 		}
 	}
 	lamp, _ := convert.Inspect(t.Context(), strings.NewReader(testkit.Sample(t, "lamp.kbl")), nil, convert.Environment{})
-	equal(t, "the lamp's lengths", fmt.Sprint(lamp.GetTotals().GetRouteLengthMm(), lamp.GetTotals().GetWireLengthMm()), "700 1400")
+	equal(
+		t,
+		"the lamp's lengths",
+		fmt.Sprint(lamp.Inspection.GetTotals().GetRouteLengthMm(), lamp.Inspection.GetTotals().GetWireLengthMm()),
+		"700 1400",
+	)
 }
 
 func TestAVehicleMergesIntoTheWholeHarness(t *testing.T) {

@@ -129,3 +129,28 @@ func Deviation(a, b Polyline) (deviation float64) {
 	}
 	return deviation
 }
+
+// At returns the point at a distance along a line that has any.
+func (p Polyline) At(along float64) Vector {
+	for i := 1; i < len(p); i++ {
+		step := p[i].Minus(p[i-1])
+		if along < step.Length() {
+			return p[i-1].Plus(step.Times(along / step.Length()))
+		}
+		along -= step.Length()
+	}
+	return p[len(p)-1]
+}
+
+// Simplified returns the line without the points that it can lose and stay within a tolerance.
+func (p Polyline) Simplified(tolerance float64) Polyline {
+	const mostSkipped = 64 // keeps the work linear
+	kept, from := Polyline{p[0]}, 0
+	for to := 2; to < len(p); to++ {
+		strays := func(point Vector) bool { return distanceToChord(point, p[from], p[to]) > tolerance }
+		if to-from > mostSkipped || slices.ContainsFunc(p[from+1:to], strays) {
+			kept, from = append(kept, p[to-1]), to-1
+		}
+	}
+	return append(kept, p[len(p)-1])
+}

@@ -120,7 +120,21 @@ func (b *bindings) lineEnds(line *ap214v1.CentreLine) [2]geom.Vector {
 		if spline.Degree > scene.HighestDegree {
 			return geom.Polyline(spline.Points).Ends()
 		}
+		if spline.Weights == nil && countsUp(spline.Knots) {
+			start, end := geom.SplineEnds(spline.Degree, spline.Points, false) // to the last digit as a stored file has always been read
+			return [2]geom.Vector{start, end}
+		}
 		return spline.Ends()
 	}
 	return [2]geom.Vector{ends(splines[0])[0], ends(splines[len(splines)-1])[1]}
+}
+
+// countsUp reports whether knots are those that we write for an unclamped curve.
+func countsUp(knots []float64) bool {
+	for i := range knots {
+		if knots[i] != knots[0]+float64(i) {
+			return false
+		}
+	}
+	return true
 }

@@ -641,6 +641,126 @@ func (x *ValidateResponse) GetSummary() *Summary {
 	return nil
 }
 
+// A piece of the file to describe.
+type InspectRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Allowed in the first message only, with or without a chunk.
+	Options *Options `protobuf:"bytes,1,opt,name=options,proto3" json:"options,omitempty"`
+	// The next bytes of the file. A message may have 4 MiB at most.
+	Chunk         []byte `protobuf:"bytes,2,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InspectRequest) Reset() {
+	*x = InspectRequest{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InspectRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InspectRequest) ProtoMessage() {}
+
+func (x *InspectRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InspectRequest.ProtoReflect.Descriptor instead.
+func (*InspectRequest) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *InspectRequest) GetOptions() *Options {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *InspectRequest) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+// A piece of the description. Each message sets one field.
+type InspectResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The description, without its diagnostics. A large one comes in several messages, whose lists
+	// continue each other: merge them.
+	Inspection *Inspection `protobuf:"bytes,1,opt,name=inspection,proto3" json:"inspection,omitempty"`
+	// What was found while reading.
+	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// Set in the last message.
+	Summary       *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InspectResponse) Reset() {
+	*x = InspectResponse{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InspectResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InspectResponse) ProtoMessage() {}
+
+func (x *InspectResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InspectResponse.ProtoReflect.Descriptor instead.
+func (*InspectResponse) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *InspectResponse) GetInspection() *Inspection {
+	if x != nil {
+		return x.Inspection
+	}
+	return nil
+}
+
+func (x *InspectResponse) GetDiagnostics() []*Diagnostic {
+	if x != nil {
+		return x.Diagnostics
+	}
+	return nil
+}
+
+func (x *InspectResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
 // A piece of the files to merge. All of the original comes before any of the returned file.
 type MergeRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -656,7 +776,7 @@ type MergeRequest struct {
 
 func (x *MergeRequest) Reset() {
 	*x = MergeRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -668,7 +788,7 @@ func (x *MergeRequest) String() string {
 func (*MergeRequest) ProtoMessage() {}
 
 func (x *MergeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[9]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -681,7 +801,7 @@ func (x *MergeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MergeRequest.ProtoReflect.Descriptor instead.
 func (*MergeRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{9}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *MergeRequest) GetOptions() *Options {
@@ -724,7 +844,7 @@ type MergeResponse struct {
 
 func (x *MergeResponse) Reset() {
 	*x = MergeResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -736,7 +856,7 @@ func (x *MergeResponse) String() string {
 func (*MergeResponse) ProtoMessage() {}
 
 func (x *MergeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[10]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -749,7 +869,7 @@ func (x *MergeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MergeResponse.ProtoReflect.Descriptor instead.
 func (*MergeResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{10}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *MergeResponse) GetChunk() []byte {
@@ -802,7 +922,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -814,7 +934,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -827,7 +947,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{11}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *DiffRequest) GetOptions() *Options {
@@ -866,7 +986,7 @@ type DiffResponse struct {
 
 func (x *DiffResponse) Reset() {
 	*x = DiffResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -878,7 +998,7 @@ func (x *DiffResponse) String() string {
 func (*DiffResponse) ProtoMessage() {}
 
 func (x *DiffResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -891,7 +1011,7 @@ func (x *DiffResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffResponse.ProtoReflect.Descriptor instead.
 func (*DiffResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{12}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *DiffResponse) GetChanges() []*Change {
@@ -926,7 +1046,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -938,7 +1058,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -951,7 +1071,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{13}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Progress) GetPhase() Phase {
@@ -1006,7 +1126,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1018,7 +1138,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1031,7 +1151,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{14}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Summary) GetInputFormat() Format {
@@ -1164,7 +1284,7 @@ var File_kblstep_mapper_v1_service_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/service.proto\x12\x11kblstep.mapper.v1\x1a\x1ckblstep/ap214/v1/model.proto\x1a\x1ekblstep/kbl/v1/container.proto\x1a\x1ekblstep/mapper/v1/change.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\x98\x01\n" +
+	"\x1fkblstep/mapper/v1/service.proto\x12\x11kblstep.mapper.v1\x1a\x1ckblstep/ap214/v1/model.proto\x1a\x1ekblstep/kbl/v1/container.proto\x1a\x1ekblstep/mapper/v1/change.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\"kblstep/mapper/v1/inspection.proto\x1a\x1fkblstep/mapper/v1/options.proto\"\x98\x01\n" +
 	"\x11MapToAp214Request\x12\x1d\n" +
 	"\n" +
 	"request_id\x18\x01 \x01(\tR\trequestId\x12.\n" +
@@ -1202,7 +1322,16 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\x89\x01\n" +
 	"\x10ValidateResponse\x12?\n" +
 	"\vdiagnostics\x18\x01 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
-	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\x92\x01\n" +
+	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\\\n" +
+	"\x0eInspectRequest\x124\n" +
+	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x14\n" +
+	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\xc7\x01\n" +
+	"\x0fInspectResponse\x12=\n" +
+	"\n" +
+	"inspection\x18\x01 \x01(\v2\x1d.kblstep.mapper.v1.InspectionR\n" +
+	"inspection\x12?\n" +
+	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\x92\x01\n" +
 	"\fMergeRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12%\n" +
 	"\x0eoriginal_chunk\x18\x02 \x01(\fR\roriginalChunk\x12%\n" +
@@ -1249,7 +1378,7 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"PHASE_READ\x10\x01\x12\r\n" +
 	"\tPHASE_MAP\x10\x02\x12\x0f\n" +
-	"\vPHASE_WRITE\x10\x032\x93\x04\n" +
+	"\vPHASE_WRITE\x10\x032\xe9\x04\n" +
 	"\rMapperService\x12]\n" +
 	"\n" +
 	"MapToAp214\x12$.kblstep.mapper.v1.MapToAp214Request\x1a%.kblstep.mapper.v1.MapToAp214Response(\x010\x01\x12W\n" +
@@ -1257,7 +1386,8 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\aConvert\x12!.kblstep.mapper.v1.ConvertRequest\x1a\".kblstep.mapper.v1.ConvertResponse(\x010\x01\x12W\n" +
 	"\bValidate\x12\".kblstep.mapper.v1.ValidateRequest\x1a#.kblstep.mapper.v1.ValidateResponse(\x010\x01\x12N\n" +
 	"\x05Merge\x12\x1f.kblstep.mapper.v1.MergeRequest\x1a .kblstep.mapper.v1.MergeResponse(\x010\x01\x12K\n" +
-	"\x04Diff\x12\x1e.kblstep.mapper.v1.DiffRequest\x1a\x1f.kblstep.mapper.v1.DiffResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\x04Diff\x12\x1e.kblstep.mapper.v1.DiffRequest\x1a\x1f.kblstep.mapper.v1.DiffResponse(\x010\x01\x12T\n" +
+	"\aInspect\x12!.kblstep.mapper.v1.InspectRequest\x1a\".kblstep.mapper.v1.InspectResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_service_proto_rawDescOnce sync.Once
@@ -1272,7 +1402,7 @@ func file_kblstep_mapper_v1_service_proto_rawDescGZIP() []byte {
 }
 
 var file_kblstep_mapper_v1_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
+var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(Phase)(0),                 // 0: kblstep.mapper.v1.Phase
 	(*MapToAp214Request)(nil),  // 1: kblstep.mapper.v1.MapToAp214Request
@@ -1284,65 +1414,74 @@ var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(*ConvertResponse)(nil),    // 7: kblstep.mapper.v1.ConvertResponse
 	(*ValidateRequest)(nil),    // 8: kblstep.mapper.v1.ValidateRequest
 	(*ValidateResponse)(nil),   // 9: kblstep.mapper.v1.ValidateResponse
-	(*MergeRequest)(nil),       // 10: kblstep.mapper.v1.MergeRequest
-	(*MergeResponse)(nil),      // 11: kblstep.mapper.v1.MergeResponse
-	(*DiffRequest)(nil),        // 12: kblstep.mapper.v1.DiffRequest
-	(*DiffResponse)(nil),       // 13: kblstep.mapper.v1.DiffResponse
-	(*Progress)(nil),           // 14: kblstep.mapper.v1.Progress
-	(*Summary)(nil),            // 15: kblstep.mapper.v1.Summary
-	(*v1.KblContainer)(nil),    // 16: kblstep.kbl.v1.KblContainer
-	(*Options)(nil),            // 17: kblstep.mapper.v1.Options
-	(*v11.Model)(nil),          // 18: kblstep.ap214.v1.Model
-	(*Diagnostic)(nil),         // 19: kblstep.mapper.v1.Diagnostic
-	(*Change)(nil),             // 20: kblstep.mapper.v1.Change
-	(Format)(0),                // 21: kblstep.mapper.v1.Format
+	(*InspectRequest)(nil),     // 10: kblstep.mapper.v1.InspectRequest
+	(*InspectResponse)(nil),    // 11: kblstep.mapper.v1.InspectResponse
+	(*MergeRequest)(nil),       // 12: kblstep.mapper.v1.MergeRequest
+	(*MergeResponse)(nil),      // 13: kblstep.mapper.v1.MergeResponse
+	(*DiffRequest)(nil),        // 14: kblstep.mapper.v1.DiffRequest
+	(*DiffResponse)(nil),       // 15: kblstep.mapper.v1.DiffResponse
+	(*Progress)(nil),           // 16: kblstep.mapper.v1.Progress
+	(*Summary)(nil),            // 17: kblstep.mapper.v1.Summary
+	(*v1.KblContainer)(nil),    // 18: kblstep.kbl.v1.KblContainer
+	(*Options)(nil),            // 19: kblstep.mapper.v1.Options
+	(*v11.Model)(nil),          // 20: kblstep.ap214.v1.Model
+	(*Diagnostic)(nil),         // 21: kblstep.mapper.v1.Diagnostic
+	(*Inspection)(nil),         // 22: kblstep.mapper.v1.Inspection
+	(*Change)(nil),             // 23: kblstep.mapper.v1.Change
+	(Format)(0),                // 24: kblstep.mapper.v1.Format
 }
 var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
-	16, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	17, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
-	18, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
-	19, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	18, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
-	17, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
-	16, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	19, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	18, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	19, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
+	20, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
+	21, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	20, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
+	19, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
+	18, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	21, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
 	5,  // 8: kblstep.mapper.v1.MapToKblResponse.bindings:type_name -> kblstep.mapper.v1.Binding
-	17, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
-	19, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	14, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	15, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	17, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
-	19, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	15, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	17, // 16: kblstep.mapper.v1.MergeRequest.options:type_name -> kblstep.mapper.v1.Options
-	19, // 17: kblstep.mapper.v1.MergeResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	14, // 18: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	15, // 19: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	20, // 20: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
-	17, // 21: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
-	20, // 22: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
-	19, // 23: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	15, // 24: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	0,  // 25: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
-	21, // 26: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
-	21, // 27: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
-	1,  // 28: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
-	3,  // 29: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
-	6,  // 30: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
-	8,  // 31: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
-	10, // 32: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
-	12, // 33: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
-	2,  // 34: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
-	4,  // 35: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
-	7,  // 36: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
-	9,  // 37: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
-	11, // 38: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
-	13, // 39: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
-	34, // [34:40] is the sub-list for method output_type
-	28, // [28:34] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	19, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
+	21, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	16, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	17, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	19, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
+	21, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	17, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	19, // 16: kblstep.mapper.v1.InspectRequest.options:type_name -> kblstep.mapper.v1.Options
+	22, // 17: kblstep.mapper.v1.InspectResponse.inspection:type_name -> kblstep.mapper.v1.Inspection
+	21, // 18: kblstep.mapper.v1.InspectResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	17, // 19: kblstep.mapper.v1.InspectResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	19, // 20: kblstep.mapper.v1.MergeRequest.options:type_name -> kblstep.mapper.v1.Options
+	21, // 21: kblstep.mapper.v1.MergeResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	16, // 22: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	17, // 23: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	23, // 24: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
+	19, // 25: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 26: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
+	21, // 27: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	17, // 28: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	0,  // 29: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
+	24, // 30: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
+	24, // 31: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
+	1,  // 32: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
+	3,  // 33: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
+	6,  // 34: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
+	8,  // 35: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
+	12, // 36: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
+	14, // 37: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
+	10, // 38: kblstep.mapper.v1.MapperService.Inspect:input_type -> kblstep.mapper.v1.InspectRequest
+	2,  // 39: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
+	4,  // 40: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
+	7,  // 41: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
+	9,  // 42: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
+	13, // 43: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
+	15, // 44: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
+	11, // 45: kblstep.mapper.v1.MapperService.Inspect:output_type -> kblstep.mapper.v1.InspectResponse
+	39, // [39:46] is the sub-list for method output_type
+	32, // [32:39] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_service_proto_init() }
@@ -1352,6 +1491,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 	}
 	file_kblstep_mapper_v1_change_proto_init()
 	file_kblstep_mapper_v1_diagnostic_proto_init()
+	file_kblstep_mapper_v1_inspection_proto_init()
 	file_kblstep_mapper_v1_options_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1359,7 +1499,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_service_proto_rawDesc), len(file_kblstep_mapper_v1_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   15,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

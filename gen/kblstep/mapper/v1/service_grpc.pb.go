@@ -27,6 +27,7 @@ const (
 	MapperService_Validate_FullMethodName   = "/kblstep.mapper.v1.MapperService/Validate"
 	MapperService_Merge_FullMethodName      = "/kblstep.mapper.v1.MapperService/Merge"
 	MapperService_Diff_FullMethodName       = "/kblstep.mapper.v1.MapperService/Diff"
+	MapperService_Inspect_FullMethodName    = "/kblstep.mapper.v1.MapperService/Inspect"
 )
 
 // MapperServiceClient is the client API for MapperService service.
@@ -50,6 +51,8 @@ type MapperServiceClient interface {
 	Merge(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MergeRequest, MergeResponse], error)
 	// Says what has changed between two harnesses, each in any format that is read.
 	Diff(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DiffRequest, DiffResponse], error)
+	// Describes what is in one file. A refused file gets its diagnostics, then a status with ErrorInfo.
+	Inspect(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[InspectRequest, InspectResponse], error)
 }
 
 type mapperServiceClient struct {
@@ -138,6 +141,19 @@ func (c *mapperServiceClient) Diff(ctx context.Context, opts ...grpc.CallOption)
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_DiffClient = grpc.BidiStreamingClient[DiffRequest, DiffResponse]
 
+func (c *mapperServiceClient) Inspect(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[InspectRequest, InspectResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &MapperService_ServiceDesc.Streams[6], MapperService_Inspect_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[InspectRequest, InspectResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_InspectClient = grpc.BidiStreamingClient[InspectRequest, InspectResponse]
+
 // MapperServiceServer is the server API for MapperService service.
 // All implementations must embed UnimplementedMapperServiceServer
 // for forward compatibility.
@@ -159,6 +175,8 @@ type MapperServiceServer interface {
 	Merge(grpc.BidiStreamingServer[MergeRequest, MergeResponse]) error
 	// Says what has changed between two harnesses, each in any format that is read.
 	Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error
+	// Describes what is in one file. A refused file gets its diagnostics, then a status with ErrorInfo.
+	Inspect(grpc.BidiStreamingServer[InspectRequest, InspectResponse]) error
 	mustEmbedUnimplementedMapperServiceServer()
 }
 
@@ -186,6 +204,9 @@ func (UnimplementedMapperServiceServer) Merge(grpc.BidiStreamingServer[MergeRequ
 }
 func (UnimplementedMapperServiceServer) Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error {
 	return status.Error(codes.Unimplemented, "method Diff not implemented")
+}
+func (UnimplementedMapperServiceServer) Inspect(grpc.BidiStreamingServer[InspectRequest, InspectResponse]) error {
+	return status.Error(codes.Unimplemented, "method Inspect not implemented")
 }
 func (UnimplementedMapperServiceServer) mustEmbedUnimplementedMapperServiceServer() {}
 func (UnimplementedMapperServiceServer) testEmbeddedByValue()                       {}
@@ -250,6 +271,13 @@ func _MapperService_Diff_Handler(srv interface{}, stream grpc.ServerStream) erro
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_DiffServer = grpc.BidiStreamingServer[DiffRequest, DiffResponse]
 
+func _MapperService_Inspect_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(MapperServiceServer).Inspect(&grpc.GenericServerStream[InspectRequest, InspectResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_InspectServer = grpc.BidiStreamingServer[InspectRequest, InspectResponse]
+
 // MapperService_ServiceDesc is the grpc.ServiceDesc for MapperService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -291,6 +319,12 @@ var MapperService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Diff",
 			Handler:       _MapperService_Diff_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Inspect",
+			Handler:       _MapperService_Inspect_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
 		},

@@ -1,0 +1,143 @@
+package view
+
+import (
+	"math"
+
+	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
+)
+
+// content is the data of a page. Things point at each other by their position in Things.
+type content struct {
+	Title       string   `json:"title"`
+	Subtitle    string   `json:"subtitle"`
+	Things      []*thing `json:"things"`
+	TitleBlock  []fact   `json:"titleBlock,omitempty"`
+	Roots       []int    `json:"roots,omitempty"`
+	Relations   []fact   `json:"relations,omitempty"`
+	Diagnostics []entry  `json:"diagnostics,omitempty"`
+	// Against is the name of the earlier file, if there is one.
+	Against string  `json:"against,omitempty"`
+	Changes []entry `json:"changes,omitempty"`
+}
+
+type kind string
+
+const (
+	partKind      kind = "part"
+	documentKind  kind = "document"
+	connectorKind kind = "connector"
+	wireKind      kind = "wire"
+	fixingKind    kind = "fixing"
+	pieceKind     kind = "piece"
+	segmentKind   kind = "segment"
+	nodeKind      kind = "node"
+)
+
+// thing is what can be found and chosen.
+type thing struct {
+	Kind kind   `json:"kind"`
+	Name string `json:"name"`
+	// Note stands beside the name, and is searched too.
+	Note  string `json:"note,omitempty"`
+	Facts []fact `json:"facts,omitempty"`
+	// Lights are the things that light up with it.
+	Lights     []int       `json:"lights,omitempty"`
+	Components []component `json:"components,omitempty"`
+	Shape      *shape      `json:"shape,omitempty"`
+	// Mark is the kind of its change, and Was its shape before a move.
+	Mark string `json:"mark,omitempty"`
+	Was  *shape `json:"was,omitempty"`
+
+	position int
+	// id is that of the KBL piece or segment that it is.
+	id string
+}
+
+// fact is a named value: a text, some things, or both.
+type fact struct {
+	Name   string `json:"name"`
+	Text   string `json:"text,omitempty"`
+	Things []int  `json:"things,omitempty"`
+	// URL makes the text a link.
+	URL string `json:"url,omitempty"`
+}
+
+type component struct {
+	Part   int    `json:"part"`
+	Amount string `json:"amount"`
+}
+
+// entry is a diagnostic or a change.
+type entry struct {
+	Kind   string `json:"kind"`
+	Text   string `json:"text"`
+	Things []int  `json:"things,omitempty"`
+}
+
+// shape is a tube, or else a box. Lengths are in millimetres.
+type shape struct {
+	// Lines has x, y and z of each point, line by line.
+	Lines    [][]float64 `json:"lines,omitempty"`
+	Diameter float64     `json:"diameter,omitempty"`
+	// Frame has the origin and then the three axes.
+	Frame []float64 `json:"frame,omitempty"`
+}
+
+// farthest bounds what is drawn, in millimetres, so that one wild number cannot hide all else.
+const farthest = 1e9
+
+func isDrawable(point geom.Vector) bool { return point.Length() < farthest }
+
+func appendRounded(numbers []float64, v geom.Vector, steps float64) []float64 {
+	return append(numbers, math.Round(v[0]*steps)/steps, math.Round(v[1]*steps)/steps, math.Round(v[2]*steps)/steps)
+}
+
+// boxAt returns nil for a frame that cannot be drawn.
+func boxAt(frame geom.Frame) *shape {
+	numbers := appendRounded(nil, frame.Origin, 10)
+	for _, v := range [...]geom.Vector{frame.X, frame.Y, frame.Z} {
+		if !isDrawable(v) || !isDrawable(frame.Origin) {
+			return nil
+		}
+		numbers = appendRounded(numbers, v, 1000)
+	}
+	return &shape{Frame: numbers}
+}
+
+// say adds a fact, unless its text says nothing.
+func (t *thing) say(name, text string) {
+	if !kbl.IsPlaceholder(text) {
+		t.Facts = append(t.Facts, fact{Name: name, Text: text})
+	}
+}
+
+// link adds another thing, which may be nil, to the fact with a name.
+func (t *thing) link(name string, other *thing) {
+	if other == nil {
+		return
+	}
+	for i := range t.Facts {
+		if f := &t.Facts[i]; f.Name == name && f.Things != nil {
+			if f.Things[len(f.Things)-1] != other.position {
+				f.Things = append(f.Things, other.position)
+			}
+			return
+		}
+	}
+	t.Facts = append(t.Facts, fact{Name: name, Things: []int{other.position}})
+}
+
+func (t *thing) light(other *thing) {
+	if other != nil {
+		t.Lights = append(t.Lights, other.position)
+	}
+}
+
+// positions returns that of a thing as a list, which is empty for nil.
+func (t *thing) positions() []int {
+	if t == nil {
+		return nil
+	}
+	return []int{t.position}
+}

@@ -1,0 +1,185 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/diag"
+)
+
+// builder makes the content for one file.
+type builder struct {
+	*content
+	file File
+	// products has the parts and documents by their key in the inspection.
+	products map[string]*thing
+	// byID has the thing that a KBL object is, or is in.
+	byID map[string]*thing
+	// byName is made when a namesake is first looked for.
+	byName map[[2]string]*thing
+	// members counts the boxes of the pieces within assemblies.
+	members int
+}
+
+func build(file File) *builder {
+	b := &builder{
+		content:  &content{Title: file.Name, Subtitle: file.Name},
+		file:     file,
+		products: map[string]*thing{},
+		byID:     map[string]*thing{},
+	}
+	b.addDocuments()
+	b.addParts()
+	b.addTitleBlock()
+	if file.Scene != nil {
+		b.addHarness()
+	}
+	for _, d := range file.Diagnostics {
+		severity := lastWord(d.GetSeverity().String())
+		b.Diagnostics = append(b.Diagnostics, entry{
+			Kind:   severity,
+			Text:   strings.Replace(diag.Format("", d), severity+": ", "", 1),
+			Things: cmp.Or(b.find(d.GetPlace().GetKblId()), b.products[d.GetPlace().GetInstance()]).positions(),
+		})
+	}
+	return b
+}
+
+// lastWord returns the end of the name of an enumeration's value, in lower case.
+func lastWord(name string) string { return strings.ToLower(name[strings.LastIndexByte(name, '_')+1:]) }
+
+func (b *builder) add(k kind, name, note string) *thing {
+	t := &thing{Kind: k, Name: name, Note: note, position: len(b.Things)}
+	if note == name {
+		t.Note = ""
+	}
+	b.Things = append(b.Things, t)
+	return t
+}
+
+// find returns the thing for a KBL id, or nil.
+func (b *builder) find(id string) *thing {
+	return cmp.Or(b.byID[id], b.products[cmp.Or(b.file.Keys[id], id)])
+}
+
+// words joins the texts that are not empty.
+func words(separator string, texts ...string) string {
+	return strings.Join(slices.Compact(slices.DeleteFunc(texts, func(text string) bool { return text == "" })), separator)
+}
+
+func (b *builder) addDocuments() {
+	for _, d := range b.file.Inspection.GetDocuments() {
+		t := b.add(documentKind, cmp.Or(d.GetFileName(), d.GetNumber(), d.GetKey()), d.GetNumber())
+		t.say("Version", d.GetVersion())
+		t.say("Type", d.GetType())
+		t.say("Format", d.GetDataFormat())
+		if location := d.GetLocation(); location != "" {
+			t.Facts = append(t.Facts, fact{Name: "Location", Text: location, URL: webAddress(location)})
+		}
+		b.products[d.GetKey()] = t
+	}
+	for _, r := range b.file.Inspection.GetRelations() {
+		from, to := b.products[r.GetRelating()], b.products[r.GetRelated()]
+		if from != nil && to != nil {
+			name := cmp.Or(r.GetType(), "related to")
+			b.Relations = append(b.Relations, fact{Name: name, Text: r.GetDescription(), Things: []int{from.position, to.position}})
+			from.link("Refers to", to)
+			to.link("Referred to by", from)
+		}
+	}
+}
+
+// webAddress returns a location as a URL if it is one of http or https, and else "".
+func webAddress(location string) string {
+	address, err := url.Parse(strings.TrimSpace(location))
+	if err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
+		return ""
+	}
+	return address.String()
+}
+
+func (b *builder) addParts() {
+	parts := b.file.Inspection.GetParts()
+	for _, p := range parts {
+		t := b.add(partKind, cmp.Or(p.GetNumber(), p.GetName(), p.GetKey()), cmp.Or(p.GetDescription(), p.GetName()))
+		t.say("Version", p.GetVersion())
+		t.say("Name", p.GetName())
+		t.say("Company", p.GetCompany())
+		for _, class := range p.GetClasses() {
+			if strings.HasPrefix(class.GetSystem(), "KBL ") || class.GetSystem() == "" {
+				t.say("Class", class.GetId())
+			} else {
+				t.say("Class", class.GetId()+" (in "+class.GetSystem()+")")
+			}
+		}
+		for _, e := range p.GetTitleBlock() {
+			t.say(spaced(e.GetName()), e.GetValue())
+		}
+		for _, key := range p.GetDocuments() {
+			if document := b.products[key]; document != nil {
+				t.link("Documents", document)
+				document.link("Parts", t)
+			}
+		}
+		b.products[p.GetKey()] = t
+	}
+	for _, p := range parts {
+		assembly := b.products[p.GetKey()]
+		for _, c := range p.GetComponents() {
+			if part := b.products[c.GetPart()]; part != nil {
+				amount := strconv.FormatFloat(c.GetQuantity(), 'g', 10, 64) + " " + cmp.Or(c.GetUnit(), "×")
+				assembly.Components = append(assembly.Components, component{part.position, amount})
+				part.link("Used in", assembly)
+			}
+		}
+	}
+}
+
+func spaced(element string) string { return strings.ReplaceAll(element, "_", " ") }
+
+func (b *builder) addTitleBlock() {
+	i, block := b.file.Inspection, &thing{}
+	for _, key := range i.GetRoots() {
+		b.Roots = append(b.Roots, b.products[key].positions()...)
+	}
+	if len(b.Roots) == 0 && len(i.GetParts()) == 1 {
+		b.Roots = b.products[i.GetParts()[0].GetKey()].positions()
+	}
+	if len(b.Roots) > 0 {
+		root := b.Things[b.Roots[0]]
+		b.Title = words(" · ", root.Name, root.Note)
+		block.say("Part number", root.Name)
+		block.Facts = append(block.Facts, root.Facts...)
+	}
+	block.say("Written by", words(", ", i.GetOrigin().GetSystem(), i.GetOrigin().GetWriter(), i.GetOrigin().GetTime()))
+	block.say("Schema", i.GetOrigin().GetSchema())
+	b.TitleBlock = block.Facts
+	b.Subtitle = words(" · ", b.file.Name, summary(i))
+}
+
+func summary(i *mapperv1.Inspection) string {
+	measured := func(count uint32, noun string, millimetres float64) string {
+		switch {
+		case count == 0:
+			return ""
+		case millimetres == 0:
+			return english.Plural(int(count), noun, "")
+		default:
+			return fmt.Sprintf("%s (%.1f m)", english.Plural(int(count), noun, ""), millimetres/1000)
+		}
+	}
+	t := i.GetTotals()
+	return words(" · ",
+		measured(t.GetConnectors(), "connector", 0),
+		measured(t.GetWires(), "wire", t.GetWireLengthMm()),
+		measured(t.GetSegments(), "segment", t.GetRouteLengthMm()),
+		measured(uint32(len(i.GetParts())), "part", 0),
+	)
+}

@@ -1,10 +1,13 @@
 package ap214
 
 import (
+	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -82,28 +85,70 @@ func (w *writer) writeCarriedObjects() {
 	first := func() ref { return w.holder(objects[0]) }
 	w.writeFormat(first)
 	w.writePointList(first)
+	c := carriedWriter{writer: w, context: w.plainContext("")}
+	if slices.ContainsFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }) {
+		c.file = w.wholeFile()
+	}
 	linked := w.linkedCarriedObjects()
-	var items refs
-	var names slab.Strings
-	context := w.plainContext("")
-	for _, object := range objects {
-		name := names.Join(carriedPrefix, object.GetKblClass())
-		if object.GetRemainder() {
-			name = names.Join(name, remainderSuffix)
+	const batchSize = 1024
+	var buffer []byte
+	for batch := range slices.Chunk(objects, batchSize) {
+		definitions := make([]ref, len(batch))
+		if half := len(batch) / 2; len(batch) < batchSize {
+			c.write(w.Writer, batch, definitions)
+		} else { // these are most of the file, and their instances can be counted ahead
+			branch := w.Branch(countCarriedInstances(batch[:half]), buffer)
+			parallel.Each(2, func(i int) {
+				c.write([]*part21.Writer{w.Writer, branch}[i], batch[i*half:(i+1)*half], definitions[i*half:])
+			})
+			buffer = w.Join(branch)
 		}
-		definition := w.Add("PROPERTY_DEFINITION", str(name), str(object.GetKblId()), w.holder(object))
-		if linked[object.GetKey()] {
-			w.refs.Put(object.GetKey(), definition)
-		}
-		items = items[:0]
-		for _, value := range object.GetValue() {
-			items = append(items, w.descriptive(value.GetName(), value.GetValue()))
-		}
-		if len(items) > 0 {
-			w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, w.Add("REPRESENTATION", str(""), items, context))
+		for i, object := range batch {
+			if linked[object.GetKey()] {
+				w.refs.Put(object.GetKey(), definitions[i])
+			}
 		}
 		if w.Err() != nil {
 			return
+		}
+	}
+}
+
+// carriedWriter changes nothing in its writer, so several may work at once.
+type carriedWriter struct {
+	writer        *writer
+	context, file ref
+}
+
+func countCarriedInstances(objects []*ap214v1.CarriedObject) (count int) {
+	for _, object := range objects {
+		count++
+		if values := len(object.GetValue()); values > 0 {
+			count += values + 2
+		}
+	}
+	return count
+}
+
+// write notes the property of each object in definitions.
+func (c carriedWriter) write(out *part21.Writer, objects []*ap214v1.CarriedObject, definitions []ref) {
+	var items refs
+	var names slab.Strings
+	for i, object := range objects {
+		name, holder := names.Join(carriedPrefix, object.GetKblClass()), c.file
+		if object.GetRemainder() {
+			name = names.Join(name, remainderSuffix)
+		}
+		if key := object.GetDescribedElement(); key != "" {
+			holder = c.writer.refs.Get(key)
+		}
+		definitions[i] = out.Add("PROPERTY_DEFINITION", str(name), str(object.GetKblId()), holder)
+		items = items[:0]
+		for _, value := range object.GetValue() {
+			items = append(items, out.Add("DESCRIPTIVE_REPRESENTATION_ITEM", str(value.GetName()), str(value.GetValue())))
+		}
+		if len(items) > 0 {
+			out.Add("PROPERTY_DEFINITION_REPRESENTATION", definitions[i], out.Add("REPRESENTATION", str(""), items, c.context))
 		}
 	}
 }

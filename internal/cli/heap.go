@@ -6,19 +6,17 @@ import (
 	"runtime"
 	"runtime/debug"
 	"sync"
-
-	"github.com/kblstep/kblstep/internal/pages"
 )
+
+// largeJob is the memory from which putting off the collector pays.
+const largeJob = 32 << 20
 
 var firstLargeJob sync.Once
 
 // prepareHeap is told of the further memory that a job in this process expects. It admits any job.
 func prepareHeap(bytes int64) error {
-	if bytes >= pages.Worthwhile {
-		firstLargeJob.Do(func() {
-			pages.FaultAhead(bytes)
-			putOffCollection(bytes + bytes/8)
-		})
+	if bytes >= largeJob {
+		firstLargeJob.Do(func() { putOffCollection(bytes) })
 	}
 	return nil
 }

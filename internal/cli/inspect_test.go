@@ -8,7 +8,6 @@ import (
 
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
@@ -90,7 +89,7 @@ func TestAwkwardTextIsWrappedAndHarmless(t *testing.T) {
 }
 
 func TestATreeThatDoublesAtEachLevelStaysShort(t *testing.T) {
-	var kbl strings.Builder
+	var text strings.Builder
 	const levels, assembly = 60, `<Assembly_part id="%[1]s"><Part_number>%[1]s</Part_number>%s</Assembly_part>`
 	for i := range levels {
 		uses := func(owner string) (text string) {
@@ -99,12 +98,12 @@ func TestATreeThatDoublesAtEachLevelStaysShort(t *testing.T) {
 			}
 			return text
 		}
-		fmt.Fprintf(&kbl, assembly, fmt.Sprint("a", i), uses("x"))
-		fmt.Fprintf(&kbl, assembly, fmt.Sprint("b", i), uses("y"))
+		fmt.Fprintf(&text, assembly, fmt.Sprint("a", i), uses("x"))
+		fmt.Fprintf(&text, assembly, fmt.Sprint("b", i), uses("y"))
 	}
-	text := inspected(t, "<KBL_container>"+kbl.String()+"</KBL_container>")
-	shows(t, text, "(level 59) 1 x a59\n", "\n  b0\n    1 x a1 (as above)\n")
-	if lines := strings.Count(text, " 1 x "); lines != 4*(levels-1) {
+	page := inspected(t, "<KBL_container>"+text.String()+"</KBL_container>")
+	shows(t, page, "(level 59) 1 x a59\n", "\n  b0\n    1 x a1 (as above)\n")
+	if lines := strings.Count(page, " 1 x "); lines != 4*(levels-1) {
 		t.Errorf("%d lines for %d occurrences", lines, 4*(levels-1))
 	}
 }

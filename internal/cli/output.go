@@ -93,6 +93,8 @@ type fileOutput struct {
 	folder, path string
 	file         *os.File
 	closed       bool
+	// written counts the bytes, and flushed those whose way to the disk has begun.
+	written, flushed int64
 }
 
 func (o *fileOutput) open() (err error) {
@@ -106,11 +108,20 @@ func (o *fileOutput) open() (err error) {
 	return err
 }
 
+// flushStep is how much is sent to the disk at a time, so that little is left for the sync at the end.
+const flushStep = 4 << 20
+
 func (o *fileOutput) Write(data []byte) (int, error) {
 	if err := o.open(); err != nil {
 		return 0, err
 	}
-	return o.file.Write(data)
+	n, err := o.file.Write(data)
+	o.written += int64(n)
+	if o.written-o.flushed >= flushStep {
+		beginFlush(o.file, o.flushed, o.written-o.flushed)
+		o.flushed = o.written
+	}
+	return n, err
 }
 
 // close ends the writing.

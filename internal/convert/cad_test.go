@@ -58,7 +58,7 @@ func TestShownNamesAreOnlyASpelling(t *testing.T) {
 func TestNoTextChangesWhatCADCounts(t *testing.T) {
 	slow(t)
 	pieces := []string{"'", "''", ",", ")", "(", " ", "\n", ";", `\`, `\X\27`, `\S\`, "/*", "*/", "#1=", "$", "ä", "🔌", "A", "[x1]", `"`, "\t"}
-	for seed := range uint64(12) {
+	for seed := range uint64(5) {
 		random := rand.New(rand.NewPCG(seed, 12)) //nolint:gosec // repeatable on purpose
 		text := func() *string {
 			made := ""

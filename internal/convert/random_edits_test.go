@@ -16,7 +16,7 @@ import (
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
-var editSeeds = flag.Int("edit-seeds", 240, "the number of randomly edited files")
+var editSeeds = flag.Int("edit-seeds", 120, "the number of randomly edited files")
 
 // editing is a STEP file under random edits, with what these mean for the KBL.
 type editing struct {

@@ -54,7 +54,7 @@ func ViewAgainst(ctx context.Context, out io.Writer, before, after Named, option
 }
 
 func (j *job) viewFile(name string) (view.File, error) {
-	file := view.File{Name: name, Keys: map[string]string{}}
+	file := view.File{Name: name, Keys: map[string]string{}, IsVehicle: j.choice.IsMade()}
 	idOfKey := map[string]string{}
 	if !j.choice.IsMade() { // else the description is that of the KBL
 		j.onBinding = func(key, id string) { idOfKey[key] = id }

@@ -1,12 +1,14 @@
 package convert
 
 import (
+	"cmp"
 	"context"
 	"io"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/spool"
 	"github.com/kblstep/kblstep/internal/version"
 )
@@ -29,7 +31,13 @@ func (j *job) writeUnlessRefused(out io.Writer) error {
 	return err
 }
 
-func (j *job) write(out io.Writer) error {
+func (j *job) write(out io.Writer) (err error) {
+	behind := parallel.NewWriter(out)
+	defer func() { err = cmp.Or(err, behind.Close()) }()
+	return j.encode(behind)
+}
+
+func (j *job) encode(out io.Writer) error {
 	switch j.summary.GetOutputFormat() {
 	case mapperv1.Format_FORMAT_KBL:
 		return kbl.Write(out, j.kbl, j.report)

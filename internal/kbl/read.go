@@ -39,6 +39,9 @@ type reader struct {
 	namespaces namespaces
 	starts     []objectStart
 	texts      slab.Strings
+	// tail is nil unless a second reader is at work, and isComplete true once its result has been taken.
+	tail       *tail
+	isComplete bool
 }
 
 // Read parses a KBL document that has no byte-order mark and is not UTF-16. Faults after which it
@@ -54,7 +57,7 @@ func Read(ctx context.Context, src string, options ReadOptions, report *diag.Rep
 		return nil, nil, r.syntax(fault)
 	}
 	container := &kblv1.KblContainer{}
-	if err := r.document(container); err != nil {
+	if err := r.readInTwo(container, src, options); err != nil {
 		return nil, nil, err
 	}
 	return container, &Positions{src: src, starts: r.starts}, nil
@@ -78,7 +81,7 @@ func (r *reader) document(container *kblv1.KblContainer) error {
 		r.report.Fault(diag.MissingValue, r.here(id), "KBL_container lacks its id or version_id attribute")
 	}
 	container.Id = id
-	if err := r.members(schema.Of(container), id); err != nil {
+	if err := r.members(schema.Of(container), id); err != nil || r.isComplete {
 		return err
 	}
 	_, fault := r.scanner.Next()
@@ -98,6 +101,8 @@ func (r *reader) members(object schema.Object, id string) error {
 		case fault != nil:
 			return r.syntax(fault)
 		case token == xmlscan.End:
+			return nil
+		case r.tail != nil && r.scanner.Offset == r.tail.offset && object.Class == containerClass && r.adoptTail(object):
 			return nil
 		case token == xmlscan.Text:
 			r.report.Lose(

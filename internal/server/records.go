@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
@@ -73,23 +71,7 @@ func dropBindingsThatDoNotFit(response *mapperv1.MapToKblResponse) {
 
 // serve answers records in order. A refused record is answered too, and the stream goes on.
 func (rpc recordRPC[Request, Response]) serve(s *service, stream grpc.ServerStream) error {
-	// A record is received undecoded, as the unknown fields of an empty message. So its memory can be
-	// reserved before it is decoded, and one that cannot be decoded does not end the stream.
-	var raw emptypb.Empty
-	for {
-		if err := stream.RecvMsg(&raw); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		response, err := rpc.respond(stream.Context(), s, raw.ProtoReflect().GetUnknown())
-		if err == nil {
-			err = stream.SendMsg(response)
-		}
-		if err != nil {
-			return toStatus(err, nil)
-		}
-	}
+	return answerInOrder(stream, func(record []byte) (proto.Message, error) { return rpc.respond(stream.Context(), s, record) })
 }
 
 func (rpc recordRPC[Request, Response]) respond(ctx context.Context, s *service, record []byte) (response Response, err error) {

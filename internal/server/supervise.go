@@ -37,7 +37,7 @@ func supervise(idleTimeout time.Duration, draining <-chan struct{}) grpc.StreamS
 				return failure(codes.Unavailable, diag.Draining, "the server is shutting down")
 			case <-ticks:
 			}
-			if now := watched.steps.Load(); now == last && now%2 == 1 {
+			if now := watched.steps.Load(); now == last && watched.waiting.Load() > 0 {
 				idleTicks++
 			} else {
 				last, idleTicks = now, 0
@@ -47,21 +47,26 @@ func supervise(idleTimeout time.Duration, draining <-chan struct{}) grpc.StreamS
 	}
 }
 
-// watchedStream counts the starts and ends of its operations, so that the count is odd while the
-// handler waits for its caller. A mapper handler never receives and sends at once.
+// watchedStream counts the starts and ends of its operations, and those that wait for the caller.
 type watchedStream struct {
 	grpc.ServerStream
-	steps atomic.Uint64
+	steps   atomic.Uint64
+	waiting atomic.Int64
+}
+
+func (w *watchedStream) step(waiting int64) {
+	w.steps.Add(1)
+	w.waiting.Add(waiting)
 }
 
 func (w *watchedStream) RecvMsg(message any) error {
-	w.steps.Add(1)
-	defer w.steps.Add(1)
+	w.step(1)
+	defer w.step(-1)
 	return w.ServerStream.RecvMsg(message)
 }
 
 func (w *watchedStream) SendMsg(message any) error {
-	w.steps.Add(1)
-	defer w.steps.Add(1)
+	w.step(1)
+	defer w.step(-1)
 	return w.ServerStream.SendMsg(message)
 }

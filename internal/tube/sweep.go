@@ -72,21 +72,15 @@ func bezier(from, to *station, x, y float64) [4]geom.Vector {
 }
 
 // isOneSpan reports whether one cubic stays near each of four lines on the surface, measured across the tube.
-func isOneSpan(stations []station, radius float64) bool {
+// It looks at about so many stations at most.
+func isOneSpan(stations []station, radius float64, most int) bool {
 	tolerance := min(0.1, radius/50)
 	from, to := &stations[0], &stations[len(stations)-1]
+	stride := 1 + len(stations)/most
 	for _, offset := range [...][2]float64{{radius, 0}, {-radius, 0}, {0, radius}, {0, -radius}} {
 		curve := bezier(from, to, offset[0], offset[1])
-		for i := 1; i < len(stations)-1; i++ {
-			t := (stations[i].along - from.along) / (to.along - from.along)
-			middle := geom.Between(curve[1], curve[2], t)
-			point := geom.Between(
-				geom.Between(geom.Between(curve[0], curve[1], t), middle, t),
-				geom.Between(middle, geom.Between(curve[2], curve[3], t), t),
-				t,
-			)
-			wanted, _ := stations[i].at(offset[0], offset[1])
-			if point.Minus(wanted).Cross(stations[i].Z).Length() > tolerance {
+		for i := stride; i < len(stations)-1; i += stride {
+			if stations[i].squaredMiss(&curve, (stations[i].along-from.along)/(to.along-from.along), offset) > tolerance*tolerance {
 				return false
 			}
 		}
@@ -94,20 +88,44 @@ func isOneSpan(stations []station, radius float64) bool {
 	return true
 }
 
-// longestSpan returns the number of steps in the first span. It doubles and then bisects, so that the
-// work is in proportion to the span and not to the line.
+// squaredMiss measures, across the tube, from an offset to a cubic at t. It works on single numbers, which
+// stay in registers, since most of the time for solids is spent here.
+func (s *station) squaredMiss(curve *[4]geom.Vector, t float64, offset [2]float64) float64 {
+	u := 1 - t
+	w0, w1, w2, w3 := u*u*u, 3*u*u*t, 3*u*t*t, t*t*t
+	whole, along := 0.0, 0.0
+	for axis := range 3 {
+		onCurve := float64(w0*curve[0][axis]) + float64(w1*curve[1][axis]) + float64(w2*curve[2][axis]) + float64(w3*curve[3][axis])
+		miss := onCurve - s.Origin[axis] - float64(offset[0]*s.X[axis]) - float64(offset[1]*s.Y[axis])
+		whole += float64(miss * miss)
+		along += float64(miss * s.Z[axis])
+	}
+	return whole - float64(along*along)
+}
+
+// longestSpan returns the number of steps in the first span. A search that looks at few stations nearly always finds it.
 func longestSpan(stations []station, radius float64) int {
+	const few = 24
+	steps := searchSpan(stations, radius, few)
+	if isOneSpan(stations[:steps+1], radius, math.MaxInt) {
+		return steps
+	}
+	return searchSpan(stations[:steps], radius, math.MaxInt)
+}
+
+// searchSpan doubles and then bisects, so that the work is in proportion to the span and not to the line.
+func searchSpan(stations []station, radius float64, most int) int {
 	last := len(stations) - 1
 	good, bad := 1, last+1
 	for good < last && bad > last {
-		if steps := min(2*good, last); isOneSpan(stations[:steps+1], radius) {
+		if steps := min(2*good, last); isOneSpan(stations[:steps+1], radius, most) {
 			good = steps
 		} else {
 			bad = steps
 		}
 	}
 	for bad-good > 1 {
-		if steps := (good + bad) / 2; isOneSpan(stations[:steps+1], radius) {
+		if steps := (good + bad) / 2; isOneSpan(stations[:steps+1], radius, most) {
 			good = steps
 		} else {
 			bad = steps

@@ -14,6 +14,7 @@ type content struct {
 	Things      []*thing `json:"things"`
 	TitleBlock  []fact   `json:"titleBlock,omitempty"`
 	Roots       []int    `json:"roots,omitempty"`
+	Modules     []int    `json:"modules,omitempty"`
 	Relations   []fact   `json:"relations,omitempty"`
 	Diagnostics []entry  `json:"diagnostics,omitempty"`
 	// Against is the name of the earlier file, if there is one.

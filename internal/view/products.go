@@ -160,8 +160,21 @@ func (b *builder) addTitleBlock() {
 	}
 	block.say("Written by", words(", ", i.GetOrigin().GetSystem(), i.GetOrigin().GetWriter(), i.GetOrigin().GetTime()))
 	block.say("Schema", i.GetOrigin().GetSchema())
+	var modules []string
+	for _, module := range i.GetModules() {
+		modules = append(modules, cmp.Or(module.GetNumber(), module.GetKey()))
+		if t := b.find(module.GetKey()); t != nil {
+			b.Modules = append(b.Modules, t.position)
+			t.say("Holds if", module.GetExpression())
+		}
+	}
+	choice := ""
+	if b.file.IsVehicle {
+		choice = "one vehicle, of " + english.Plural(len(modules), "module", "")
+		block.say("Chosen modules", strings.Join(modules, ", "))
+	}
 	b.TitleBlock = block.Facts
-	b.Subtitle = words(" · ", b.file.Name, summary(i))
+	b.Subtitle = words(" · ", b.file.Name, choice, summary(i))
 }
 
 func summary(i *mapperv1.Inspection) string {

@@ -25,6 +25,8 @@ type File struct {
 	// Keys has the key in the Inspection for the KBL id of a part or document, where the two differ.
 	Keys        map[string]string
 	Diagnostics []*mapperv1.Diagnostic
+	// IsVehicle is true if modules have been chosen.
+	IsVehicle bool
 }
 
 // Comparison is an earlier file, and what has changed since.

@@ -92,6 +92,12 @@ func TestAFlatHarnessIsSeenFaceOn(t *testing.T) {
 	}
 }
 
+func TestAVehicleSaysThatItIsOne(t *testing.T) {
+	p := view(t, sample("tailgate.kbl"), "--options", "LHD,WIP")
+	p.shows("header", "one vehicle, of 2 modules")
+	p.shows("#sections", "TG-101, TG-102")
+}
+
 func TestClickingASegment(t *testing.T) {
 	p := view(t, sample("door.kbl"))
 	p.clickInDrawing("S1")

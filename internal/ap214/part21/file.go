@@ -61,6 +61,7 @@ type Type struct {
 	Names []string
 	// Instances are in file order.
 	Instances []Index
+	spelling  string
 }
 
 // Has reports whether the type includes one of the entity names.
@@ -84,13 +85,17 @@ type entry struct {
 type entryList struct {
 	blocks [][]entry
 	count  int
+	spare  [][]entry // blocks to use before any is made
 }
 
 const entryBlock = 1 << 12
 
 func (l *entryList) add(e entry) {
 	if l.count%entryBlock == 0 {
-		l.blocks = append(l.blocks, make([]entry, entryBlock))
+		if len(l.spare) == 0 {
+			l.spare = append(l.spare, make([]entry, entryBlock))
+		}
+		l.blocks, l.spare = append(l.blocks, l.spare[0]), l.spare[1:]
 	}
 	l.blocks[l.count/entryBlock][l.count%entryBlock] = e
 	l.count++
@@ -148,6 +153,20 @@ func (f *File) Select(names ...string) []Index {
 		slices.Sort(selected)
 	}
 	return selected
+}
+
+func (f *File) listInstances() {
+	counts := make([]int, len(f.types))
+	for i := range Index(f.Len()) {
+		counts[f.entries.at(i).kind]++
+	}
+	for kind, t := range f.types {
+		t.Instances = make([]Index, 0, counts[kind])
+	}
+	for i := range Index(f.Len()) {
+		t := f.types[f.entries.at(i).kind]
+		t.Instances = append(t.Instances, i)
+	}
 }
 
 func (f *File) indexNames(highest uint64, report *diag.Report) {

@@ -29,60 +29,90 @@ type indexer struct {
 	highest  uint64
 	kinds    map[string]int32
 	spelling []byte
+	window   []byte
+	// position is where the next statement is looked for.
+	position int64
+	// isAhead is true for an indexer that has begun in the middle of the file. It stops at all but sound instances.
+	isAhead bool
 }
 
 // Open indexes a file. Faults in the input are reported, and the error is then diag.ErrRefused.
 func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, report *diag.Report) (*File, error) {
 	file := &File{source: source, size: size, options: options}
-	x := &indexer{file: file, report: report, decoder: file.NewDecoder(nil), lines: lineCounter{source: source}, kinds: map[string]int32{}}
-	window := make([]byte, min(windowSize, size))
-	for base := int64(0); x.section != afterEnd; {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		n, err := source.ReadAt(window[:min(int64(len(window)), size-base)], base)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return nil, fmt.Errorf("reading the input: %w", err)
-		}
-		used, err := x.statements(window[:n], base)
-		switch {
-		case err != nil:
-			return nil, err
-		case x.section == afterEnd:
-			x.checkTrailer(window[used:n], base+int64(used))
-		case n < len(window) || base+int64(n) == size:
-			start := skipBlank(window[:n], used)
-			return nil, x.unfinished(window[start:n], base+int64(start))
-		case used == 0 && len(window) >= longestStatement:
-			return nil, x.refuse(
-				diag.TooLarge,
-				base,
-				"a statement is longer than the limit of %d MiB, or a string or comment is not closed",
-				longestStatement>>20,
-			)
-		case used == 0:
-			window = make([]byte, 2*len(window))
-		}
-		base += int64(used)
+	x := newIndexer(file, report)
+	if err := x.indexInParts(ctx); err != nil {
+		return nil, err
 	}
 	if !x.sawData {
 		return nil, report.Refuse(diag.StepSyntax, diag.Place{}, "the file has no DATA section")
 	}
+	file.listInstances()
 	file.indexNames(x.highest, report)
 	return file, nil
 }
 
-// statements indexes the whole statements in data, and returns how many bytes they take.
-func (x *indexer) statements(data []byte, base int64) (int, error) {
-	used := 0
+func newIndexer(file *File, report *diag.Report) *indexer {
+	return &indexer{
+		file:    file,
+		report:  report,
+		decoder: file.NewDecoder(nil),
+		lines:   lineCounter{source: file.source},
+		kinds:   map[string]int32{},
+	}
+}
+
+// indexUpTo goes on to the first statement that begins at or after an offset, or to the end of the file.
+func (x *indexer) indexUpTo(ctx context.Context, limit int64) error {
+	source, size := x.file.source, x.file.size
+	if x.window == nil {
+		x.window = make([]byte, min(windowSize, size))
+	}
+	for x.section != afterEnd && x.position < limit {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		base := x.position
+		n, err := source.ReadAt(x.window[:min(int64(len(x.window)), size-base)], base)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return fmt.Errorf("reading the input: %w", err)
+		}
+		data := x.window[:n]
+		err = x.statements(data, limit)
+		switch used := int(x.position - base); {
+		case err != nil || x.position >= limit:
+			return err
+		case x.section == afterEnd:
+			x.checkTrailer(data[used:], x.position)
+		case n < len(x.window) || base+int64(n) == size:
+			start := skipBlank(data, used)
+			return x.unfinished(data[start:], base+int64(start))
+		case used == 0 && (len(x.window) >= longestStatement || x.isAhead):
+			return x.refuse(diag.TooLarge, base,
+				"a statement is longer than the limit of %d MiB, or a string or comment is not closed", longestStatement>>20)
+		case used == 0:
+			x.window = make([]byte, 2*len(x.window))
+		}
+	}
+	return nil
+}
+
+// statements indexes the whole statements in data, which begins at the position, and moves that on.
+func (x *indexer) statements(data []byte, limit int64) error {
+	base := x.position
 	for x.section != afterEnd {
-		start := skipBlank(data, used)
-		end, outcome := statementEnd(data, start, x.file.options.MaxDepth)
+		start := skipBlank(data, int(x.position-base))
 		offset := base + int64(start)
+		if offset >= limit && start < len(data) {
+			x.position = offset
+			return nil
+		}
+		end, outcome := statementEnd(data, start, x.file.options.MaxDepth)
 		var err error
 		switch {
 		case outcome == incomplete:
-			return used, nil
+			return nil
+		case x.isAhead && (outcome != wellFormed || data[start] != '#'):
+			err = errNoInstance
 		case outcome == tooDeep:
 			err = x.refuse(diag.TooDeep, base+int64(end), "lists nest deeper than the limit of %d (--max-depth)", x.file.options.MaxDepth)
 		case outcome != wellFormed:
@@ -93,11 +123,11 @@ func (x *indexer) statements(data []byte, base int64) (int, error) {
 			err = x.keyword(data[start:end], offset)
 		}
 		if err != nil {
-			return 0, err
+			return err
 		}
-		used = end + 1
+		x.position = base + int64(end) + 1
 	}
-	return used, nil
+	return nil
 }
 
 // unfinished refuses the last statement of a file, which has no end.
@@ -147,16 +177,19 @@ func (x *indexer) instance(statement []byte, offset int64) error {
 	}
 	kind, known := x.kinds[string(x.spelling)]
 	if !known {
-		kind = int32(len(file.types))
-		x.kinds[string(x.spelling)] = kind
-		names := strings.Fields(strings.ToUpper(string(x.spelling)))
-		slices.Sort(names)
-		file.types = append(file.types, &Type{Names: names})
+		kind = x.newKind(string(x.spelling))
 	}
-	file.types[kind].Instances = append(file.types[kind].Instances, Index(file.Len()))
 	file.entries.add(entry{name: name, offset: offset, length: uint32(len(statement)), kind: kind})
 	x.highest = max(x.highest, name)
 	return nil
+}
+
+func (x *indexer) newKind(spelling string) int32 {
+	names := strings.Fields(strings.ToUpper(spelling))
+	slices.Sort(names)
+	x.kinds[spelling] = int32(len(x.file.types))
+	x.file.types = append(x.file.types, &Type{Names: names, spelling: spelling})
+	return x.kinds[spelling]
 }
 
 // splitInstance reads "#name=", and returns where the entity begins.

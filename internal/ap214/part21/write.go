@@ -112,6 +112,22 @@ func (w *Writer) Complex(parts ...Typed) Ref {
 	return w.end()
 }
 
+// Branch returns a writer for the instances that follow the next count ones. It may be used beside this one,
+// and holds what it is given until Join.
+func (w *Writer) Branch(count int, buffer []byte) *Writer {
+	return &Writer{last: w.last + Ref(count), buffer: buffer[:0]}
+}
+
+// Join writes what a branch holds, once the instances before it have been written. It returns the branch's buffer.
+func (w *Writer) Join(branch *Writer) []byte {
+	w.flush()
+	if w.err == nil {
+		_, w.err = w.out.Write(branch.buffer)
+	}
+	w.last, w.cut = branch.last, w.cut+branch.cut
+	return branch.buffer
+}
+
 // Err returns the first failure to write, after which all output is discarded.
 func (w *Writer) Err() error { return w.err }
 
@@ -132,7 +148,7 @@ func (w *Writer) begin() {
 
 func (w *Writer) end() Ref {
 	w.buffer = append(w.buffer, ';', '\n')
-	if len(w.buffer) >= flushSize {
+	if len(w.buffer) >= flushSize && w.out != nil {
 		w.flush()
 	}
 	return w.last

@@ -60,6 +60,9 @@ type Scanner struct {
 // New returns a scanner for a document that has passed CheckCharacters.
 func New(src string, maxDepth int) *Scanner { return &Scanner{src: src, maxDepth: maxDepth} }
 
+// MoveTo goes on at an offset, as if all up to it were whole elements within those that are open.
+func (s *Scanner) MoveTo(offset int) { s.pos = offset }
+
 // Depth is the number of open elements.
 func (s *Scanner) Depth() int { return len(s.open) }
 

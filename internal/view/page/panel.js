@@ -125,7 +125,7 @@ class Panel {
   }
 
   #sections() {
-    const { against, changes = [], titleBlock, roots, relations, diagnostics } = this.content;
+    const { against, changes = [], titleBlock, roots, modules, relations, diagnostics } = this.content;
     const section = (title, items, show, isOpen) =>
       items?.length > 0 && folder([title + " ", faint(String(items.length))], () => list(items, show), isOpen);
     const ofKind = (kind) => this.things.filter((thing) => thing.kind === kind);
@@ -138,6 +138,8 @@ class Panel {
       section("Connectors", ofKind("connector"), line),
       section("Wires", ofKind("wire"), line),
       section("Segments", ofKind("segment"), line),
+      section("Fixings", ofKind("fixing"), line),
+      section("Modules", modules, (i) => line(this.things[i])),
       section("Parts", ofKind("part"), (part) => this.#part(part), !roots),
       section("Documents", ofKind("document"), line, !roots),
       section("File relations", relations, (relation) => this.#relation(relation)),

@@ -1,0 +1,115 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	_ "embed"
+	"fmt"
+	"log"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/kblstep/kblstep/internal/release"
+)
+
+//go:embed pugixml/parse.cc
+var pugixmlSource string
+
+func buildPugixml(ctx context.Context) string {
+	command := exec.CommandContext(ctx, "g++", "-O2", "-x", "c++", "-", "-o", path("pugixml"), "-lpugixml")
+	command.Stdin = strings.NewReader(pugixmlSource)
+	if out, err := command.CombinedOutput(); err != nil {
+		log.Fatalf("g++ and libpugixml-dev are needed: %v\n%s", err, out)
+	}
+	return path("pugixml")
+}
+
+func buildRelease(ctx context.Context) string {
+	commit, err := release.Commit(ctx, ".")
+	must(err)
+	binary, err := filepath.Abs(path("released"))
+	must(err)
+	must(release.Build(ctx, ".", commit, binary))
+	return binary
+}
+
+func serverOf(ctx context.Context, binary string) (address string, stop func()) {
+	return startServer(ctx, func(address string) []string {
+		return []string{binary, "serve", "--listen", address, "--admin-listen", "", "--log-level", "error"}
+	})
+}
+
+func compareWork(ctx context.Context) {
+	kbl, cad := enlarged(ctx, "kbl/vw_main.kbl", 28), enlarged(ctx, "step/as1-oc-214.stp", 200)
+	released, pugixml := buildRelease(ctx), buildPugixml(ctx)
+	service, stopService := serverOf(ctx, *mapper)
+	defer stopService()
+	oldService, stopOldService := serverOf(ctx, released)
+	defer stopOldService()
+
+	var m struct {
+		toStep, oldToStep, back, oldBack, cad, oldCAD, solids, remote   cost
+		merge, diff, xmllint, pugixml, stream, oldStream, lone, oldLone cost
+	}
+	measure(ctx, *rounds, []measured{
+		{&m.toStep, convert(kbl, "harness.stp")},
+		{&m.oldToStep, convertWith(released, kbl, "old.stp")},
+		{&m.back, convert("harness.stp", "back.kbl")},
+		{&m.oldBack, convertWith(released, "old.stp", "old.kbl")},
+		{&m.cad, convert(cad, "cad.kbl")},
+		{&m.oldCAD, convertWith(released, cad, "cad.kbl")},
+		{&m.solids, convert(kbl, "solids.stp", "--solids")},
+		{&m.remote, convert(kbl, "remote.stp", "--server", service)},
+		{&m.merge, merge(kbl, "harness.stp")},
+		{&m.diff, diff(kbl, "back.kbl")},
+		{&m.xmllint, program("xmllint", "--noout", path(kbl))},
+		{&m.pugixml, program(pugixml, path(kbl))},
+		{&m.stream, records(service)},
+		{&m.oldStream, records(oldService)},
+		{&m.lone, loneRecords(service)},
+		{&m.oldLone, loneRecords(oldService)},
+	})
+	m.remote.mebibytes = 0 // it is only the client's
+
+	fmt.Println("| Work | Measured | Beside | That takes | Time | Memory |\n|---|---|---|---|---|---|")
+	row := func(work string, ours cost, other string, theirs cost) {
+		printRow(fmt.Sprintf("%s | %s | %s | %s", work, ours, other, theirs), ours, theirs)
+	}
+	const last = "the last release"
+	row(megabytes(kbl)+" KBL → STEP", m.toStep, last, m.oldToStep)
+	row("the same", m.toStep, "`xmllint --noout`", m.xmllint)
+	row("the same", m.toStep, "pugixml, parsing only", m.pugixml)
+	row("That STEP ("+megabytes("harness.stp")+") → KBL", m.back, last, m.oldBack)
+	row("the same", m.back, "pugixml on the KBL", m.pugixml)
+	row(megabytes(cad)+" CAD STEP → KBL", m.cad, last, m.oldCAD)
+	if *withCAD {
+		occt := medians(ctx, min(*rounds, 3), program(filepath.Join(*shared, "tools", "occtview"), "--parse", path(cad)))[0]
+		row("the same", m.cad, "Open CASCADE, parsing only", occt)
+	}
+	row("KBL → STEP with `--solids` ("+megabytes("solids.stp")+")", m.solids, "the same without", m.toStep)
+	row("KBL → STEP over loopback gRPC", m.remote, "the same in process", m.toStep)
+	row("`merge` of the KBL and its STEP", m.merge, "KBL → STEP", m.toStep)
+	row("`diff` of two such KBL files", m.diff, "KBL → STEP", m.toStep)
+	row(humanize.Comma(recordCount)+" records on one stream", m.stream, last, m.oldStream)
+	row(humanize.Comma(loneCount)+" records, each awaited", m.lone, last, m.oldLone)
+}
+
+// measured is a job, and where its cost goes.
+type measured struct {
+	cost *cost
+	job  job
+}
+
+func measure(ctx context.Context, rounds int, all []measured) {
+	jobs := make([]job, len(all))
+	for i, m := range all {
+		jobs[i] = m.job
+	}
+	for i, median := range medians(ctx, rounds, jobs...) {
+		*all[i].cost = median
+	}
+}

@@ -159,11 +159,12 @@ func (d *describer) children(element string, field *schema.Field, a, b schema.Ob
 		if field.Max != 1 && label != "" {
 			path += " (" + label + ")"
 		}
-		if partner.Class == old.Class && old.Class.Base != valueClass {
+		switch {
+		case partner.Class == old.Class && old.Class.Base != valueClass:
 			d.object(path+"/", old, partner)
-		} else if partner.Class == old.Class {
+		case partner.Class == old.Class:
 			d.changed(path, d.graphs[0].spellWhole(old), d.graphs[1].spellWhole(partner))
-		} else {
+		default:
 			d.changed(element, d.graphs[0].spellWhole(old), d.graphs[1].spellWhole(partner))
 		}
 	}

@@ -128,9 +128,8 @@ func FuzzEdits(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, which, count uint8, seed uint64) {
-		file, kinds, random := files[int(which)%len(files)], places[int(which)%len(files)], rand.New(
-			rand.NewPCG(seed, 0),
-		) //nolint:gosec // repeatable on purpose
+		file, kinds := files[int(which)%len(files)], places[int(which)%len(files)]
+		random := rand.New(rand.NewPCG(seed, 0)) //nolint:gosec // repeatable on purpose
 		edits := map[[2]int]string{}
 		for range count % 32 {
 			if tokens := kinds[random.IntN(len(kinds))]; len(tokens) > 0 {

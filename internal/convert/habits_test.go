@@ -73,7 +73,8 @@ func TestApostrophesThatAreNotDoubled(t *testing.T) {
 		must(t, text).says(t, diag.StepSyntax, "warning", "#20", "not doubled")
 		equal(t, "the name", asKBL(t, text).GetAccessory()[0].GetAbbreviation(), name)
 	}
-	line := 1 + strings.Count(step[:strings.Index(step, "#20=")], "\n")
+	before, _, _ := strings.Cut(step, "#20=")
+	line := 1 + strings.Count(before, "\n")
 	for name, column := range map[string]int{"Drivers'": 28, "Clip 5' (long)": 27} {
 		try(testkit.Replace(t, step, "Driver's clip", name)).refused(t, diag.StepSyntax, fmt.Sprintf("line %d, column %d:", line, column))
 	}

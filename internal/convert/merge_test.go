@@ -188,7 +188,7 @@ func TestAChangedRouteChangesItsLengths(t *testing.T) {
 	near(t, "the segment", back.GetSegment()[0].GetVirtualLength().GetValueComponent(), 0.8831, 0.00005)
 	near(t, "wire 1", wires[0].GetLengthInformation()[0].GetLengthValue().GetValueComponent(), 0.8831, 0.00005)
 	equal(t, "wire 2", wires[1].GetLengthInformation()[0].GetLengthValue().GetValueComponent(), 0.7)
-	equal(t, "the wiring", wiring(back), lampWiring)
+	equal(t, "the wiring", wiring(back), lampConnections)
 	equal(t, "the curve", fmt.Sprint(back.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()), "[p_start Cartesian_point_9 p_end]")
 
 	formboard := mustMerge(
@@ -245,9 +245,9 @@ func TestEditsWithCarriedValuesMerge(t *testing.T) {
 	).lists(t,
 		"Connector_housing CH-2: Mass_information 0.0035 kg -> 0.004 kg", "Connection L+: Id L+ -> L1")
 	revised := asKBL(t, mustMerge(t, kbl, fault(t, "piece_uses_new_version.stp")).text)
-	equal(t, "with a new version", cavities(revised, "X1")+" "+cavities(revised, "X2")+" "+wiring(revised), "B: 1 2 C: 1 2 "+lampWiring)
+	equal(t, "with a new version", cavities(revised, "X1")+" "+cavities(revised, "X2")+" "+wiring(revised), "B: 1 2 C: 1 2 "+lampConnections)
 	copied := asKBL(t, mustMerge(t, kbl, fault(t, "piece_copied_with_its_properties.stp")).text)
-	equal(t, "with a copy", cavities(copied, "X3")+" "+wiring(copied), "B: 1 2 "+lampWiring)
+	equal(t, "with a copy", cavities(copied, "X3")+" "+wiring(copied), "B: 1 2 "+lampConnections)
 	mustMerge(t, kbl, fault(t, "part_revised_with_its_properties.stp")).lists(t, "Connector_housing CH-2 (version C) added")
 	mustMerge(t, testkit.Sample(t, "door.kbl"), fault(t, "harness_revised.stp")).lists(t, "Harness DOOR-FL: Version 3 -> 4")
 }

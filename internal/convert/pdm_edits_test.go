@@ -56,7 +56,7 @@ func wiring(container *kblv1.KblContainer) (text string) {
 	return text
 }
 
-const lampWiring = "L+ X1-X2;L- X1-X2;"
+const lampConnections = "L+ X1-X2;L- X1-X2;"
 
 // edited converts a STEP text, and holds that the KBL is valid and has no link into another part.
 func edited(t *testing.T, step string) (outcome, *kblv1.KblContainer) {
@@ -80,7 +80,7 @@ func TestAPartRevisedWithItsProperties(t *testing.T) {
 		equal(t, "the cavities of "+version, len(housing.GetSlots()[0].GetCavities()), 2)
 	}
 	equal(t, "X2", cavities(back, "X2"), "B: 1 2")
-	equal(t, "the wiring", wiring(back), lampWiring)
+	equal(t, "the wiring", wiring(back), lampConnections)
 }
 
 func TestAPieceCopiedWithItsProperties(t *testing.T) {
@@ -110,7 +110,7 @@ func TestAPieceUsesANewVersion(t *testing.T) {
 	o.says(t, diag.Revised, `version "C" of "CH-2" takes over the Slots of version "B"`)
 	equal(t, "X1", cavities(back, "X1"), "B: 1 2")
 	equal(t, "X2", cavities(back, "X2"), "C: 1 2")
-	equal(t, "the wiring", wiring(back), lampWiring)
+	equal(t, "the wiring", wiring(back), lampConnections)
 }
 
 func TestAPieceUsesAnUnknownPart(t *testing.T) {
@@ -250,7 +250,7 @@ func TestTheSuccessorOfAHarnessIsNotToldByItsLabelAlone(t *testing.T) {
 			t,
 			"the version, segments and wiring",
 			fmt.Sprint(back.GetHarness().GetVersion(), " ", len(back.GetSegment()), " ", wiring(back)),
-			"1 1 "+lampWiring,
+			"1 1 "+lampConnections,
 		)
 	}
 }

@@ -59,7 +59,7 @@ func (e *editing) pick(instances []*testkit.Instance) *testkit.Instance {
 	return instances[e.random.IntN(len(instances))]
 }
 
-func (e *editing) oneIn(n int) bool { return e.random.IntN(n) == 0 }
+func (e *editing) maybe() bool { return e.random.IntN(2) == 0 }
 
 // idOf returns the KBL id that an instance has as its first parameter.
 func idOf(instance *testkit.Instance) string {
@@ -107,9 +107,9 @@ func (e *editing) revisePart() {
 	if view == nil || len(harness) > 0 && e.Get(harness[0].Params[2]).Params[2] == e.Get(view.Params[2]).Params[2] {
 		return // a twin of the Harness: its new version may as well be that of the Harness
 	}
-	next := e.newVersion(view, e.oneIn(2))
+	next := e.newVersion(view, e.maybe())
 	for _, piece := range e.Users(usage, view) {
-		if piece.Params[4] == view.Name && e.oneIn(2) {
+		if piece.Params[4] == view.Name && e.maybe() {
 			e.repoint(piece, next, "Version", nextVersion)
 		}
 	}
@@ -140,7 +140,7 @@ func (e *editing) reviseHarness() {
 	if view == nil {
 		return
 	}
-	e.newVersion(view, e.oneIn(2))
+	e.newVersion(view, e.maybe())
 	id := idOf(view)
 	e.changed[id+"/"] = true
 	e.checks = append(e.checks, func(t *testing.T, objects map[string]schema.Object) {
@@ -211,7 +211,7 @@ func (e *editing) blankNames() {
 func (e *editing) dropProperties() {
 	property := e.pick(e.All("PROPERTY_DEFINITION"))
 	dropped := e.All("PROPERTY_DEFINITION", property.Params[0])
-	if e.oneIn(2) {
+	if e.maybe() {
 		dropped = []*testkit.Instance{property}
 	}
 	e.noteOwners(dropped)

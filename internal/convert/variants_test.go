@@ -26,7 +26,7 @@ func configuration(name string) *mapperv1.Options { return &mapperv1.Options{Con
 func census(t *testing.T, xml string) string {
 	t.Helper()
 	var counts []string
-	for _, path := range strings.Fields(
+	for path := range strings.FieldsSeq(
 		"Harness/Module Harness/Connector_occurrence Harness/Terminal_occurrence Harness/General_wire_occurrence Harness/Connection Segment") {
 		counts = append(counts, testkit.XPath(t, xml, "count(/*/"+path+")"))
 	}

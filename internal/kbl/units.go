@@ -15,9 +15,6 @@ func UnitSymbol(unit *kblv1.Unit) string {
 	if !IsPlaceholder(unit.GetUnitName()) {
 		return unit.GetUnitName()
 	}
-	symbol := ""
-	for _, word := range [...]string{unit.GetSiPrefix(), unit.GetSiUnitName(), unit.GetSiDimension()} {
-		symbol += cmp.Or(unitSymbols[word], word)
-	}
-	return symbol
+	symbol := func(word string) string { return cmp.Or(unitSymbols[word], word) }
+	return symbol(unit.GetSiPrefix()) + symbol(unit.GetSiUnitName()) + symbol(unit.GetSiDimension())
 }

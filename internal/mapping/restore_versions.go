@@ -75,10 +75,10 @@ func takeOwnPieces(p *part, earlier schema.Object) []string {
 func (r *restorer) putOwnPiecesBack(p *part, pieces []string) {
 	if module, isModule := p.Message.(*kblv1.Module); isModule && len(pieces) > 0 {
 		content := module.GetModuleConfiguration()
-		content.ControlledComponents = append(pieces, slices.DeleteFunc(content.GetControlledComponents(), func(id string) bool {
+		content.ControlledComponents = slices.Concat(pieces, slices.DeleteFunc(content.GetControlledComponents(), func(id string) bool {
 			class := r.ids.objects.Get(id).Class
 			return class != nil && kbl.IsOccurrence(class)
-		})...)
+		}))
 	}
 }
 

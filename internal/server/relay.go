@@ -50,7 +50,7 @@ func (r *relay) work() {
 			r.ended <- workerPanic{fmt.Errorf("%v\n%s", cause, debug.Stack())}
 		}
 	}()
-	for r.answerNext() { //nolint:revive // the work is in the condition
+	for r.answerNext() {
 	}
 }
 

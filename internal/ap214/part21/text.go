@@ -109,7 +109,7 @@ func unescapeWith(out, text []byte, escaping bool) (decoded []byte, damaged, bar
 			if bytes.HasPrefix(text[3:], []byte("''")) {
 				used = 5
 			}
-		case escaping && len(text) > 2 && (text[1] == 'N' || text[1] == 'F') && text[2] == c: // only for printing
+		case escaping && isPrintDirective(text):
 			used = 3
 		case escaping && len(text) > 3 && text[1] == 'P' && text[2]-'A' < byte(len(codePages)) && text[3] == c:
 			page, used = codePages[text[2]-'A'], 4
@@ -124,6 +124,11 @@ func unescapeWith(out, text []byte, escaping bool) (decoded []byte, damaged, bar
 		text = text[used:]
 	}
 	return out, damaged, bare
+}
+
+// isPrintDirective reports whether text begins with a line or page break, which is no part of a string's value.
+func isPrintDirective(text []byte) bool {
+	return bytes.HasPrefix(text, []byte(`\N\`)) || bytes.HasPrefix(text, []byte(`\F\`))
 }
 
 // hexDirective decodes a \X\, \X2\ or \X4\ at the start of text. It uses 0 bytes if there is none.

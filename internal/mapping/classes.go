@@ -157,6 +157,9 @@ type classIndex struct {
 	associations idmap.Map[[]*ap214v1.ClassificationAssociation] // by the classified element
 	// understood are the associations that have become a class or type, and so need no note.
 	understood map[*ap214v1.ClassificationAssociation]bool
+	// A product with many classes is asked once for each of its versions, so the answers are kept.
+	firstInSystem map[[2]string]*ap214v1.ClassificationAssociation // by element and system
+	inherited     map[string]*string                               // the KBL class above an element's classes
 }
 
 func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
@@ -192,14 +195,48 @@ func (x *classIndex) isOwn(class *ap214v1.GeneralClassification) bool {
 // take returns the id of the first class of a system that one of the elements is in, or nil.
 func (x *classIndex) take(system string, elements ...string) *string {
 	for _, element := range elements {
-		for _, association := range x.associations.Get(element) {
-			if class := x.byKey[association.GetAssociatedClassification()]; x.systemName(class) == system {
-				put(&x.understood, association, true)
-				return class.Id
-			}
+		if association := x.first(element, system); association != nil {
+			put(&x.understood, association, true)
+			return x.byKey[association.GetAssociatedClassification()].Id
 		}
 	}
 	return nil
+}
+
+func (x *classIndex) first(element, system string) *ap214v1.ClassificationAssociation {
+	found, isKnown := x.firstInSystem[[2]string{element, system}]
+	if isKnown {
+		return found
+	}
+	all := x.associations.Get(element)
+	for _, association := range all {
+		if x.systemName(x.byKey[association.GetAssociatedClassification()]) == system {
+			found = association
+			break
+		}
+	}
+	if len(all) > mostSharers {
+		put(&x.firstInSystem, [2]string{element, system}, found)
+	}
+	return found
+}
+
+// inheritedClass returns the first KBL class among or above those of an element, or nil.
+func (x *classIndex) inheritedClass(element string) *string {
+	name, isKnown := x.inherited[element]
+	if isKnown {
+		return name
+	}
+	classes := x.of(element)
+	for _, class := range classes {
+		if name == nil && x.systemName(class) == ClassSystem {
+			name = class.Id
+		}
+	}
+	if len(classes) > mostSharers {
+		put(&x.inherited, element, name)
+	}
+	return name
 }
 
 // takeNamed reports whether an element is in a certain class of a system.
@@ -250,12 +287,8 @@ func (x *classIndex) of(elements ...string) (classes []*ap214v1.GeneralClassific
 // declared returns the KBL class that our classification gives the elements, or nil.
 func (x *classIndex) declared(elements ...string) *schema.Class {
 	name := x.take(ClassSystem, elements...)
-	if name == nil {
-		for _, class := range x.of(elements...) {
-			if name == nil && x.systemName(class) == ClassSystem {
-				name = class.Id
-			}
-		}
+	for i := 0; i < len(elements) && name == nil; i++ {
+		name = x.inheritedClass(elements[i])
 	}
 	class := schema.Lookup(ptr.Value(name))
 	if name != nil && (class == nil || class.Abstract) {

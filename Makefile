@@ -18,8 +18,10 @@ test:
 	go test -timeout 20m ./...
 	go -C tools/browser test -count 1 ./...
 
+# Under the detector, all of internal/convert takes over ten minutes. These of its tests reach the work that is done side by side.
 race:
-	go test -race -short -timeout 20m ./...
+	go test -race -short $$(go list ./... | grep -v /internal/convert$$)
+	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|TestEditsWithCarriedValuesMerge|TestCurvesThatDoNotMeet'
 
 fuzz:
 	go test ./internal/kbl/xmlscan -run '^$$' -fuzz FuzzAgainstEncodingXML -fuzztime $(FUZZTIME) -fuzzminimizetime 20x

@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -71,6 +72,8 @@ type ticket struct {
 	bytes              int64
 	foreseen           atomic.Int64
 	spooled            diskShare
+	// isShed is true if the job was cancelled for want of memory.
+	isShed atomic.Bool
 }
 
 func (g *gate) newTicket(ctx context.Context) *ticket {
@@ -141,6 +144,9 @@ func (t *ticket) releaseWorker() {
 func (t *ticket) release() {
 	t.cancel(nil)
 	t.spooled.release()
+	if t.isShed.Load() {
+		debug.FreeOSMemory() // or the next job would start on top of this one's garbage
+	}
 	if t.running {
 		t.releaseMemory()
 		t.releaseWorker()

@@ -120,7 +120,7 @@ func TestARealHarness(t *testing.T) {
 
 func TestALargeHarnessStillTurns(t *testing.T) {
 	p := view(t, output(t, "large.kbl", "python3", shared(t, "tools/enlarge"), shared(t, "corpus/kbl/vw_main.kbl"), "28"))
-	p.shows("header", "5124 segments")
+	p.shows("header", "5,124 segments")
 	p.draws("segment", 3000)
 	p.changesBy("a drag", chromedp.DragAndDropXY(300, 300, 400, 350))
 }

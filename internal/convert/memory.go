@@ -37,6 +37,12 @@ func memoryToOpen(kind content, size int64) int64 {
 	return size * memoryPerTextByte
 }
 
+// memoryToMap is what KBL of many bare parts needs beyond memoryToOpen.
+func memoryToMap(parts int, size int64) int64 {
+	const perPart = 2 << 10
+	return perPart*int64(parts) - size*memoryPerTextByte
+}
+
 // memoryToMerge is for the copy of the original that the changes are told by.
 func memoryToMerge(size int64) int64 { return size * memoryPerTextByte / 2 }
 

@@ -87,6 +87,9 @@ func (j *job) readKBL(input *io.SectionReader) error {
 	container, positions, err := kbl.Read(j.ctx, text.String(), j.kblOptions(), j.report)
 	if err == nil {
 		j.kbl, j.locate, j.notes = container, positions.Locate, positions.Notes
+		if more := memoryToMap(kbl.Count(container).Parts, input.Size()); more > 0 {
+			err = j.reserve(more)
+		}
 	}
 	return err
 }

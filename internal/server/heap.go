@@ -35,18 +35,13 @@ func (g *gate) watchMemory(ctx context.Context) {
 		}
 		for ; g.jobs() > 0 && ctx.Err() == nil; time.Sleep(2 * time.Millisecond) {
 			runtimemetrics.Read(samples)
-			if int64(samples[0].Value.Uint64()-samples[1].Value.Uint64()-samples[2].Value.Uint64()) > g.lastMark() {
+			if int64(samples[0].Value.Uint64()-samples[1].Value.Uint64()-samples[2].Value.Uint64()) > g.budget/100*emergencyShare {
 				g.cancelAll()
 			}
 		}
 	}
 }
 
-// lastMark is the memory at which jobs are cancelled. The program's own pages are not counted in it, which matters to a small budget.
-func (g *gate) lastMark() int64 {
-	const program, leastShare = 16 << 20, 79
-	return max(g.budget/100*emergencyShare-program, g.budget/100*leastShare)
-}
 
 func (g *gate) cancelAll() {
 	g.mutex.Lock()

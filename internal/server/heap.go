@@ -42,7 +42,6 @@ func (g *gate) watchMemory(ctx context.Context) {
 	}
 }
 
-
 func (g *gate) cancelAll() {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()

@@ -14,87 +14,174 @@ import (
 	"github.com/kblstep/kblstep/internal/parallel"
 )
 
-// relay maps the records of one stream on several processors. Each worker receives, maps and sends a record
-// itself, so a lone record passes no queue. Only small records overlap: a large one is admitted as a job,
-// and nothing is received until it is answered.
+// A stream holds up to queuedRecords small ones that wait, and a batch for each worker. A batch ends
+// with batchRecords, or once it has the bytes of a small record.
+const (
+	queuedRecords = 128
+	batchRecords  = 32
+)
+
+// relay maps the records of one stream on several processors, and answers them in order.
+//
+// A worker takes the records that are waiting, and never waits for more. Their answers then share a packet,
+// which spares both sides most of their system calls. Only small records overlap: a large one is admitted
+// as a job, and nothing is received until it is answered.
 type relay struct {
 	stream  grpc.ServerStream
 	respond func(record []byte) (proto.Message, error)
 	// ended takes the outcome of the stream: nil, a status, or a workerPanic.
 	ended chan error
 
-	receiving sync.Mutex
-	// lastSent gets true when the answer to the latest record is sent, and false if the stream has ended instead.
+	// queue is closed when nothing more can be received. Unless the caller has just finished, receiveErr says why.
+	queue         chan []byte
+	receiveErr    error
+	largeAnswered chan struct{}
+
+	taking sync.Mutex
+	// lastSent gets true when the answers to the latest batch are sent, and false if the stream has ended instead.
 	lastSent chan bool
-	isOver   bool
 }
 
 type workerPanic struct{ error }
 
 func answerInOrder(stream grpc.ServerStream, respond func(record []byte) (proto.Message, error)) error {
-	r := &relay{stream: stream, respond: respond, ended: make(chan error, parallel.Workers()), lastSent: make(chan bool, 1)}
+	workers := parallel.Workers()
+	r := &relay{
+		stream: stream, respond: respond, ended: make(chan error, workers+1),
+		queue: make(chan []byte, queuedRecords), largeAnswered: make(chan struct{}, 1), lastSent: make(chan bool, 1),
+	}
 	r.lastSent <- true
-	for range parallel.Workers() {
+	go r.receive()
+	for range workers {
 		go r.work()
 	}
-	err := <-r.ended // the end of the call releases a worker that still waits for a record
+	err := <-r.ended // the end of the call releases the receiver, and that the workers
 	if cause, isPanic := errors.AsType[workerPanic](err); isPanic {
 		panic(cause.error) // here the server's recovery sees it
 	}
 	return err
 }
 
-func (r *relay) work() {
-	defer func() {
-		if cause := recover(); cause != nil {
-			r.ended <- workerPanic{fmt.Errorf("%v\n%s", cause, debug.Stack())}
-		}
-	}()
-	for r.answerNext() {
+func (r *relay) passOnPanic() {
+	if cause := recover(); cause != nil {
+		r.ended <- workerPanic{fmt.Errorf("%v\n%s", cause, debug.Stack())}
 	}
 }
 
-// answerNext reports whether the stream goes on.
-func (r *relay) answerNext() (goesOn bool) {
-	r.receiving.Lock()
-	release := sync.OnceFunc(r.receiving.Unlock)
-	defer release()
-	if r.isOver {
-		return false
+func (r *relay) receive() {
+	defer close(r.queue)
+	defer r.passOnPanic()
+	for r.receiveErr == nil {
+		r.receiveErr = r.receiveNext()
 	}
-	turn, sent := r.lastSent, make(chan bool, 1)
-	r.lastSent = sent
-	defer func() { sent <- goesOn }()
+	if errors.Is(r.receiveErr, io.EOF) {
+		r.receiveErr = nil
+	}
+}
 
+func (r *relay) receiveNext() error {
 	// A record is received undecoded, as the unknown fields of an empty message. So its memory can be
 	// reserved before it is decoded, and one that cannot be decoded does not end the stream.
 	var raw emptypb.Empty
 	if err := r.stream.RecvMsg(&raw); err != nil {
-		r.isOver = true
-		if errors.Is(err, io.EOF) {
-			err = nil
-		}
-		if <-turn {
-			r.ended <- err
-		}
-		return false
+		return err
 	}
-	record := raw.ProtoReflect().GetUnknown()
-	awaitTurn := sync.OnceValue(func() bool { return <-turn })
+	ctx, record := r.stream.Context(), raw.ProtoReflect().GetUnknown()
+	select {
+	case r.queue <- record:
+	case <-ctx.Done():
+		return toStatus(ctx.Err(), nil)
+	}
 	if len(record) <= smallRecord {
-		release()
-	} else if !awaitTurn() { // a job must not hold memory while its caller reads no answers
+		return nil
+	}
+	select {
+	case <-r.largeAnswered:
+		return nil
+	case <-ctx.Done():
+		return toStatus(ctx.Err(), nil)
+	}
+}
+
+func (r *relay) work() {
+	defer r.passOnPanic()
+	for r.answer(r.take()) {
+	}
+}
+
+// batch is some records in a row, or none at the end of the stream. Only its last one can be large.
+type batch struct {
+	records [][]byte
+	// turn is the lastSent of the batch before, and sent its own.
+	turn, sent chan bool
+}
+
+func (r *relay) take() batch {
+	r.taking.Lock()
+	defer r.taking.Unlock()
+	b := batch{turn: r.lastSent, sent: make(chan bool, 1)}
+	r.lastSent = b.sent
+	bytes := 0
+	for record := range r.queue {
+		b.records, bytes = append(b.records, record), bytes+len(record)
+		if len(r.queue) == 0 || len(b.records) == batchRecords || bytes > smallRecord {
+			break
+		}
+	}
+	return b
+}
+
+// answer reports whether the stream goes on.
+func (r *relay) answer(b batch) (goesOn bool) {
+	defer func() { b.sent <- goesOn }()
+	small, large := b.records, [][]byte(nil)
+	if last := len(small) - 1; last >= 0 && len(small[last]) > smallRecord {
+		small, large = small[:last], small[last:]
+	}
+	answers, err := r.encodedAnswers(small)
+	if !<-b.turn {
 		return false
 	}
-	response, err := r.respond(record)
-	if !awaitTurn() {
-		return false
+	err = r.send(answers, err)
+	if err == nil && large != nil { // only now, since a job must not hold memory while its caller reads no answers
+		err = r.send(r.encodedAnswers(large))
+		r.largeAnswered <- struct{}{}
 	}
-	if err == nil {
-		err = r.stream.SendMsg(response)
-	}
-	if err != nil {
+	switch {
+	case err != nil:
 		r.ended <- toStatus(err, nil)
+	case len(b.records) == 0:
+		r.ended <- r.receiveErr
+	default:
+		return true
 	}
-	return err == nil
+	return false
+}
+
+// encodedAnswers returns those up to the first failure.
+func (r *relay) encodedAnswers(records [][]byte) (answers [][]byte, err error) {
+	for _, record := range records {
+		response, err := r.respond(record)
+		if err != nil {
+			return answers, err
+		}
+		answer, err := proto.Marshal(response)
+		if err != nil {
+			return answers, fmt.Errorf("encoding an answer: %w", err)
+		}
+		answers = append(answers, answer)
+	}
+	return answers, nil
+}
+
+// send returns its own failure, or else the one that followed the answers.
+func (r *relay) send(answers [][]byte, failure error) error {
+	var raw emptypb.Empty
+	for _, answer := range answers {
+		raw.ProtoReflect().SetUnknown(answer)
+		if err := r.stream.SendMsg(&raw); err != nil {
+			return err
+		}
+	}
+	return failure
 }

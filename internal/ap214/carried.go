@@ -7,7 +7,6 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -18,29 +17,26 @@ const (
 	pointsProperty  = "KBL points"
 )
 
-type carriedReader struct {
-	objects slab.Of[ap214v1.CarriedObject]
-	values  slab.Of[ap214v1.CarriedValue]
-	lists   slab.Of[*ap214v1.CarriedValue]
+// carriedState has the carried objects that readProperties has found, whose values are read later.
+type carriedState struct {
+	// definitions has that of each carried object of the model.
+	definitions []part21.Index
+	objects     slab.Of[ap214v1.CarriedObject]
 }
 
-// read reads a property definition whose name has the carried prefix.
-func (c *carriedReader) read(e entity, used *representationsOf) {
-	r := e.reader
+// readCarried reads a property definition whose name has the carried prefix.
+func (r *reader) readCarried(e entity) {
 	switch e.text(0) {
 	case formatProperty:
-		r.readFormatProperty(e, used)
+		r.readFormatProperty(e, &r.properties.used)
 		return
-	case noMaterial, noDensity:
+	case noMaterial, noDensity, pointsProperty:
 		return
 	case nothingCarried:
 		r.saysNothingCarried = true
 		return
-	case pointsProperty:
-		used.each(r, e.index, r.readPointList)
-		return
 	}
-	object := c.objects.New()
+	object := r.carried.objects.New()
 	object.KblId = e.text(1)
 	object.KblClass, object.Remainder = strings.CutSuffix(e.text(0)[len(carriedPrefix):], remainderSuffix)
 	switch owner, found := e.ref(2); {
@@ -58,20 +54,30 @@ func (c *carriedReader) read(e entity, used *representationsOf) {
 		return
 	}
 	object.Key = e.become(isCarried)
-	used.each(r, e.index, func(representation entity) {
-		items := representation.params.At(1).Members()
-		if object.Value == nil {
-			object.Value = c.lists.Slice(len(items))[:0]
+	r.model.CarriedObject, r.carried.definitions = slab.Append(r.model.GetCarriedObject(), object), slab.Append(r.carried.definitions, e.index)
+}
+
+func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions []part21.Index) {
+	var values slab.Of[ap214v1.CarriedValue]
+	var lists slab.Of[*ap214v1.CarriedValue]
+	var items []part21.Index
+	for n, object := range objects {
+		if n%pollInterval == 0 && r.ctx.Err() != nil {
+			return
 		}
-		for i := range items {
-			if index, found := representation.resolve(&items[i]); found {
-				value, item := c.values.New(), r.entity(index)
+		r.properties.used.each(r, definitions[n], func(representation entity) {
+			items = representation.appendRefs(items[:0], 1)
+			if object.Value == nil {
+				object.Value = lists.Slice(len(items))[:0]
+			}
+			for _, index := range items {
+				r.decoder.Reset()
+				value, item := values.New(), r.entity(index)
 				value.Name, value.Value = item.text(0), item.text(1)
 				object.Value = append(object.Value, value)
 			}
-		}
-	})
-	r.model.CarriedObject = append(r.model.CarriedObject, object)
+		})
+	}
 }
 
 func (w *writer) writeCarriedObjects() {
@@ -85,72 +91,46 @@ func (w *writer) writeCarriedObjects() {
 	first := func() ref { return w.holder(objects[0]) }
 	w.writeFormat(first)
 	w.writePointList(first)
-	c := carriedWriter{writer: w, context: w.plainContext("")}
+	w.plainContext("")
 	if slices.ContainsFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }) {
-		c.file = w.wholeFile()
+		w.wholeFile()
 	}
+	definitions := make([]ref, len(objects))
+	w.writeEach(
+		len(objects),
+		func(i int) int { return carriedInstances(objects[i]) },
+		func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) },
+	)
 	linked := w.linkedCarriedObjects()
-	const batchSize = 1024
-	var buffer []byte
-	for batch := range slices.Chunk(objects, batchSize) {
-		definitions := make([]ref, len(batch))
-		if half := len(batch) / 2; len(batch) < batchSize {
-			c.write(w.Writer, batch, definitions)
-		} else { // these are most of the file, and their instances can be counted ahead
-			branch := w.Branch(countCarriedInstances(batch[:half]), buffer)
-			parallel.Each(2, func(i int) {
-				c.write([]*part21.Writer{w.Writer, branch}[i], batch[i*half:(i+1)*half], definitions[i*half:])
-			})
-			buffer = w.Join(branch)
-		}
-		for i, object := range batch {
-			if linked[object.GetKey()] {
-				w.refs.Put(object.GetKey(), definitions[i])
-			}
-		}
-		if w.Err() != nil {
-			return
-		}
-	}
-}
-
-// carriedWriter changes nothing in its writer, so several may work at once.
-type carriedWriter struct {
-	writer        *writer
-	context, file ref
-}
-
-func countCarriedInstances(objects []*ap214v1.CarriedObject) (count int) {
-	for _, object := range objects {
-		count++
-		if values := len(object.GetValue()); values > 0 {
-			count += values + 2
-		}
-	}
-	return count
-}
-
-// write notes the property of each object in definitions.
-func (c carriedWriter) write(out *part21.Writer, objects []*ap214v1.CarriedObject, definitions []ref) {
-	var items refs
-	var names slab.Strings
 	for i, object := range objects {
-		name, holder := names.Join(carriedPrefix, object.GetKblClass()), c.file
-		if object.GetRemainder() {
-			name = names.Join(name, remainderSuffix)
-		}
-		if key := object.GetDescribedElement(); key != "" {
-			holder = c.writer.refs.Get(key)
-		}
-		definitions[i] = out.Add("PROPERTY_DEFINITION", str(name), str(object.GetKblId()), holder)
-		items = items[:0]
-		for _, value := range object.GetValue() {
-			items = append(items, out.Add("DESCRIPTIVE_REPRESENTATION_ITEM", str(value.GetName()), str(value.GetValue())))
-		}
-		if len(items) > 0 {
-			out.Add("PROPERTY_DEFINITION_REPRESENTATION", definitions[i], out.Add("REPRESENTATION", str(""), items, c.context))
+		if linked[object.GetKey()] {
+			w.refs.Put(object.GetKey(), definitions[i])
 		}
 	}
+}
+
+// carriedInstances is how many writeCarried adds.
+func carriedInstances(object *ap214v1.CarriedObject) int {
+	if values := len(object.GetValue()); values > 0 {
+		return values + 3
+	}
+	return 1
+}
+
+func (w *writer) writeCarried(object *ap214v1.CarriedObject) (definition ref) {
+	suffix := ""
+	if object.GetRemainder() {
+		suffix = remainderSuffix
+	}
+	definition = w.Add("PROPERTY_DEFINITION", str(carriedPrefix+object.GetKblClass()+suffix), str(object.GetKblId()), w.holder(object))
+	items := make(refs, 0, 64)
+	for _, value := range object.GetValue() {
+		items = append(items, w.descriptive(value.GetName(), value.GetValue()))
+	}
+	if len(items) > 0 {
+		w.represent(definition, "", items, "")
+	}
+	return definition
 }
 
 func (w *writer) holder(object *ap214v1.CarriedObject) ref {

@@ -213,12 +213,13 @@ func (r *reader) modelCurve(s stretch, line *ap214v1.CentreLine, millimetres flo
 func (w *writer) writeCentreLines() {
 	sets := map[string]refs{}
 	var points, curves refs
+	instances := w.refs.Cursor()
 	for _, line := range w.model.GetCentreLine() {
 		curves = curves[:0]
 		for _, curve := range line.GetCurve() {
 			points = points[:0]
 			for _, key := range curve.GetControlPoint() {
-				points = append(points, w.refs.Get(key))
+				points = append(points, instances.Get(key))
 			}
 			curves = append(
 				curves,

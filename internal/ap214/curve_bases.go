@@ -92,8 +92,8 @@ func (c curveReader) spline(e entity) (s stretch, found bool) {
 }
 
 func (c curveReader) pointPosition(index part21.Index) (geom.Vector, bool) {
-	if c.points != nil && c.points[index] != nil {
-		return Position(c.points[index]), true
+	if point := c.points.get(index); point != nil {
+		return Position(point), true
 	}
 	return c.position(c.entity(index), c.millimetres)
 }
@@ -103,6 +103,7 @@ func knotsOf(e entity, degree, points int) geom.Knots {
 	switch {
 	case e.is("B_SPLINE_CURVE_WITH_KNOTS"):
 		knots := geom.Knots{Values: e.numbers(7)}
+		knots.Multiplicities = make([]int32, 0, len(knots.Values))
 		for _, multiplicity := range e.numbers(6) {
 			knots.Multiplicities = append(knots.Multiplicities, int32(multiplicity))
 		}

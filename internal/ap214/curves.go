@@ -81,6 +81,10 @@ func (c curveReader) read(e entity, depth int) (stretches []stretch) {
 		stretches = c.trimmed(e.as("REPRESENTATION_ITEM", "TRIMMED_CURVE"), depth)
 	case e.is("COMPOSITE_CURVE"):
 		stretches = c.composite(e.as("REPRESENTATION_ITEM", "COMPOSITE_CURVE"), depth)
+	case e.is("B_SPLINE_CURVE_WITH_KNOTS") && len(e.parts) == 1: // the usual curve, which needs no trimming
+		if s, found := c.spline(e); found {
+			stretches = []stretch{s}
+		}
 	default:
 		if b, found := c.basis(e, depth); found && geom.Finite(b.to) {
 			stretches = b.between(b.from, b.to)

@@ -29,7 +29,7 @@ func (r *reader) readDocumentAssignments() {
 			if owner, isShape := r.shapeOwners[item]; isShape {
 				item = owner
 			}
-			if found && len(r.targets(e.index, []part21.Index{item}, owners)) > 0 {
+			if found && r.isTarget(e.index, item, owners) {
 				assign(subKey(e.key(), n), document, item, r.roles[e.index], e.text(1))
 			}
 		}
@@ -43,7 +43,7 @@ func (r *reader) readDocumentAssignments() {
 			if target, isProxy := r.proxies[document]; isProxy {
 				document = target
 			}
-			if len(r.targets(e.index, []part21.Index{document}, anyDocumentLevel)) > 0 {
+			if r.isTarget(e.index, document, anyDocumentLevel) {
 				assign(subKey(e.key(), n+1), document, e.index, "", "")
 			}
 		}
@@ -59,7 +59,7 @@ func (r *reader) readDocumentAssignments() {
 func (r *reader) documentAt(e entity, i int) (part21.Index, bool) {
 	if index, inFile := r.file.Find(e.params.At(i).Name); inFile && e.params.At(i).Kind == part21.RefKind {
 		if target, isProxy := r.proxies[index]; isProxy {
-			return target, len(r.targets(e.index, []part21.Index{target}, anyDocumentLevel)) > 0
+			return target, r.isTarget(e.index, target, anyDocumentLevel)
 		}
 	}
 	return e.required(i, isFile)

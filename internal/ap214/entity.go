@@ -63,7 +63,21 @@ func (e entity) text(i int) string {
 }
 
 // word returns parameter i for comparing with a standard name, whatever its case and underscores.
-func (e entity) word(i int) string { return normalize(e.text(i)) }
+func (e entity) word(i int) string {
+	const mostWords = 1024 // few texts are asked for, and those often
+	text := e.text(i)
+	if text == "" {
+		return ""
+	}
+	word, isKnown := e.reader.words[text]
+	if !isKnown {
+		word = normalize(text)
+		if len(e.reader.words) < mostWords {
+			e.reader.words[text] = word
+		}
+	}
+	return word
+}
 
 func normalize(name string) string {
 	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), "_", " ")
@@ -101,8 +115,11 @@ func (e entity) resolve(value *part21.Value) (part21.Index, bool) {
 func (e entity) ref(i int) (part21.Index, bool) { return e.resolve(e.params.At(i)) }
 
 func (e entity) refs(i int) []part21.Index {
+	return e.appendRefs(make([]part21.Index, 0, len(e.params.At(i).Members())), i)
+}
+
+func (e entity) appendRefs(indexes []part21.Index, i int) []part21.Index {
 	members := e.params.At(i).Members()
-	indexes := make([]part21.Index, 0, len(members))
 	for j := range members {
 		if index, found := e.resolve(&members[j]); found {
 			indexes = append(indexes, index)
@@ -154,6 +171,9 @@ func (e entity) link(i int, kinds kind) string {
 
 // remark reports a text that the model has no place for, unless it is empty or repeats another.
 func (e entity) remark(i int, what string, others ...string) {
+	if slices.Contains(others, e.text(i)) {
+		return
+	}
 	if word := e.word(i); word != "" && !slices.ContainsFunc(others, func(other string) bool { return normalize(other) == word }) {
 		e.reader.report.Lose(diag.NotMapped, e.place(), "the %s %q is not mapped", what, e.text(i))
 	}

@@ -32,6 +32,7 @@ var formatInHeader = regexp.MustCompile(`^` + harnessData + `; KBL carried forma
 type formatState struct {
 	saysNothingCarried bool
 	written            inventory // nil if the file has none
+	present            inventory
 }
 
 func headerDescription(model *ap214v1.Model) string {
@@ -64,7 +65,7 @@ func (w *writer) writeFormat(holder func() ref) {
 	if !carries {
 		w.Add("PROPERTY_DEFINITION", str(nothingCarried), str(""), holder())
 	} else if format >= secondFormat {
-		w.writeInventory(definition)
+		w.inventory = definition
 	}
 }
 
@@ -104,7 +105,8 @@ func (r *reader) settleFormat() (isBareFormat1 bool) {
 	case format >= secondFormat && r.written == nil:
 		r.report.Warn(diag.TakenOut, diag.Place{}, "the counts of what this file carried are gone, so other losses cannot be noticed")
 	default:
-		r.written.reportLosses(r.model, r.report)
+		r.present.addNative(r.model)
+		r.written.reportLosses(r.present, r.report)
 	}
 	return format == 0 && hasOurHeader
 }

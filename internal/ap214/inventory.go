@@ -1,6 +1,7 @@
 package ap214
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
@@ -11,6 +12,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // An inventory counts what a file held when it was written, so that a reader notices what another
@@ -20,9 +22,7 @@ type inventory map[string]int
 
 const nativeClass = "native"
 
-func takeInventory(model *ap214v1.Model) inventory {
-	counts := inventory{}
-	counts.addCarried(model.GetCarriedObject())
+func (counts inventory) addNative(model *ap214v1.Model) {
 	add := func(kind string, count int) {
 		if count > 0 {
 			counts[nativeClass+"/"+kind] += count
@@ -67,7 +67,6 @@ func takeInventory(model *ap214v1.Model) inventory {
 			add("property "+strings.ToValidUTF8(name[:min(len(name), longestName)], ""), count)
 		}
 	}
-	return counts
 }
 
 func countOf(present bool) int {
@@ -77,50 +76,88 @@ func countOf(present bool) int {
 	return 0
 }
 
-// addCarried counts each KBL id once, so that a copy does not hide a loss.
-func (counts inventory) addCarried(objects []*ap214v1.CarriedObject) {
-	var fullest idmap.Map[*ap214v1.CarriedObject]
-	for _, object := range objects {
-		if known := fullest.Get(object.GetKblId()); known == nil || len(known.GetValue()) < len(object.GetValue()) {
-			fullest.Put(object.GetKblId(), object)
-		}
-	}
-	byClass := map[string]map[string]*int{}
-	for _, object := range objects {
-		if fullest.Get(object.GetKblId()) != object {
-			continue
-		}
-		counts[object.GetKblClass()]++
-		byName := byClass[object.GetKblClass()]
-		if byName == nil {
-			byName = map[string]*int{}
-			byClass[object.GetKblClass()] = byName
-		}
-		for _, value := range object.GetValue() {
-			count := byName[value.GetName()]
-			if count == nil {
-				count = new(int)
-				byName[value.GetName()] = count
+// carriedInventory counts each KBL id once, by its fullest object, so that a copy does not hide a loss.
+func carriedInventory(objects []*ap214v1.CarriedObject) inventory {
+	const worthSharing = 8192
+	counts, copies, stems := inventory{}, lesserCopies(objects), map[string]string{}
+	for _, byClass := range parallel.Map(objects, worthSharing, func(some []*ap214v1.CarriedObject) map[string]*classCount {
+		byClass := map[string]*classCount{}
+		for _, object := range some {
+			if !copies[object] {
+				entryOf(byClass, object.GetKblClass()).add(object)
 			}
-			*count++
+		}
+		return byClass
+	}) {
+		for class, count := range byClass {
+			counts[class] += count.objects
+			for name, values := range count.values {
+				if stems[name] == "" {
+					stems[name] = "/" + positionOrQualifier.ReplaceAllString(name, "")
+				}
+				counts[class+stems[name]] += *values
+			}
 		}
 	}
-	for class, byName := range byClass {
-		for name, count := range byName {
-			counts[class+"/"+positionOrQualifier.ReplaceAllString(name, "")] += *count
-		}
+	return counts
+}
+
+// lesserCopies returns the objects whose KBL id another has too, which has more values, or as many and comes first.
+func lesserCopies(objects []*ap214v1.CarriedObject) map[*ap214v1.CarriedObject]bool {
+	copies, fullest := map[*ap214v1.CarriedObject]bool{}, map[string]*ap214v1.CarriedObject{}
+	var byID idmap.Map[*ap214v1.CarriedObject]
+	for _, object := range objects {
+		byID.Queue(object.GetKblId(), object)
 	}
+	byID.Flush(func(id string, earlier, later *ap214v1.CarriedObject) {
+		fuller, lesser := cmp.Or(fullest[id], earlier), later
+		if len(fuller.GetValue()) < len(lesser.GetValue()) {
+			fuller, lesser = lesser, fuller
+		}
+		fullest[id], copies[lesser] = fuller, true
+	})
+	return copies
+}
+
+type classCount struct {
+	objects int
+	values  map[string]*int // by name
+}
+
+func (c *classCount) add(object *ap214v1.CarriedObject) {
+	if c.objects == 0 {
+		c.values = map[string]*int{}
+	}
+	c.objects++
+	for _, value := range object.GetValue() {
+		*entryOf(c.values, value.GetName())++
+	}
+}
+
+// entryOf returns the value for a key, which it adds if need be.
+func entryOf[V any](m map[string]*V, key string) *V {
+	entry := m[key]
+	if entry == nil {
+		entry = new(V)
+		m[key] = entry
+	}
+	return entry
 }
 
 var positionOrQualifier = regexp.MustCompile(`\[\d+\]| \(.*`)
 
-func (w *writer) writeInventory(definition ref) {
-	counts := takeInventory(w.model)
+// writeInventory comes late in the file, so that it is counted while the bulk is on its way.
+func (w *writer) writeInventory() {
+	if w.inventory == 0 {
+		return
+	}
+	counts := carriedInventory(w.model.GetCarriedObject())
+	counts.addNative(w.model)
 	var items refs
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		items = append(items, w.descriptive(countPrefix+name, strconv.Itoa(counts[name])))
 	}
-	w.represent(definition, "", items, "")
+	w.represent(w.inventory, "", items, "")
 }
 
 // countPrefix keeps a count from being taken for the values that it counts.
@@ -139,12 +176,12 @@ func (r *reader) readInventory(representation entity) {
 	}
 }
 
-// reportLosses compares the inventory that was written with a model, and reports each class once.
-func (counts inventory) reportLosses(model *ap214v1.Model, report *diag.Report) {
+// reportLosses compares the inventory that was written with the present one, and reports each class once.
+func (counts inventory) reportLosses(present inventory, report *diag.Report) {
 	if counts == nil || slices.Contains(report.Ignored, diag.TakenOut) {
 		return
 	}
-	present, losses := takeInventory(model), map[string][]string{}
+	losses := map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		gone := counts[name] - present[name]
 		class, what, isValue := strings.Cut(name, "/")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/idmap"
 )
 
 // AP214 spreads a part over three levels and a document over four. This file lines them up.
@@ -22,25 +23,25 @@ func (p PartLevels) Keys() []string {
 
 // EachPart visits every view of a model whose links hold, then whatever has nothing beneath it.
 func EachPart(model *ap214v1.Model, visit func(PartLevels)) {
-	items, versions := ByKey(model.GetItem()), ByKey(model.GetItemVersion())
+	items, versions := Index(model.GetItem()), Index(model.GetItemVersion())
 	views := model.GetDesignDisciplineItemDefinition()
 	for _, view := range views {
-		version := versions[view.GetAssociatedItemVersion()]
-		visit(PartLevels{items[version.GetAssociatedItem()], version, view})
+		version := versions.Get(view.GetAssociatedItemVersion())
+		visit(PartLevels{items.Get(version.GetAssociatedItem()), version, view})
 	}
 	for _, view := range views {
-		delete(versions, view.GetAssociatedItemVersion())
+		versions.Put(view.GetAssociatedItemVersion(), nil)
 	}
 	for _, version := range model.GetItemVersion() {
-		if versions[version.GetKey()] != nil {
-			visit(PartLevels{Item: items[version.GetAssociatedItem()], Version: version})
+		if versions.Get(version.GetKey()) != nil {
+			visit(PartLevels{Item: items.Get(version.GetAssociatedItem()), Version: version})
 		}
 	}
 	for _, version := range model.GetItemVersion() {
-		delete(items, version.GetAssociatedItem())
+		items.Put(version.GetAssociatedItem(), nil)
 	}
 	for _, item := range model.GetItem() {
-		if items[item.GetKey()] != nil {
+		if items.Get(item.GetKey()) != nil {
 			visit(PartLevels{Item: item})
 		}
 	}
@@ -68,22 +69,22 @@ func (d DocumentLevels) Key() string {
 // EachDocument visits every file of a model whose links hold, once for each representation that it
 // is in, then whatever has nothing beneath it.
 func EachDocument(model *ap214v1.Model, visit func(DocumentLevels)) {
-	documents, versions := ByKey(model.GetDocument()), ByKey(model.GetDocumentVersion())
+	documents, versions := Index(model.GetDocument()), Index(model.GetDocumentVersion())
 	above := func(representation *ap214v1.DocumentRepresentation, file *ap214v1.DocumentFile) DocumentLevels {
-		version := versions[representation.GetAssociatedDocumentVersion()]
-		return DocumentLevels{documents[version.GetAssociatedDocument()], version, representation, file}
+		version := versions.Get(representation.GetAssociatedDocumentVersion())
+		return DocumentLevels{documents.Get(version.GetAssociatedDocument()), version, representation, file}
 	}
-	holders := map[string][]*ap214v1.DocumentRepresentation{}
+	var holders idmap.Map[[]*ap214v1.DocumentRepresentation]
 	for _, representation := range model.GetDocumentRepresentation() {
 		for _, file := range representation.GetFile() {
-			holders[file] = append(holders[file], representation)
+			holders.Put(file, append(holders.Get(file), representation))
 		}
 	}
 	for _, file := range model.GetDocumentFile() {
-		if len(holders[file.GetKey()]) == 0 {
+		if len(holders.Get(file.GetKey())) == 0 {
 			visit(DocumentLevels{File: file})
 		}
-		for _, representation := range holders[file.GetKey()] {
+		for _, representation := range holders.Get(file.GetKey()) {
 			visit(above(representation, file))
 		}
 	}
@@ -93,18 +94,18 @@ func EachDocument(model *ap214v1.Model, visit func(DocumentLevels)) {
 		}
 	}
 	for _, representation := range model.GetDocumentRepresentation() {
-		delete(versions, representation.GetAssociatedDocumentVersion())
+		versions.Put(representation.GetAssociatedDocumentVersion(), nil)
 	}
 	for _, version := range model.GetDocumentVersion() {
-		if versions[version.GetKey()] != nil {
-			visit(DocumentLevels{Document: documents[version.GetAssociatedDocument()], Version: version})
+		if versions.Get(version.GetKey()) != nil {
+			visit(DocumentLevels{Document: documents.Get(version.GetAssociatedDocument()), Version: version})
 		}
 	}
 	for _, version := range model.GetDocumentVersion() {
-		delete(documents, version.GetAssociatedDocument())
+		documents.Put(version.GetAssociatedDocument(), nil)
 	}
 	for _, document := range model.GetDocument() {
-		if documents[document.GetKey()] != nil {
+		if documents.Get(document.GetKey()) != nil {
 			visit(DocumentLevels{Document: document})
 		}
 	}

@@ -117,8 +117,8 @@ func (r *reader) locate(index part21.Index, origin geom.Frame, target axes, pare
 		return
 	}
 	if frame := target.frame.Place(origin.Inverse()); frame.Origin.Finite() {
-		r.keepPoint(index, NewPoint(piece.GetKey()+"/location", "", frame.Origin))
-		piece.Placement = NewPlacement(r.points[index].GetKey(), frame)
+		r.points.set(index, NewPoint(piece.GetKey()+"/location", "", frame.Origin))
+		piece.Placement = NewPlacement(r.points.get(index).GetKey(), frame)
 	}
 }
 

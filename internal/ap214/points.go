@@ -5,7 +5,18 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/slab"
 )
+
+type pointState struct {
+	points byInstance[*ap214v1.CartesianPoint]
+	// listed are the points of our list whose names are not yet in listedNames.
+	listed      []part21.Index
+	listedNames idmap.Map[bool]
+	// workedOut are the points of curves that have no instance.
+	workedOut []*ap214v1.CartesianPoint
+}
 
 // Position returns the coordinates of a point.
 func Position(point *ap214v1.CartesianPoint) geom.Vector {
@@ -32,7 +43,7 @@ func (r *reader) position(e entity, millimetres float64) (geom.Vector, bool) {
 
 // point adds a cartesian_point to the model, and returns its key or "".
 func (r *reader) point(index part21.Index, millimetres float64) string {
-	if r.points == nil || r.points[index] == nil {
+	if r.points.get(index) == nil {
 		e := r.entity(index)
 		position, found := r.position(e, millimetres)
 		if !found {
@@ -42,44 +53,44 @@ func (r *reader) point(index part21.Index, millimetres float64) string {
 		if r.isListed(name) {
 			name = "" // the name is the id of the listed point, of which this is a copy
 		}
-		r.keepPoint(index, NewPoint(e.key(), name, position))
+		r.points.set(index, NewPoint(e.key(), name, position))
 	}
-	return r.points[index].GetKey()
-}
-
-func (r *reader) keepPoint(index part21.Index, point *ap214v1.CartesianPoint) {
-	if r.points == nil {
-		r.points = make([]*ap214v1.CartesianPoint, r.file.Len())
-	}
-	r.points[index] = point
+	return r.points.get(index).GetKey()
 }
 
 // sortPoints puts the points into the model in file order.
-func (r *reader) sortPoints() {
-	for _, point := range r.points {
-		if point != nil {
-			r.model.CartesianPoint = append(r.model.CartesianPoint, point)
+func (r *reader) sortPoints() { r.model.CartesianPoint = append(r.points.values(), r.workedOut...) }
+
+// pointLists returns the representations that list our points.
+func (r *reader) pointLists() (lists []*space) {
+	for _, definition := range r.properties.definitions {
+		if definition.name == pointsProperty {
+			for representation := range r.properties.used.all(definition.index) {
+				lists = append(lists, r.space(representation))
+			}
 		}
 	}
-	r.model.CartesianPoint, r.points = append(r.model.CartesianPoint, r.workedOut...), nil
+	return lists
 }
 
-func (r *reader) readPointList(representation entity) {
-	list := r.space(representation.index)
-	for _, index := range list.items {
-		r.decoder.Reset() // nothing decoded before is needed again
-		r.point(index, list.millimetres)
+func (r *reader) readListedPoints(lists []*space) {
+	for _, list := range lists {
+		for n, index := range list.items {
+			if n%pollInterval == 0 && r.ctx.Err() != nil {
+				return
+			}
+			r.decoder.Reset()
+			r.point(index, list.millimetres)
+		}
+		r.listed = append(r.listed, list.items...)
 	}
-	r.listed = append(r.listed, list.items...)
 }
 
 // isListed reports whether a point in our list of points has a name. Few files have other points, so
 // the names are collected only when one does.
 func (r *reader) isListed(name string) bool {
 	for ; len(r.listed) > 0; r.listed = r.listed[1:] {
-		if r.points != nil {
-			r.listedNames.Put(r.points[r.listed[0]].GetName(), true)
-		}
+		r.listedNames.Put(r.points.get(r.listed[0]).GetName(), true)
 	}
 	return r.listedNames.Get(name)
 }
@@ -87,8 +98,11 @@ func (r *reader) isListed(name string) bool {
 func (w *writer) writePoints() {
 	for _, point := range w.model.GetCartesianPoint() {
 		position := Position(point)
-		w.refs.Put(point.GetKey(), w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(position[:])))
+		instance := w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(position[:]))
+		w.points = slab.Append(w.points, instance)
+		w.refs.Queue(point.GetKey(), instance)
 	}
+	w.refs.Flush(nil)
 }
 
 // writePointList lists all points in a property. The schema allows no point outside a
@@ -98,15 +112,11 @@ func (w *writer) writePointList(holder func() ref) {
 	if len(points) == 0 || len(w.model.GetCarriedObject()) == 0 && len(UsedPoints(w.model)) == len(points) {
 		return
 	}
-	items := make(refs, len(points))
-	for i, point := range points {
-		items[i] = w.refs.Get(point.GetKey())
-	}
 	definition := w.Add("PROPERTY_DEFINITION", str(pointsProperty), str(""), holder())
 	w.Add(
 		"PROPERTY_DEFINITION_REPRESENTATION",
 		definition,
-		w.Add("REPRESENTATION", str(pointsProperty), items, w.geometricContext(pointsProperty, false)),
+		w.Add("REPRESENTATION", str(pointsProperty), w.points, w.geometricContext(pointsProperty, false)),
 	)
 }
 

@@ -2,6 +2,7 @@ package ap214
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 
@@ -33,74 +34,114 @@ func isValidationProperty(word string) bool { return strings.HasSuffix(word, " v
 
 // representationsOf lists the representations of property definitions. Nearly all have one.
 type representationsOf struct {
-	first []part21.Index // plus 1
+	first byInstance[part21.Index] // plus 1
 	more  map[part21.Index][]part21.Index
 }
 
 func (l *representationsOf) add(definition, representation part21.Index) {
-	if l.first[definition] == 0 {
-		l.first[definition] = representation + 1
+	if l.first.get(definition) == 0 {
+		l.first.set(definition, representation+1)
 	} else {
 		l.more[definition] = append(l.more[definition], representation)
 	}
 }
 
-func (l *representationsOf) each(r *reader, definition part21.Index, visit func(representation entity)) {
-	if l.first[definition] == 0 {
-		return
+func (l *representationsOf) all(definition part21.Index) iter.Seq[part21.Index] {
+	return func(yield func(part21.Index) bool) {
+		if first := l.first.get(definition); first != 0 && yield(first-1) {
+			slices.Values(l.more[definition])(yield)
+		}
 	}
-	one := func(index part21.Index) {
+}
+
+func (l *representationsOf) each(r *reader, definition part21.Index, visit func(representation entity)) {
+	for index := range l.all(definition) {
 		if representation := r.entity(index).as("REPRESENTATION"); representation.exists() {
 			visit(representation)
 		}
 	}
-	one(l.first[definition] - 1)
-	for _, index := range l.more[definition] {
-		one(index)
-	}
+}
+
+// propertyState is what findProperties has found.
+type propertyState struct {
+	used        representationsOf
+	definitions []definition
+}
+
+// definition is what is kept of a property definition until its owner is known.
+type definition struct {
+	index             part21.Index
+	hasOwner          bool
+	owner             uint64
+	name, description string
+}
+
+// findProperties needs nothing else of the file.
+func (r *reader) findProperties() (found *propertyState) {
+	found = &propertyState{used: representationsOf{more: map[part21.Index][]part21.Index{}}}
+	r.each(func(e entity) {
+		definition, hasDefinition := e.ref(0)
+		if representation, isInFile := e.ref(1); isInFile && hasDefinition {
+			found.used.add(definition, representation)
+		}
+	}, "PROPERTY_DEFINITION_REPRESENTATION")
+	instances := r.file.Select("PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
+	found.definitions = make([]definition, 0, len(instances))
+	r.eachOf(instances, func(e entity) {
+		e = e.as("PROPERTY_DEFINITION")
+		owner := e.params.At(2)
+		found.definitions = append(found.definitions, definition{e.index, owner.Kind == part21.RefKind, owner.Name, e.text(0), e.text(1)})
+	})
+	return found
 }
 
 func (r *reader) readProperties() {
-	used := &representationsOf{first: make([]part21.Index, r.file.Len()), more: map[part21.Index][]part21.Index{}}
-	r.each(func(e entity) {
-		definition, hasDefinition := e.ref(0)
-		if representation, found := e.ref(1); found && hasDefinition {
-			used.add(definition, representation)
-		}
-	}, "PROPERTY_DEFINITION_REPRESENTATION")
-	var carried carriedReader
-	r.each(func(e entity) {
-		e = e.as("PROPERTY_DEFINITION")
-		if strings.HasPrefix(e.text(0), carriedPrefix) {
-			carried.read(e, used)
+	params := make(part21.Values, 3)
+	for n, d := range r.properties.definitions {
+		if n%pollInterval == 0 && r.ctx.Err() != nil {
 			return
 		}
-		owner, found := e.ref(2)
-		if ofShape, isShape := r.shapeOwners[owner]; isShape && found && r.isAttribute(e, used) {
-			owner = ofShape
+		params[0], params[1] = part21.Value{Kind: part21.StringKind, Text: d.name}, part21.Value{Kind: part21.StringKind, Text: d.description}
+		params[2] = part21.Value{}
+		if d.hasOwner {
+			params[2] = part21.Value{Kind: part21.RefKind, Name: d.owner}
 		}
-		switch name := e.word(0); {
-		case !found:
-		case name == documentProperty && r.kinds[owner]&(isFile|isRepresentation) != 0:
-			used.each(r, e.index, func(representation entity) { r.readDocumentProperty(owner, representation) })
-		case name == externalDefinition && r.kinds[owner] == isFile:
-			used.each(r, e.index, func(representation entity) {
-				if view, isShape := r.viewOfShape[representation.index]; isShape {
-					r.externalShapes = append(r.externalShapes, fileOfView{owner, view})
-				}
-			})
-		case e.text(1) == pieceDescription && r.usages[owner] != nil:
-			used.each(r, e.index, func(representation entity) { r.readPieceDescription(r.usages[owner], representation) })
-		case isValidationProperty(name) || r.file.TypeOf(owner).Has("PRODUCT_DEFINITION_SHAPE", "SHAPE_ASPECT"):
-			r.shapeProperties++
-		case len(r.targets(e.index, []part21.Index{owner}, isView|anyInstance|isRepresentation|isFile)) > 0:
-			count := 0
-			used.each(r, e.index, func(representation entity) { r.readProperty(e, owner, representation, &count) })
-			if count == 0 {
-				r.readBareProperty(e, owner)
+		r.decoder.Reset()
+		r.decoded[d.index] = true
+		if e := (entity{reader: r, index: d.index, params: params}); strings.HasPrefix(d.name, carriedPrefix) {
+			r.readCarried(e)
+		} else {
+			r.readDefinition(e, &r.properties.used)
+		}
+	}
+}
+
+func (r *reader) readDefinition(e entity, used *representationsOf) {
+	owner, found := e.ref(2)
+	if ofShape, isShape := r.shapeOwners[owner]; isShape && found && r.isAttribute(e, used) {
+		owner = ofShape
+	}
+	switch name := e.word(0); {
+	case !found:
+	case name == documentProperty && r.kinds[owner]&(isFile|isRepresentation) != 0:
+		used.each(r, e.index, func(representation entity) { r.readDocumentProperty(owner, representation) })
+	case name == externalDefinition && r.kinds[owner] == isFile:
+		used.each(r, e.index, func(representation entity) {
+			if view, isShape := r.viewOfShape[representation.index]; isShape {
+				r.externalShapes = append(r.externalShapes, fileOfView{owner, view})
 			}
+		})
+	case e.text(1) == pieceDescription && r.usages[owner] != nil:
+		used.each(r, e.index, func(representation entity) { r.readPieceDescription(r.usages[owner], representation) })
+	case isValidationProperty(name) || r.file.TypeOf(owner).Has("PRODUCT_DEFINITION_SHAPE", "SHAPE_ASPECT"):
+		r.shapeProperties++
+	case r.isTarget(e.index, owner, isView|anyInstance|isRepresentation|isFile):
+		count := 0
+		used.each(r, e.index, func(representation entity) { r.readProperty(e, owner, representation, &count) })
+		if count == 0 {
+			r.readBareProperty(e, owner)
 		}
-	}, "PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
+	}
 }
 
 // isAttribute reports whether a property of a shape says something about the part or piece, as opposed to its geometry.
@@ -131,11 +172,12 @@ func (r *reader) readBareProperty(e entity, owner part21.Index) {
 
 // readProperty makes a Property of each item. Count numbers them across the representations of e.
 func (r *reader) readProperty(e entity, owner part21.Index, representation entity, count *int) {
+	name := e.word(0)
 	for _, index := range representation.refs(1) {
 		property := &ap214v1.Property{Key: subKey(e.key(), *count), DescribedElement: r.key(owner), Name: e.text(0)}
 		*count++
 		valueName, known := r.readValue(r.entity(index), representation, property)
-		switch name := e.word(0); {
+		switch {
 		case !known:
 			r.report.Lose(diag.NotMapped, r.place(index), "%s as the value of the property %q is not mapped", diag.A(r.typeName(index)), e.text(0))
 			continue
@@ -206,7 +248,7 @@ func (r *reader) readNumber(item, representation entity) (string, *ap214v1.Numer
 	switch {
 	case !found:
 	case item.is("MEASURE_REPRESENTATION_ITEM"):
-		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: r.unitKey(item.follow(2))}
+		return item.text(0), &ap214v1.NumericalValue{ValueComponent: number, UnitComponent: r.unitKeyAt(item, 2)}
 	case item.is("VALUE_REPRESENTATION_ITEM", "REAL_REPRESENTATION_ITEM", "INTEGER_REPRESENTATION_ITEM"):
 		unitEntity := strings.TrimPrefix(strings.TrimSuffix(item.params.At(1).Text, "_MEASURE"), "POSITIVE_") + "_UNIT"
 		unit := r.unitKey(r.globalUnit(representation.follow(2), unitEntity))
@@ -216,9 +258,13 @@ func (r *reader) readNumber(item, representation entity) (string, *ap214v1.Numer
 }
 
 func (w *writer) writeProperties() {
+	isReserved := map[string]bool{}
 	for _, property := range w.model.GetProperty() {
 		name, valueName := property.GetName(), cmp.Or(property.GetValueName(), property.GetName())
-		if IsReservedProperty(name) {
+		if _, isKnown := isReserved[name]; !isKnown {
+			isReserved[name] = IsReservedProperty(name)
+		}
+		if isReserved[name] {
 			w.report.Lose(diag.NotMapped, diag.Instance(property.GetKey()), "the property %q is left out: STEP reserves its name", name)
 			continue
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -58,15 +59,24 @@ type reader struct {
 	checked       bool
 	expectsShapes bool
 	keys          slab.Strings
+	// words are normalized texts, by the text.
+	words map[string]string
 	// materialTwins are by the key of their view.
 	materialTwins idmap.Map[materialTwin]
 
+	properties *propertyState
+	carried    carriedState
 	annotations
 	formatState
 	documentState
 	unitState
 	shapeState
+	pointState
 	structureState
+}
+
+func newReader(ctx context.Context, file *part21.File) *reader {
+	return &reader{ctx: ctx, file: file, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()), words: map[string]string{}}
 }
 
 // ReadOptions configure Read.
@@ -97,10 +107,8 @@ type Extras struct {
 
 // Read builds the model of a file. Faults after which it can go on are only reported.
 func Read(ctx context.Context, file *part21.File, options ReadOptions, report *diag.Report) (Contents, error) {
-	r := &reader{
-		ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, model: &ap214v1.Model{},
-		expectsShapes: options.ExpectsShapes, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
-	}
+	r := newReader(ctx, file)
+	r.decoder, r.report, r.model, r.expectsShapes = file.NewDecoder(report), report, &ap214v1.Model{}, options.ExpectsShapes
 	if err := r.checkSchema(); err != nil {
 		return Contents{}, err
 	}
@@ -109,16 +117,7 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 			return Contents{}, err
 		}
 	}
-	// Objects come before whatever links to them.
-	for _, step := range []func(){
-		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages,
-		r.readShapes, r.readProperties, r.readHeaderFormat, r.readShownNames, r.readPlacements,
-		r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
-		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
-		r.readApprovals, r.readPersonAssignments, r.readProjects,
-	} {
-		step()
-	}
+	r.readObjects()
 	solids := r.reportUnread()
 	if err := ctx.Err(); err != nil {
 		return Contents{}, err
@@ -127,6 +126,42 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 		Solids: solids, OwnSolids: r.ownSolids, HasBody: r.viewsWithBodies(), Layers: r.layersOfLine, IsBareFormat1: r.settleFormat(),
 	}
 	return Contents{r.model, extras}, r.decoder.Err()
+}
+
+// readObjects reads objects before whatever links to them. A helper takes what needs no other object, on another processor.
+func (r *reader) readObjects() {
+	helper := newReader(r.ctx, r.file)
+	helper.checked = r.checked
+	r.beside(helper, func() { helper.properties = helper.findProperties() },
+		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages, r.readShapes,
+	)
+	r.properties = helper.properties
+	lists := r.pointLists()
+	r.beside(helper, func() { helper.readListedPoints(lists) },
+		r.readProperties, r.readHeaderFormat, r.readShownNames,
+	)
+	r.pointState = helper.pointState
+	r.beside(helper, func() {
+		helper.readCarriedValues(r.model.GetCarriedObject(), r.carried.definitions)
+		r.present = carriedInventory(r.model.GetCarriedObject())
+	},
+		r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
+		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
+		r.readApprovals, r.readPersonAssignments, r.readProjects,
+	)
+}
+
+// beside runs steps while a helper does its work. The helper's findings follow those of the steps.
+func (r *reader) beside(helper *reader, work func(), steps ...func()) {
+	helper.report = r.report.Branch()
+	helper.decoder = r.decoder.Branch(helper.report)
+	parallel.Do(work, func() {
+		for _, step := range steps {
+			step()
+		}
+	})
+	r.report.Join(helper.report)
+	r.decoder.Join(helper.decoder)
 }
 
 // each visits the instances that have one of the entity names, in file order.
@@ -168,17 +203,22 @@ func (r *reader) typeName(index part21.Index) string {
 	return strings.Join(r.file.TypeOf(index).Names, " ")
 }
 
-// targets returns the keys of those items of an assignment that are of the kinds. The schema allows
-// many more, which are reported as not mapped.
+// targets returns the keys of those items of an assignment for which isTarget holds.
 func (r *reader) targets(assignment part21.Index, items []part21.Index, kinds kind) (keys []string) {
 	for _, item := range items {
-		if r.kinds[item]&kinds != 0 {
+		if r.isTarget(assignment, item, kinds) {
 			keys = append(keys, r.key(item))
-		} else if r.kinds[item] != isDropped {
-			r.report.Lose(diag.NotMapped, r.place(assignment), "%s on %s is not mapped", r.typeName(assignment), diag.A(r.typeName(item)))
 		}
 	}
 	return keys
+}
+
+// isTarget reports whether an item of an assignment is of the kinds. The schema allows many more, which are reported as not mapped.
+func (r *reader) isTarget(assignment, item part21.Index, kinds kind) bool {
+	if r.kinds[item]&kinds == 0 && r.kinds[item] != isDropped {
+		r.report.Lose(diag.NotMapped, r.place(assignment), "%s on %s is not mapped", r.typeName(assignment), diag.A(r.typeName(item)))
+	}
+	return r.kinds[item]&kinds != 0
 }
 
 // subKey is the key of object n, from 0, of several that one instance stands for.

@@ -7,22 +7,15 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 )
 
 type shapeState struct {
 	// shapeOwners lead from a product_definition_shape to its view or usage.
 	shapeOwners map[part21.Index]part21.Index
 	// viewOfShape leads from a shape representation to its view, and shapesOf back, for usages too.
-	viewOfShape map[part21.Index]part21.Index
-	shapesOf    map[part21.Index][]part21.Index
-	spaces      map[part21.Index]*space
-	points      []*ap214v1.CartesianPoint // by instance; nil until one is read
-	// listed are the points of our list whose names are not yet in listedNames.
-	listed      []part21.Index
-	listedNames idmap.Map[bool]
-	// workedOut are the points of curves that have no instance.
-	workedOut    []*ap214v1.CartesianPoint
+	viewOfShape  map[part21.Index]part21.Index
+	shapesOf     map[part21.Index][]part21.Index
+	spaces       map[part21.Index]*space
 	layersOfLine map[string][]string
 	layersOfItem map[part21.Index][]layer
 

@@ -77,22 +77,37 @@ func (w *writer) addToShape(shape *shape, name string, solids refs) {
 func (w *writer) writeBundles() {
 	lines := ByKey(w.model.GetCentreLine())
 	shape := w.shapes[lines[w.solids.Bundles[0].CentreLine].GetDescribedElement()]
+	var tubes []*tube.Tube
+	var lineOf []*ap214v1.CentreLine
 	for _, bundle := range w.solids.Bundles {
-		name := str(lines[bundle.CentreLine].GetName())
 		for _, t := range bundle.Tubes {
-			solid := w.Add("MANIFOLD_SOLID_BREP", name, w.tubeShell(t))
-			w.layers.bundles = append(w.layers.bundles, solid)
-			w.layers.add(bundle.CentreLine, solid)
-			aspect := w.Add("SHAPE_ASPECT", name, str("bundle"), shape.definition, no)
-			property := w.Add("PROPERTY_DEFINITION", str("shape for validation properties"), unset, aspect)
-			w.Add("SHAPE_DEFINITION_REPRESENTATION", property, w.Add("SHAPE_REPRESENTATION", str(""), refs{solid}, shape.context))
-			w.validationProperties(aspect, shape, t.Volume(), t.Area(), t.Centroid)
-		}
-		if w.Err() != nil {
-			return
+			tubes, lineOf = append(tubes, t), append(lineOf, lines[bundle.CentreLine])
 		}
 	}
-	w.addToShape(shape, bundlesName, w.layers.bundles)
+	solids := make(refs, len(tubes))
+	write := func(w *writer, i int) { solids[i] = w.writeTube(tubes[i], str(lineOf[i].GetName()), shape) }
+	write(w, 0) // it adds the units that all share
+	w.writeEach(len(tubes)-1, func(i int) int { return tubeInstances(tubes[i+1]) }, func(w *writer, i int) { write(w, i+1) })
+	for i, solid := range solids {
+		w.layers.add(lineOf[i].GetKey(), solid)
+	}
+	w.layers.bundles = solids
+	w.addToShape(shape, bundlesName, solids)
+}
+
+// tubeInstances is how many writeTube adds: the points of its rails, and a fixed number of others.
+func tubeInstances(t *tube.Tube) int {
+	const others = 68
+	return len(t.Rails)*len(t.Rails[0]) + others
+}
+
+func (w *writer) writeTube(t *tube.Tube, name str, shape *shape) (solid ref) {
+	solid = w.Add("MANIFOLD_SOLID_BREP", name, w.tubeShell(t))
+	aspect := w.Add("SHAPE_ASPECT", name, str("bundle"), shape.definition, no)
+	property := w.Add("PROPERTY_DEFINITION", str("shape for validation properties"), unset, aspect)
+	w.Add("SHAPE_DEFINITION_REPRESENTATION", property, w.Add("SHAPE_REPRESENTATION", str(""), refs{solid}, shape.context))
+	w.validationProperties(aspect, shape, t.Volume(), t.Area(), t.Centroid)
+	return solid
 }
 
 // validationProperties lets a CAD system check that it has read a solid rightly.

@@ -35,6 +35,16 @@ func (r *reader) unitKey(e entity) string {
 	return unit.GetKey()
 }
 
+// unitKeyAt is unitKey for the unit that parameter i points at, which is mostly known.
+func (r *reader) unitKeyAt(e entity, i int) string {
+	if index, found := r.file.Find(e.params.At(i).Name); found && e.params.At(i).Kind == part21.RefKind {
+		if key := r.units[index].GetKey(); r.unitsUsed[key] != nil {
+			return key
+		}
+	}
+	return r.unitKey(e.follow(i))
+}
+
 // inUnit returns a value in the unit with a key, or false if that measures something else.
 func (r *reader) inUnit(value *ap214v1.NumericalValue, key string) (float64, bool) {
 	from, to := r.unitsUsed[value.GetUnitComponent()], r.unitsUsed[key]

@@ -49,6 +49,9 @@ type writer struct {
 	shapes                      map[string]*shape // by the key of the view
 	solids                      Solids
 	layers                      layers
+	points                      refs
+	// inventory is the property that takes the counts, or 0.
+	inventory ref
 	// spellsForCAD is true for a format that has the spellings of shown_names.go and locations.go.
 	spellsForCAD bool
 }
@@ -67,6 +70,15 @@ type WriteOptions struct {
 
 // Write writes a model that passes Validate as a STEP file that passes the rules of AP214.
 func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) error {
+	return Begin(out, model, options, report).Finish()
+}
+
+// Begun is a STEP file that is written up to its carried objects.
+type Begun struct{ writer *writer }
+
+// Begin is the first half of Write. It asks only whether the model has carried objects. So these, and
+// the document assignments to them, may be added to and filled in until Finish.
+func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) *Begun {
 	w := &writer{
 		solids: options.Solids, spellsForCAD: formatOf(model) >= secondFormat,
 		model: model, report: report, units: ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
@@ -82,24 +94,37 @@ func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	for _, schema := range []str{"automotive_design", "AUTOMOTIVE_DESIGN_LF"} {
 		w.Add("APPLICATION_PROTOCOL_DEFINITION", str("international standard"), schema, part21.Integer(2010), w.application)
 	}
+	w.refs.Reserve(len(model.GetCartesianPoint()) + len(model.GetNextHigherAssembly()) + 3*len(model.GetItem()))
 	// Objects come before whatever links to them.
-	for _, step := range []func(){
+	w.inOrder(
 		w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
 		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
+	)
+	return &Begun{w}
+}
+
+// Finish writes the rest, and returns the first failure to write.
+func (b *Begun) Finish() error {
+	w := b.writer
+	w.inOrder(
 		w.writeCarriedObjects, w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
-		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects,
+		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects, w.writeInventory,
 		// Open CASCADE takes the last named text among the properties of a part for its material.
 		w.writeMaterials,
-	} {
-		step()
-		if w.Err() != nil {
-			break
-		}
-	}
+	)
 	if w.Cut() > 0 {
-		report.Warn(diag.BadValue, diag.Place{}, "%d texts are too long for a STEP string, and lose their end", w.Cut())
+		w.report.Warn(diag.BadValue, diag.Place{}, "%d texts are too long for a STEP string, and lose their end", w.Cut())
 	}
 	return w.Close()
+}
+
+// inOrder runs steps until writing fails.
+func (w *writer) inOrder(steps ...func()) {
+	for _, step := range steps {
+		if w.Err() == nil {
+			step()
+		}
+	}
 }
 
 // once returns the shared instance for a key, and calls write if there is none yet.
@@ -136,16 +161,4 @@ func (w *writer) all(keys []string) refs {
 		}
 	}
 	return set
-}
-
-// ByKey indexes objects of a model.
-func ByKey[T interface{ GetKey() string }](objects []T) map[string]T {
-	if len(objects) == 0 {
-		return nil
-	}
-	index := make(map[string]T, len(objects))
-	for _, object := range objects {
-		index[object.GetKey()] = object
-	}
-	return index
 }

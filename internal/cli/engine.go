@@ -40,11 +40,13 @@ func (local) convert(
 	options *mapperv1.Options,
 	onPhase func(mapperv1.Phase),
 ) (convert.Result, error) {
-	return convert.Convert(ctx, out, input, options, convert.Environment{OnPhase: onPhase, Reserve: prepareHeap})
+	env := localEnvironment()
+	env.OnPhase = onPhase
+	return convert.Convert(ctx, out, input, options, env)
 }
 
 func (local) validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error) {
-	return convert.Validate(ctx, input, options, convert.Environment{Reserve: prepareHeap})
+	return convert.Validate(ctx, input, options, localEnvironment())
 }
 
 func (local) merge(
@@ -53,15 +55,15 @@ func (local) merge(
 	original, returned io.Reader,
 	options *mapperv1.Options,
 ) (convert.Comparison, error) {
-	return convert.Merge(ctx, out, original, returned, options, convert.Environment{Reserve: prepareHeap})
+	return convert.Merge(ctx, out, original, returned, options, localEnvironment())
 }
 
 func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
-	return convert.Diff(ctx, before, after, options, convert.Environment{Reserve: prepareHeap})
+	return convert.Diff(ctx, before, after, options, localEnvironment())
 }
 
 func (local) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
-	return convert.Inspect(ctx, input, options, convert.Environment{Reserve: prepareHeap})
+	return convert.Inspect(ctx, input, options, localEnvironment())
 }
 
 func (local) Close() error { return nil }

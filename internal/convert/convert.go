@@ -31,6 +31,10 @@ type Environment struct {
 	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
 	// It may be called concurrently, and its error ends the job.
 	Foresee func(bytes int64) error
+	// OnGarbage is called when the job has let go of much of its memory, and is about to need more. It may be called concurrently.
+	OnGarbage func()
+	// IsBusy reports whether processors or memory are scarce. The job then writes nothing until it has mapped all.
+	IsBusy func() bool
 }
 
 // Result is what a job has to say, whether or not it succeeded.
@@ -57,6 +61,8 @@ type job struct {
 	ap214 *ap214v1.Model
 	// solids are written beside the model.
 	solids ap214.Solids
+	// begun is nil unless the STEP file was begun during the mapping.
+	begun *ap214.Begun
 	// header and notes are what a STEP or KBL file says of itself.
 	header part21.Header
 	notes  func() []string // nil for any other input
@@ -76,8 +82,12 @@ func Convert(ctx context.Context, out io.Writer, input io.Reader, options *mappe
 			return err
 		}
 		j.phase(mapperv1.Phase_PHASE_MAP)
+		j.mapping.Meanwhile = func(native *ap214v1.Model) { j.beginEarly(out, native) }
 		if err := j.mapTo(j.target()); err != nil {
 			return err
+		}
+		if j.begun != nil {
+			return j.begun.Finish()
 		}
 		j.phase(mapperv1.Phase_PHASE_WRITE)
 		return j.writeUnlessRefused(out)

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
+	"unsafe"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // read leaves the job with a checked model. A thorough read looks at what a conversion does not need.
@@ -79,12 +80,11 @@ func (j *job) previewKBL(input *io.SectionReader) error {
 
 func (j *job) readKBL(input *io.SectionReader) error {
 	j.summary.InputFormat = mapperv1.Format_FORMAT_KBL
-	var text strings.Builder
-	text.Grow(int(input.Size()))
-	if _, err := io.CopyBuffer(&text, input, make([]byte, min(copyBufferSize, input.Size()))); err != nil {
-		return fmt.Errorf("reading the input: %w", err)
+	text, err := readWhole(input)
+	if err != nil {
+		return err
 	}
-	container, positions, err := kbl.Read(j.ctx, text.String(), j.kblOptions(), j.report)
+	container, positions, err := kbl.Read(j.ctx, text, j.kblOptions(), j.report)
 	if err == nil {
 		j.kbl, j.locate, j.notes = container, positions.Locate, positions.Notes
 		if more := memoryToMap(kbl.Count(container).Parts, input.Size()); more > 0 {
@@ -106,13 +106,17 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	if err != nil {
 		return err
 	}
-	j.header, j.locate = file.Header, file.Locate
-	if err := j.reserve(memoryToRead(file)); err != nil {
+	j.header, j.locate = file.Header, file.Locator()
+	memory := memoryToRead(file)
+	if err := j.reserve(memory); err != nil {
 		return err
 	}
 	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
 	j.mapping.Extras = contents.Extras
+	if memory > largestStepCache && j.env.OnGarbage != nil {
+		j.env.OnGarbage()
+	}
 	return err
 }
 
@@ -143,4 +147,19 @@ func (j *job) count() {
 	}
 	s.Parts, s.Documents = uint64(len(j.ap214.GetDesignDisciplineItemDefinition())), uint64(len(j.ap214.GetDocumentFile()))
 	s.Occurrences = uint64(len(j.ap214.GetNextHigherAssembly()) + len(j.ap214.GetSpecifiedInstance()))
+}
+
+// readWhole returns an input as a text. Most of the time goes into fresh pages, which processors can share.
+func readWhole(input *io.SectionReader) (string, error) {
+	const step = 4 << 20
+	data := make([]byte, input.Size())
+	failures := make([]error, (len(data)+step-1)/step)
+	parallel.Each(len(failures), func(i int) {
+		part := data[i*step : min((i+1)*step, len(data))]
+		_, failures[i] = io.ReadFull(io.NewSectionReader(input, int64(i*step), int64(len(part))), part)
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return "", fmt.Errorf("reading the input: %w", err)
+	}
+	return unsafe.String(unsafe.SliceData(data), len(data)), nil //nolint:gosec // nothing else has the bytes
 }

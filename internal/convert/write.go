@@ -1,21 +1,20 @@
 package convert
 
 import (
-	"cmp"
 	"context"
 	"io"
 
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/spool"
 	"github.com/kblstep/kblstep/internal/version"
 )
 
 // writeUnlessRefused holds the output of a strict job back, since writing may warn too.
 func (j *job) writeUnlessRefused(out io.Writer) error {
-	counted := &countingWriter{ctx: j.ctx, out: out, count: &j.summary.OutputBytes}
+	counted := j.counted(out)
 	if !j.strict {
 		return j.write(counted)
 	}
@@ -31,13 +30,21 @@ func (j *job) writeUnlessRefused(out io.Writer) error {
 	return err
 }
 
-func (j *job) write(out io.Writer) (err error) {
-	behind := parallel.NewWriter(out)
-	defer func() { err = cmp.Or(err, behind.Close()) }()
-	return j.encode(behind)
+// beginEarly writes the native part of a STEP file while the mapping goes on, if nothing can refuse the input any more.
+func (j *job) beginEarly(out io.Writer, native *ap214v1.Model) {
+	mayBeRefused := j.strict || j.wantsSolids || j.report.Err() != nil
+	if j.summary.GetOutputFormat() != mapperv1.Format_FORMAT_STEP || mayBeRefused || j.env.IsBusy != nil && j.env.IsBusy() {
+		return
+	}
+	j.phase(mapperv1.Phase_PHASE_WRITE)
+	j.begun = ap214.Begin(j.counted(out), native, j.stepOptions(), j.report)
 }
 
-func (j *job) encode(out io.Writer) error {
+func (j *job) counted(out io.Writer) io.Writer {
+	return &countingWriter{ctx: j.ctx, out: out, count: &j.summary.OutputBytes}
+}
+
+func (j *job) write(out io.Writer) error {
 	switch j.summary.GetOutputFormat() {
 	case mapperv1.Format_FORMAT_KBL:
 		return kbl.Write(out, j.kbl, j.report)
@@ -46,13 +53,12 @@ func (j *job) encode(out io.Writer) error {
 	case mapperv1.Format_FORMAT_AP214_JSON:
 		return WriteJSON(out, j.ap214, false)
 	default:
-		return ap214.Write(
-			out,
-			j.ap214,
-			ap214.WriteOptions{System: "kblstep " + version.String(), Time: j.timeStamp(), Solids: j.solids},
-			j.report,
-		)
+		return ap214.Write(out, j.ap214, j.stepOptions(), j.report)
 	}
+}
+
+func (j *job) stepOptions() ap214.WriteOptions {
+	return ap214.WriteOptions{System: "kblstep " + version.String(), Time: j.timeStamp(), Solids: j.solids}
 }
 
 // countingWriter also fails once its context is done, which stops whoever writes.

@@ -117,7 +117,7 @@ func (r *Report) add(severity mapperv1.Severity, code Code, place Place, format 
 
 // admit counts a finding, and reports whether there is room to list it.
 func (r *Report) admit(severity mapperv1.Severity, code Code) bool {
-	t := r.count(severity, code)
+	t := r.count(severity, code, 1)
 	if t.listed >= uint64(cmp.Or(r.Limit, DefaultLimit)) {
 		t.unlisted++
 		return false
@@ -126,12 +126,12 @@ func (r *Report) admit(severity mapperv1.Severity, code Code) bool {
 	return true
 }
 
-func (r *Report) count(severity mapperv1.Severity, code Code) *tally {
+func (r *Report) count(severity mapperv1.Severity, code Code, n uint64) *tally {
 	switch severity {
 	case mapperv1.Severity_SEVERITY_ERROR:
-		r.errors++
+		r.errors += n
 	case mapperv1.Severity_SEVERITY_WARNING:
-		r.warnings++
+		r.warnings += n
 	default:
 	}
 	i := slices.IndexFunc(r.tallies, func(t tally) bool { return t.code == code && t.severity == severity })

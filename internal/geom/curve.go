@@ -47,6 +47,7 @@ func (s Spline) Reversed() Spline {
 
 // CountedKnots returns the knots as STEP writes them.
 func (s Spline) CountedKnots() (knots Knots) {
+	knots.Values, knots.Multiplicities = slices.Grow(knots.Values, len(s.Knots)), slices.Grow(knots.Multiplicities, len(s.Knots))
 	for i, knot := range s.Knots {
 		if i == 0 || knot != s.Knots[i-1] {
 			knots.Values, knots.Multiplicities = append(knots.Values, knot), append(knots.Multiplicities, 0)

@@ -5,7 +5,12 @@
 // four bytes for each, so that it stays in the cache.
 package idmap
 
-import "hash/maphash"
+import (
+	"hash/maphash"
+	"math/bits"
+
+	"github.com/kblstep/kblstep/internal/slab"
+)
 
 const (
 	// A map of up to searchedInOrder keys has no table.
@@ -18,9 +23,9 @@ var seed = maphash.MakeSeed()
 // Map maps texts to values. The zero value is empty and ready. Any number may read at once.
 type Map[V any] struct {
 	// Entries grow in blocks, so that growing copies little. The first is apart, for small maps.
-	first []entry[V]
-	rest  []*[blockSize]entry[V]
-	count uint32
+	first         []entry[V]
+	rest          []*[blockSize]entry[V]
+	count, queued uint32
 	// table is open-addressed, and its length a power of two. A slot has the number of an entry,
 	// from 1, in its low bits, and the high bits of that entry's hash above them.
 	table []uint32
@@ -43,34 +48,76 @@ func (m *Map[V]) Get(key string) V {
 
 // Lookup returns the value for a key, and whether there is one.
 func (m *Map[V]) Lookup(key string) (value V, found bool) {
-	if e, _ := m.find(key); e != nil {
-		return e.value, true
+	if number, _ := m.find(key); number != 0 {
+		return m.at(number - 1).value, true
 	}
 	return value, false
 }
 
 // Put sets the value for a key, and reports whether the key is new.
 func (m *Map[V]) Put(key string, value V) (isNew bool) {
-	e, hash := m.find(key)
-	switch {
-	case e != nil:
-		e.value = value
+	number, hash := m.find(key)
+	if number != 0 {
+		m.at(number - 1).value = value
 		return false
-	case m.count < blockSize:
-		m.first = append(m.first, entry[V]{key, value, hash})
-	default:
-		if m.count%blockSize == 0 {
-			m.rest = append(m.rest, new([blockSize]entry[V]))
-		}
-		*m.at(m.count) = entry[V]{key, value, hash}
 	}
+	m.store(m.count, entry[V]{key, value, hash})
 	m.count++
-	if m.Len() <= len(m.table)/4*3 {
+	if m.Len() <= m.room() {
 		m.enter(m.count, hash)
 	} else if m.count > searchedInOrder {
-		m.grow()
+		m.grow(2 * m.Len())
 	}
 	return true
+}
+
+// Queue is a Put that takes effect with the next Flush, before which no other Put may come. For many keys
+// that is several times quicker, since the accesses to the table then overlap.
+func (m *Map[V]) Queue(key string, value V) {
+	m.store(m.count+m.queued, entry[V]{key, value, hashOf(key)})
+	m.queued++
+}
+
+// Flush puts the queued pairs in order. It calls repeated, which may be nil, for each whose key is not new.
+func (m *Map[V]) Flush(repeated func(key string, earlier, later V)) {
+	first, end := m.count, m.count+m.queued
+	m.queued = 0
+	m.Reserve(int(end))
+	for i := first; i < end; i++ {
+		later := m.at(i)
+		if number := m.findHashed(later.key, later.hash); number != 0 {
+			earlier := m.at(number - 1)
+			if repeated != nil {
+				repeated(later.key, earlier.value, later.value)
+			}
+			earlier.value = later.value
+			continue
+		}
+		if m.count < i {
+			*m.at(m.count) = *later
+		}
+		m.count++
+		if m.table != nil {
+			m.enter(m.count, later.hash)
+		}
+	}
+}
+
+func hashOf(key string) uint32 { return uint32(maphash.String(seed, key)) }
+
+// room is the number of keys that the table can take.
+func (m *Map[V]) room() int { return len(m.table) / 4 * 3 }
+
+// store sets an entry, and drops any after it.
+func (m *Map[V]) store(i uint32, e entry[V]) {
+	if i < blockSize {
+		m.first = append(m.first[:i], e)
+		return
+	}
+	if int(i/blockSize) > len(m.rest) {
+		m.rest = append(m.rest, new([blockSize]entry[V]))
+	}
+	*m.at(i) = e
 }
 
 func (m *Map[V]) at(i uint32) *entry[V] {
@@ -80,24 +127,30 @@ func (m *Map[V]) at(i uint32) *entry[V] {
 	return &m.rest[i/blockSize-1][i%blockSize]
 }
 
-func (m *Map[V]) find(key string) (found *entry[V], hash uint32) {
+// find returns the number of the entry with a key, or 0.
+func (m *Map[V]) find(key string) (number, hash uint32) {
+	if m.table != nil {
+		hash = hashOf(key)
+	}
+	return m.findHashed(key, hash), hash
+}
+
+func (m *Map[V]) findHashed(key string, hash uint32) (number uint32) {
 	if m.table == nil {
-		for i := range m.first {
+		for i := range m.count {
 			if m.first[i].key == key {
-				return &m.first[i], 0
+				return i + 1
 			}
 		}
-		return nil, 0
+		return 0
 	}
-	hash, mask := uint32(maphash.String(seed, key)), uint32(len(m.table)-1)
+	mask := uint32(len(m.table) - 1)
 	for i := hash & mask; m.table[i] != 0; i = (i + 1) & mask {
-		if slot := m.table[i]; slot&^mask == hash&^mask {
-			if e := m.at(slot&mask - 1); e.key == key {
-				return e, hash
-			}
+		if slot := m.table[i]; slot&^mask == hash&^mask && m.at(slot&mask-1).key == key {
+			return slot & mask
 		}
 	}
-	return nil, hash
+	return 0
 }
 
 func (m *Map[V]) enter(number, hash uint32) {
@@ -109,14 +162,45 @@ func (m *Map[V]) enter(number, hash uint32) {
 	m.table[i] = hash&^mask | number
 }
 
-func (m *Map[V]) grow() {
+// grow makes a table with room for some keys.
+func (m *Map[V]) grow(keys int) {
 	if m.table == nil {
-		for i := range m.first {
-			m.first[i].hash = uint32(maphash.String(seed, m.first[i].key))
+		for i := range m.count {
+			m.first[i].hash = hashOf(m.first[i].key)
 		}
 	}
-	m.table = make([]uint32, max(4*len(m.table), 4*searchedInOrder))
+	m.table = slab.Touched[uint32](1 << bits.Len(uint(keys/3*4+4)))
 	for i := range m.count {
 		m.enter(i+1, m.at(i).hash)
 	}
+}
+
+// Reserve makes room for some keys in all, so that the table need not grow.
+func (m *Map[V]) Reserve(keys int) {
+	if keys > max(searchedInOrder, m.room()) {
+		m.grow(keys)
+	}
+}
+
+// Cursor reads a map, and is quick where keys are asked for in the order in which they were put.
+// Each goroutine needs its own.
+type Cursor[V any] struct {
+	m    *Map[V]
+	next uint32
+}
+
+// Cursor returns a new one.
+func (m *Map[V]) Cursor() Cursor[V] { return Cursor[V]{m: m} }
+
+// Get returns the value for a key, or the zero value.
+func (c *Cursor[V]) Get(key string) (value V) {
+	if c.next >= c.m.count || c.m.at(c.next).key != key {
+		number, _ := c.m.find(key)
+		if number == 0 {
+			return value
+		}
+		c.next = number - 1
+	}
+	c.next++
+	return c.m.at(c.next - 1).value
 }

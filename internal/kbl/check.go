@@ -59,8 +59,7 @@ func Check(ctx context.Context, container *kblv1.KblContainer, policy Policy, re
 		c.completeRoot(container)
 	}
 	checkAssemblyCycles(container, report)
-	checkFittings(container, report)
-	return Index{c.index, c.unforeseen}, ctx.Err()
+	return Index{c.index, c.unforeseen, checkFittings(container, report)}, ctx.Err()
 }
 
 func (c *checker) completeRoot(container *kblv1.KblContainer) {
@@ -83,11 +82,8 @@ func (c *checker) object(object schema.Object) bool {
 		c.report.Error(diag.BadClass, diag.KBL(object.ID()), "%s is abstract; one of its subclasses must be set", object.Class.Name)
 		return true
 	}
-	for _, field := range object.Class.Fields {
+	for field := range object.Class.Each(object.Present() | object.Class.Required) {
 		count := field.Len(object)
-		if count == 0 && field.Min == 0 {
-			continue
-		}
 		found := count
 		switch field.Kind {
 		case schema.Text:
@@ -207,8 +203,7 @@ func (c *checker) text(object schema.Object, field *schema.Field) {
 func (c *checker) children(object schema.Object, field *schema.Field) int {
 	count := field.Len(object)
 	if count == 0 && (c.policy.Mapped || c.report.IsLenient()) && needsOnlyText(field.Class) {
-		child := field.Class.New()
-		child.SetID(c.freeID(object.ID() + "_" + field.Name))
+		child := field.Class.New(c.freeID(object.ID() + "_" + field.Name))
 		c.index.Put(child.ID(), child)
 		field.Append(object, child)
 		count = 1

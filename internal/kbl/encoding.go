@@ -3,19 +3,22 @@ package kbl
 import (
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 
 	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']`)
 
 // toUTF8 decodes a document. Declarations are often wrong, so the bytes are asked first: text in a
 // legacy code page is hardly ever valid UTF-8.
-func toUTF8(src string, forced encoding.Encoding, report *diag.Report) (string, error) {
+func toUTF8(src string, isClean bool, forced encoding.Encoding, report *diag.Report) (string, error) {
 	if forced != nil && !charset.IsUnicode(forced) {
 		return decodeAs(src, forced, report)
 	}
@@ -25,7 +28,7 @@ func toUTF8(src string, forced encoding.Encoding, report *diag.Report) (string, 
 	}
 	declared := charset.Lookup(name)
 	legacy := declared != nil && !charset.IsUnicode(declared)
-	if utf8.ValidString(src) {
+	if isClean || utf8.ValidString(src) {
 		if forced == nil && legacy && strings.ContainsFunc(src, func(r rune) bool { return r >= utf8.RuneSelf }) {
 			report.Warn(diag.EncodingGuessed, diag.Place{Line: 1, Column: 1},
 				"the file declares %s but is valid Unicode, and is read as that; --encoding overrides this", name)
@@ -69,4 +72,24 @@ func firstInvalid(src string) int {
 		}
 	}
 	return len(src)
+}
+
+// isCleanUTF8 reports whether a text is valid, and has only characters that XML allows. It takes parts
+// that stay in a processor's cache, and so is the quick way to learn that nothing is to be reported.
+func isCleanUTF8(src string) bool {
+	const partSize = 128 << 10
+	boundary := func(part int) int {
+		offset := min(part*partSize, len(src))
+		for end := min(offset+utf8.UTFMax, len(src)); part > 0 && offset < end && !utf8.RuneStart(src[offset]); {
+			offset++
+		}
+		return offset
+	}
+	var isFaulty atomic.Bool
+	parallel.Each(len(src)/partSize+1, func(i int) {
+		if part := src[boundary(i):boundary(i+1)]; !utf8.ValidString(part) || xmlscan.CheckCharacters(part) != nil {
+			isFaulty.Store(true)
+		}
+	})
+	return !isFaulty.Load()
 }

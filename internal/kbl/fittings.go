@@ -7,6 +7,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // The slots, cavities and cores of a part are its fittings. An occurrence has one of its own for each
@@ -74,19 +75,29 @@ func (f *Fittings) Foreign(occurrence schema.Object) (foreign []schema.Object) {
 	return foreign
 }
 
-func checkFittings(container *kblv1.KblContainer, report *diag.Report) {
-	if report == nil || container.GetHarness() == nil && len(container.GetAssemblyPart()) == 0 {
-		return
+// checkFittings reports and returns the occurrences that have foreign fittings.
+func checkFittings(container *kblv1.KblContainer, report *diag.Report) (misfits []schema.Object) {
+	if container.GetHarness() == nil && len(container.GetAssemblyPart()) == 0 {
+		return nil
 	}
 	fittings := IndexFittings(container)
+	var occurrences []schema.Object
 	EachPart(schema.Of(container), func(part schema.Object) {
 		EachOccurrence(part, func(occurrence schema.Object) {
-			if foreign := fittings.Foreign(occurrence); len(foreign) > 0 {
-				target := fittings.byID.Get(foreign[0].Reference("Part"))
-				report.Warn(diag.OtherPart, diag.KBL(foreign[0].ID()),
-					"%s is of the part %s, but uses the %s %s of the part %s (%d such links); the links are kept",
-					Describe(occurrence), occurrence.Reference("Part"), target.Class.Name, target.ID(), target.part, len(foreign))
+			if len(fittingFields[occurrence.Class.Index]) > 0 {
+				occurrences = append(occurrences, occurrence)
 			}
 		})
 	})
+	misfits = slices.Concat(parallel.Map(occurrences, longList, func(some []schema.Object) []schema.Object {
+		return slices.DeleteFunc(some, func(occurrence schema.Object) bool { return len(fittings.Foreign(occurrence)) == 0 })
+	})...)
+	for _, occurrence := range misfits {
+		foreign := fittings.Foreign(occurrence)
+		target := fittings.byID.Get(foreign[0].Reference("Part"))
+		report.Warn(diag.OtherPart, diag.KBL(foreign[0].ID()),
+			"%s is of the part %s, but uses the %s %s of the part %s (%d such links); the links are kept",
+			Describe(occurrence), occurrence.Reference("Part"), target.Class.Name, target.ID(), target.part, len(foreign))
+	}
+	return misfits
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -18,19 +19,23 @@ type Index struct {
 	Objects idmap.Map[schema.Object]
 	// Unforeseen has the ids of objects that are pointed at where the schema does not expect their class.
 	Unforeseen map[string]bool
+	// Misfits are the occurrences that have fittings of another part than their own.
+	Misfits []schema.Object
 }
 
 // indexIDs fills the index. Objects whose id is missing or is no XML name get a new one.
 func (c *checker) indexIDs(root schema.Object) {
 	var unnamed []schema.Object
-	root.Walk(func(object schema.Object) {
-		id := object.ID()
-		if !xmlscan.IsNCName(id) {
-			unnamed = append(unnamed, object)
+	eachID(root, func(found foundID) {
+		if !found.isFit {
+			unnamed = slab.Append(unnamed, found.object)
 		}
-		if id != "" && !c.index.Put(id, object) {
-			c.report.Error(diag.DuplicateID, diag.KBL(id), "this %s has the id of an earlier object", object.Class.Name)
+		if found.id != "" {
+			c.index.Queue(found.id, found.object)
 		}
+	})
+	c.index.Flush(func(id string, _, later schema.Object) {
+		c.report.Error(diag.DuplicateID, diag.KBL(id), "this %s has the id of an earlier object", later.Class.Name)
 	})
 	var texts slab.Strings
 	var spelling []byte
@@ -64,6 +69,33 @@ func (c *checker) indexIDs(root schema.Object) {
 		c.index.Put(id, object)
 		c.renamed[old] = id
 	}
+}
+
+type foundID struct {
+	object schema.Object
+	id     string
+	isFit  bool
+}
+
+func idOf(object schema.Object) foundID { return foundID{object, object.ID(), IsID(object.ID())} }
+
+// eachID visits the ids of all objects in document order. Several processors fetch those of a large container.
+func eachID(root schema.Object, visit func(foundID)) {
+	if !isLarge(root) {
+		root.Walk(func(object schema.Object) { visit(idOf(object)) })
+		return
+	}
+	spans := spansOf(root)
+	fill := func(i int, ids *[]foundID) {
+		*ids = (*ids)[:0]
+		spans[i].walk(func(object schema.Object) { *ids = append(*ids, idOf(object)) })
+	}
+	_ = parallel.InOrder(len(spans), new([][]foundID), fill, func(ids *[]foundID) error {
+		for _, found := range *ids {
+			visit(found)
+		}
+		return nil
+	})
 }
 
 // Referred returns the ids that an object, or anything in it, points at.

@@ -85,7 +85,7 @@ func TestRefitPairsSlotsByTheirCavitiesAndCoresByTheirId(t *testing.T) {
 		{Id: "old_cable", Core: []*kblv1.Core{{Id: "k1", Identifier: new("red")}, {Id: "k2", Identifier: new("blue")}}},
 		{Id: "new_cable", Core: []*kblv1.Core{{Id: "k3", Identifier: new("blue")}}},
 	}
-	cable := schema.Named("Special_wire_occurrence").New()
+	cable := schema.Named("Special_wire_occurrence").New("")
 	cable.Add("Core_occurrence", &kblv1.CoreOccurrence{Part: "k1"})
 	cable.Add("Core_occurrence", &kblv1.CoreOccurrence{Part: "k2"})
 	connector, fittings := schema.Of(container.GetHarness().GetConnectorOccurrence()[0]), kbl.IndexFittings(container)

@@ -2,6 +2,7 @@ package kbl
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
@@ -101,4 +102,9 @@ func splitName(name string) (prefix, local string) {
 		return prefix, local
 	}
 	return "", name
+}
+
+// differFromRoot reports whether an element between the root and a depth has declared a prefix.
+func (n *namespaces) differFromRoot(depth int) bool {
+	return slices.ContainsFunc(n.shadowed, func(b binding) bool { return b.depth > 1 && b.depth < depth })
 }

@@ -2,10 +2,12 @@ package kbl
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // lineCounter turns offsets into places. It is quick when the offsets rise.
@@ -33,7 +35,7 @@ func placeOf(src string, offset int) diag.Place { return (&lineCounter{src: src}
 // Positions remembers where the objects of a file begin.
 type Positions struct {
 	src    string
-	starts []objectStart
+	starts [][]objectStart // runs, in file order
 }
 
 type objectStart struct {
@@ -46,7 +48,11 @@ var prologNote = regexp.MustCompile(`(?s)<!--(.*?)-->|<\?(.*?)\?>`)
 // Notes returns the first comments and processing instructions that precede the root or its first object.
 func (p *Positions) Notes() (notes []string) {
 	const mostNotes, longestProlog = 10, 16 << 10
-	end := p.starts[min(1, len(p.starts)-1)].offset
+	var first []objectStart
+	for _, run := range p.starts {
+		first = append(first, run[:min(len(run), 2-len(first))]...)
+	}
+	end := first[len(first)-1].offset
 	for _, match := range prologNote.FindAllStringSubmatch(p.src[:min(end, longestProlog)], mostNotes) {
 		if words := strings.Fields(match[1] + match[2]); len(words) > 0 && words[0] != "xml" {
 			notes = append(notes, strings.Join(words, " "))
@@ -68,10 +74,20 @@ func (p *Positions) Locate(diagnostics []*mapperv1.Diagnostic) {
 		return
 	}
 	lines := lineCounter{src: p.src}
-	for _, start := range p.starts {
+	found := parallel.Map(p.starts, 2, func(runs [][]objectStart) (found []objectStart) {
+		for _, run := range runs {
+			for _, start := range run {
+				if wanted[start.id] != nil {
+					found = append(found, start)
+				}
+			}
+		}
+		return found
+	})
+	for _, start := range slices.Concat(found...) {
 		for _, place := range wanted[start.id] {
-			found := lines.place(start.offset)
-			place.Line, place.Column = uint64(found.Line), uint64(found.Column)
+			at := lines.place(start.offset)
+			place.Line, place.Column = uint64(at.Line), uint64(at.Column)
 		}
 	}
 }

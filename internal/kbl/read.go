@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
@@ -37,33 +38,36 @@ type reader struct {
 	lines      lineCounter
 	parser     schema.Parser
 	namespaces namespaces
-	starts     []objectStart
 	texts      slab.Strings
-	// tail is nil unless a second reader is at work, and isComplete true once its result has been taken.
-	tail       *tail
-	isComplete bool
+	// starts continues the runs in earlierStarts.
+	starts        []objectStart
+	earlierStarts [][]objectStart
+	// ahead has the excerpts that have been read, and not yet reached.
+	ahead []*excerpt
 }
 
 // Read parses a KBL document that has no byte-order mark and is not UTF-16. Faults after which it
 // can go on are only reported, so the caller must look at the report too, and then call Check.
 func Read(ctx context.Context, src string, options ReadOptions, report *diag.Report) (*kblv1.KblContainer, *Positions, error) {
-	src, err := toUTF8(src, options.Encoding, report)
+	isClean := (options.Encoding == nil || charset.IsUnicode(options.Encoding)) && isCleanUTF8(src)
+	src, err := toUTF8(src, isClean, options.Encoding, report)
 	if err != nil {
 		return nil, nil, err
 	}
 	r := &reader{ctx: ctx, scanner: xmlscan.New(src, options.MaxDepth), report: report, lines: lineCounter{src: src}}
-	r.starts = make([]objectStart, 0, len(src)/bytesPerObject)
-	if fault := xmlscan.CheckCharacters(src); fault != nil {
-		return nil, nil, r.syntax(fault)
+	if !isClean {
+		if fault := xmlscan.CheckCharacters(src); fault != nil {
+			return nil, nil, r.syntax(fault)
+		}
 	}
 	container := &kblv1.KblContainer{}
-	if err := r.readInTwo(container, src, options); err != nil {
+	if err := r.document(container, src, options.MaxDepth); err != nil {
 		return nil, nil, err
 	}
-	return container, &Positions{src: src, starts: r.starts}, nil
+	return container, &Positions{src: src, starts: append(r.earlierStarts, r.starts)}, nil
 }
 
-func (r *reader) document(container *kblv1.KblContainer) error {
+func (r *reader) document(container *kblv1.KblContainer, src string, maxDepth int) error {
 	if _, fault := r.scanner.Next(); fault != nil {
 		return r.syntax(fault)
 	}
@@ -81,7 +85,8 @@ func (r *reader) document(container *kblv1.KblContainer) error {
 		r.report.Fault(diag.MissingValue, r.here(id), "KBL_container lacks its id or version_id attribute")
 	}
 	container.Id = id
-	if err := r.members(schema.Of(container), id); err != nil || r.isComplete {
+	r.readAhead(src, maxDepth)
+	if err := r.members(schema.Of(container), id); err != nil {
 		return err
 	}
 	_, fault := r.scanner.Next()
@@ -102,8 +107,8 @@ func (r *reader) members(object schema.Object, id string) error {
 			return r.syntax(fault)
 		case token == xmlscan.End:
 			return nil
-		case r.tail != nil && r.scanner.Offset == r.tail.offset && object.Class == containerClass && r.adoptTail(object):
-			return nil
+		case token == xmlscan.Start && len(r.ahead) > 0 && r.takeOver(object, &latest):
+			continue
 		case token == xmlscan.Text:
 			r.report.Lose(
 				diag.UnknownElement,
@@ -183,8 +188,7 @@ func (r *reader) member(parent schema.Object, parentID string, field *schema.Fie
 	if id == "" {
 		r.report.Fault(diag.MissingValue, r.here(parentID), "<%s> has no id attribute", field.Name)
 	}
-	child := class.New()
-	child.SetID(id)
+	child := class.New(id)
 	field.Append(parent, child)
 	return r.members(child, id)
 }

@@ -3,6 +3,7 @@ package kbl
 import (
 	"slices"
 
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/parallel"
 )
@@ -10,36 +11,34 @@ import (
 // Nearly all objects have no fault. Finding that out changes nothing, so all processors can do it,
 // and only the other objects go through the checker, which mends and reports in order.
 
-// worthSharing is the number of children for which a further processor pays.
-const worthSharing = 256
-
 // soundChildren tells for each child in a long list whether it is sound, and is nil for a short one.
 func (c *checker) soundChildren(object schema.Object, field *schema.Field) []bool {
-	if field.Len(object) < 2*worthSharing || c.renamed != nil {
+	if field.Len(object) <= longList || c.renamed != nil {
 		return nil
 	}
-	return slices.Concat(parallel.Map(field.Children(object), worthSharing, func(children []schema.Object) []bool {
-		sound := make([]bool, len(children))
-		for i, child := range children {
-			sound[i] = c.ctx.Err() != nil || c.isSound(child)
+	sound, spans := make([]bool, field.Len(object)), batches(object, field)
+	parallel.Each(len(spans), func(n int) {
+		targets := c.index.Cursor()
+		for i := spans[n].from; i < spans[n].to; i++ {
+			sound[i] = c.ctx.Err() != nil || isSound(field.At(object, i), &targets)
 		}
-		return sound
-	})...)
+	})
+	return sound
 }
 
 // isSound reports whether the checker would have nothing to say or do about an object and what is in it.
-func (c *checker) isSound(object schema.Object) bool {
-	for _, field := range object.Class.Fields {
+func isSound(object schema.Object, targets *idmap.Cursor[schema.Object]) bool {
+	for field := range object.Class.Each(object.Present() | object.Class.Required) {
 		count := field.Len(object)
-		if count < field.Min || field.Max > 0 && count > field.Max || count > 0 && !c.hasSoundValues(object, field, count) {
+		if count < field.Min || field.Max > 0 && count > field.Max || count > 0 && !hasSoundValues(object, field, count, targets) {
 			return false
 		}
 	}
 	return !object.Class.Abstract
 }
 
-func (c *checker) hasSoundValues(object schema.Object, field *schema.Field, count int) bool {
-	isBroken := func(id string) bool { return !field.Accepts(c.index.Get(id).Class) }
+func hasSoundValues(object schema.Object, field *schema.Field, count int, targets *idmap.Cursor[schema.Object]) bool {
+	isBroken := func(id string) bool { return !field.Accepts(targets.Get(id).Class) }
 	switch field.Kind {
 	case schema.Text:
 		return field.Values == nil || slices.Contains(field.Values, **field.Text(object))
@@ -49,7 +48,7 @@ func (c *checker) hasSoundValues(object schema.Object, field *schema.Field, coun
 		return !slices.ContainsFunc(*field.References(object), isBroken)
 	case schema.Child:
 		for i := range count {
-			if !c.isSound(field.At(object, i)) {
+			if !isSound(field.At(object, i), targets) {
 				return false
 			}
 		}

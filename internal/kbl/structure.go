@@ -27,7 +27,7 @@ func HoldsObjects(class *schema.Class, field *schema.Field) bool {
 
 // FieldFor returns the field in which objects of a class stand in their own right, or nil.
 func FieldFor(parent, class *schema.Class) *schema.Field {
-	for _, field := range allObjects[parent.Index] {
+	for field := range parent.Each(allObjects[parent.Index]) {
 		if class.Is(field.Class) {
 			return field
 		}
@@ -57,7 +57,7 @@ func NameElement(class *schema.Class) string {
 }
 
 // selection has, by class index, the fields that hold some kind of objects in their own right.
-type selection [][]*schema.Field
+type selection []schema.FieldSet
 
 var (
 	allObjects        = selectFields(func(*schema.Class) bool { return true })
@@ -68,17 +68,21 @@ var (
 func selectFields(wanted func(*schema.Class) bool) selection {
 	fields := make(selection, len(schema.Classes()))
 	for i, class := range schema.Classes() {
-		for _, field := range class.Fields {
-			if HoldsObjects(class, field) && wanted(field.Class) {
-				fields[i] = append(fields[i], field)
-			}
-		}
+		fields[i] = class.Select(func(field *schema.Field) bool { return HoldsObjects(class, field) && wanted(field.Class) })
 	}
 	return fields
 }
 
+// filled returns those fields of a parent that have objects.
+func (s selection) filled(parent schema.Object) schema.FieldSet {
+	if s[parent.Class.Index] == 0 {
+		return 0
+	}
+	return s[parent.Class.Index] & parent.Present()
+}
+
 func (s selection) each(parent schema.Object, visit func(schema.Object)) {
-	for _, field := range s[parent.Class.Index] {
+	for field := range parent.Class.Each(s.filled(parent)) {
 		for i := range field.Len(parent) {
 			visit(field.At(parent, i))
 		}
@@ -122,7 +126,7 @@ type Counts struct{ Parts, Occurrences int }
 func Count(container *kblv1.KblContainer) (counts Counts) {
 	EachPart(schema.Of(container), func(object schema.Object) {
 		counts.Parts++
-		for _, field := range occurrenceObjects[object.Class.Index] {
+		for field := range object.Class.Each(occurrenceObjects.filled(object)) {
 			counts.Occurrences += field.Len(object)
 		}
 	})
@@ -149,7 +153,7 @@ func IsPlaceholder(text string) bool {
 func Remove(container *kblv1.KblContainer, unwanted func(schema.Object) bool) {
 	var from func(parent schema.Object)
 	from = func(parent schema.Object) {
-		for _, field := range allObjects[parent.Class.Index] {
+		for field := range parent.Class.Each(allObjects.filled(parent)) {
 			children := slices.DeleteFunc(field.Children(parent), unwanted)
 			if len(children) < field.Len(parent) {
 				field.SetChildren(parent, children)

@@ -52,12 +52,10 @@ func StateVersion25(container *kblv1.KblContainer, isDemanded bool, report *diag
 }
 
 func fitsVersion24(container *kblv1.KblContainer) bool {
-	fits := true
-	schema.Of(container).Walk(func(object schema.Object) {
-		fits = fits && !isAmpere(object) && !isEmptySlot(object) && !slices.ContainsFunc(changedIn25[object.Class.Index],
+	return !containsObject(schema.Of(container), func(object schema.Object) bool {
+		return isAmpere(object) || isEmptySlot(object) || slices.ContainsFunc(changedIn25[object.Class.Index],
 			func(field *schema.Field) bool { return field.Len(object) > mostIn24(field) })
 	})
-	return fits
 }
 
 // mostIn24 returns how many values KBL 2.4 allows in a field that 2.5 has added or widened, and -1 for any other.

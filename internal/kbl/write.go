@@ -8,15 +8,17 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 const flushSize = 128 << 10
 
 type writer struct {
-	out    io.Writer
-	buffer []byte
-	err    error
-	report *diag.Report
+	out     io.Writer // nil for a batch, which stays in its buffer
+	buffer  []byte
+	err     error
+	report  *diag.Report
+	batches []writer
 }
 
 // Write writes a container that has passed Check with Prune, as UTF-8.
@@ -34,25 +36,51 @@ func Write(out io.Writer, container *kblv1.KblContainer, report *diag.Report) er
 }
 
 func (w *writer) members(object schema.Object, depth int) {
-	for _, field := range object.Class.Fields {
-		count := field.Len(object)
-		if field.Kind == schema.References {
-			count = min(count, 1)
-		}
-		for i := 0; i < count && w.err == nil; i++ {
-			w.indent(depth)
-			w.buffer = append(append(w.buffer, '<'), field.Name...)
-			if field.Kind == schema.Child {
-				w.child(field, field.At(object, i), depth)
-			} else {
-				w.value(object, field, i)
-			}
-			w.buffer = append(append(append(w.buffer, '<', '/'), field.Name...), '>', '\n')
+	for field := range object.Class.Each(object.Present()) {
+		switch count := field.Len(object); {
+		case field.Kind == schema.References:
+			w.elements(object, field, 0, 1, depth)
+		case field.Kind == schema.Child && count > longList && w.out != nil:
+			w.childrenInBatches(object, field, depth)
+		default:
+			w.elements(object, field, 0, count, depth)
 		}
 	}
-	if len(w.buffer) >= flushSize {
+	if len(w.buffer) >= flushSize && w.out != nil {
 		w.flush()
 	}
+}
+
+// elements writes the values of a field from one position up to another.
+func (w *writer) elements(object schema.Object, field *schema.Field, from, to, depth int) {
+	for i := from; i < to && w.err == nil; i++ {
+		w.indent(depth)
+		w.buffer = append(append(w.buffer, '<'), field.Name...)
+		if field.Kind == schema.Child {
+			w.child(field, field.At(object, i), depth)
+		} else {
+			w.value(object, field, i)
+		}
+		w.buffer = append(append(append(w.buffer, '<', '/'), field.Name...), '>', '\n')
+	}
+}
+
+// childrenInBatches writes a long list on several processors.
+func (w *writer) childrenInBatches(object schema.Object, field *schema.Field, depth int) {
+	w.flush()
+	if w.err != nil {
+		return
+	}
+	spans := batches(object, field)
+	fill := func(i int, batch *writer) {
+		batch.buffer, batch.report = batch.buffer[:0], w.report.Branch()
+		batch.elements(object, field, spans[i].from, spans[i].to, depth)
+	}
+	w.err = parallel.InOrder(len(spans), &w.batches, fill, func(batch *writer) error {
+		w.report.Join(batch.report)
+		_, err := w.out.Write(batch.buffer)
+		return err
+	})
 }
 
 func (w *writer) child(field *schema.Field, child schema.Object, depth int) {
@@ -129,7 +157,7 @@ func (w *writer) indent(depth int) {
 }
 
 func (w *writer) flush() {
-	if w.err == nil {
+	if w.err == nil && len(w.buffer) > 0 {
 		_, w.err = w.out.Write(w.buffer)
 	}
 	w.buffer = w.buffer[:0]

@@ -158,8 +158,7 @@ func (b *bindings) titleBlocksAt(source, what string, keys ...string) (blocks []
 
 // add makes an object with an id in a parent.
 func (b *bindings) add(parent schema.Object, class *schema.Class, id string) schema.Object {
-	object := class.New()
-	object.SetID(id)
+	object := class.New(id)
 	b.ids.objects.Put(id, object)
 	kbl.FieldFor(parent.Class, class).Append(parent, object)
 	return object

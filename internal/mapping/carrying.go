@@ -3,6 +3,7 @@ package mapping
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/idmap"
@@ -35,44 +36,56 @@ func (f *toAP214) readBack() (*bindings, error) {
 
 // carryTheRest maps the model back, and carries the difference. It returns the number of values.
 func (f *toAP214) carryTheRest() (int, error) {
-	back, err := f.readBack()
+	var collectors []*collector
+	var err error
+	if f.options.Meanwhile == nil || f.options.NativeOnly || len(f.model.GetCarriedObject()) < worthSharing {
+		collectors, err = f.collect()
+	} else {
+		parallel.Do(func() { collectors, err = f.collect() }, func() { f.options.Meanwhile(f.model) })
+	}
 	if err != nil {
 		return 0, err
 	}
-	sources, facts := f.sources(), f.facts()
-	collectors := parallel.Map(sources, 4096, func(part []source) *collector {
-		c := &collector{
-			differ: carry.Differ{
-				KeepID: f.index.Unforeseen,
-			},
-			facts:        facts,
-			remainders:   &f.remainders,
-			counterparts: &back.ids.objects,
-			objects:      make([]*ap214v1.CarriedObject, 0, len(part)),
-		}
-		for i := 0; i < len(part) && c.err == nil; i++ {
-			c.err = cmp.Or(f.ctx.Err(), c.carry(part[i]))
-		}
-		return c
-	})
-	f.model.CarriedObject = f.carriedContainer(len(sources))
+	objects := [][]*ap214v1.CarriedObject{f.carriedContainer()}
 	for _, c := range collectors {
 		if c.err != nil {
 			return 0, c.err
 		}
-		f.model.CarriedObject = append(f.model.CarriedObject, c.objects...)
+		objects = append(objects, c.objects)
 		for _, link := range c.links {
 			f.assign(f.documentOf.Get(link.Reference).Key(), link.owner).Source = link.Path
 		}
 	}
+	f.model.CarriedObject = slices.Concat(objects...)
 	if f.options.NativeOnly {
 		f.leaveOutCarried()
 	}
 	return countCarried(f.model), nil
 }
 
-// carriedContainer returns a list with room for more, which has the container if that has values.
-func (f *toAP214) carriedContainer(room int) []*ap214v1.CarriedObject {
+// collect finds the differences. Of the model, it changes only the remainders.
+func (f *toAP214) collect() ([]*collector, error) {
+	back, err := f.readBack()
+	if err != nil {
+		return nil, err
+	}
+	return parallel.Map(f.sources, worthSharing, func(part []source) *collector {
+		c := &collector{
+			differ:       carry.Differ{KeepID: f.index.Unforeseen},
+			facts:        f.facts,
+			remainders:   f.remainders.Cursor(),
+			counterparts: back.ids.objects.Cursor(),
+			objects:      make([]*ap214v1.CarriedObject, 0, len(part)),
+		}
+		for i := 0; i < len(part) && c.err == nil; i++ {
+			c.err = cmp.Or(f.ctx.Err(), c.carry(part[i]))
+		}
+		return c
+	}), nil
+}
+
+// carriedContainer returns a list that has the container, if that has values.
+func (f *toAP214) carriedContainer() []*ap214v1.CarriedObject {
 	values, _ := new(carry.Differ).Diff(schema.Of(f.kbl), schema.Object{})
 	if f.kbl.VersionId != nil {
 		values = append(values, &ap214v1.CarriedValue{Name: versionName, Value: *fitted(f.kbl.VersionId)})
@@ -80,18 +93,17 @@ func (f *toAP214) carriedContainer(room int) []*ap214v1.CarriedObject {
 	if f.millimetres != 1 {
 		values = append(values, &ap214v1.CarriedValue{Name: pointUnitName, Value: string(schema.AppendNumber(nil, f.millimetres))})
 	}
-	list := make([]*ap214v1.CarriedObject, 0, room+1)
 	if len(values) == 0 && f.kbl.GetId() == "" {
-		return list
+		return nil
 	}
-	return append(list, &ap214v1.CarriedObject{
+	return []*ap214v1.CarriedObject{{
 		Key:              ":container",
 		DescribedElement: f.kbl.GetHarness().GetId(),
 		KblClass:         containerClass.Name,
 		KblId:            f.kbl.GetId(),
 		Remainder:        true,
 		Value:            values,
-	})
+	}}
 }
 
 // source is a KBL object in its own right, with the view that holds it if it has no counterpart.
@@ -100,7 +112,7 @@ type source struct {
 	holder string
 }
 
-func (f *toAP214) sources() []source {
+func (f *toAP214) findSources() []source {
 	sources := make([]source, 0, f.index.Objects.Len()/2+1)
 	kbl.EachObject(schema.Of(f.kbl), func(object, holder schema.Object) {
 		if holder.Class == containerClass {
@@ -114,8 +126,8 @@ func (f *toAP214) sources() []source {
 
 // collector finds the carried objects of some sources. Several may work at once.
 type collector struct {
-	remainders   *idmap.Map[*ap214v1.CarriedObject]
-	counterparts *idmap.Map[schema.Object]
+	remainders   idmap.Cursor[*ap214v1.CarriedObject]
+	counterparts idmap.Cursor[schema.Object]
 	facts        map[string][]*ap214v1.CarriedValue
 
 	differ  carry.Differ

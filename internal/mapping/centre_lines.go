@@ -18,7 +18,8 @@ func (f *toAP214) centreLines() {
 	if f.kbl.GetHarness() == nil {
 		return
 	}
-	for _, route := range f.scene.Routes(f.report) {
+	f.report.Join(f.routeReport)
+	for _, route := range f.routes {
 		if len(route.Curves) == 0 {
 			continue
 		}

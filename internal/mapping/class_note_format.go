@@ -111,7 +111,7 @@ func (n *noteWriter) note(class string) classNote {
 	}
 	all := make([]notedClass, len(keys))
 	for i, key := range keys {
-		all[i] = n.describe(n.byKey[key])
+		all[i] = n.describe(n.byKey.Get(key))
 		for _, super := range n.supers.Get(key)[:min(len(n.supers.Get(key)), mostAncestors)] {
 			if position := slices.Index(keys, super); position > 0 {
 				all[i].Super = append(all[i].Super, position)
@@ -126,7 +126,7 @@ func (n *noteWriter) describe(class *ap214v1.GeneralClassification) notedClass {
 		return noted
 	}
 	noted := notedClass{ID: class.GetId(), Description: noteText(class.GetDescription()), Version: class.VersionId}
-	if system := n.systems[class.GetUsedClassificationSystem()]; system != nil {
+	if system := n.systems.Get(class.GetUsedClassificationSystem()); system != nil {
 		noted.System, noted.SystemDescription = new(system.GetId()), noteText(system.GetDescription())
 	}
 	if plib := class.GetPlibClassReference(); plib != nil {

@@ -51,7 +51,7 @@ func (f *toAP214) classNote(text string, o owner) {
 		association := f.classify(element, keys[0])
 		association.Definitional, association.Role = note.Definitional, note.Role
 	}
-	if element != o.own && f.sharers[element] > mostSharers {
+	if element != o.own && f.sharers.Get(element) > mostSharers {
 		role := tieRole + note.On
 		if note.Role != nil {
 			role += tieInfix + *note.Role

@@ -53,12 +53,12 @@ type forwardClasses struct {
 	edgeSeen     map[graph.Edge]bool
 	noted        map[[2]string]bool
 	// sharers counts the parts or references beneath each item, document and version, by its key.
-	sharers map[string]int
+	sharers idmap.Map[int]
 }
 
 func (f *toAP214) share(levels ...string) {
 	for _, key := range levels {
-		put(&f.sharers, key, f.sharers[key]+1)
+		f.sharers.Put(key, f.sharers.Get(key)+1)
 	}
 }
 
@@ -151,8 +151,8 @@ func (f *toAP214) classify(element, class string) *ap214v1.ClassificationAssocia
 // classIndex answers which classes the objects of a model are in.
 type classIndex struct {
 	report       *diag.Report
-	byKey        map[string]*ap214v1.GeneralClassification
-	systems      map[string]*ap214v1.ClassificationSystem
+	byKey        idmap.Map[*ap214v1.GeneralClassification]
+	systems      idmap.Map[*ap214v1.ClassificationSystem]
 	supers       idmap.Map[[]string]
 	associations idmap.Map[[]*ap214v1.ClassificationAssociation] // by the classified element
 	// understood are the associations that have become a class or type, and so need no note.
@@ -165,8 +165,8 @@ type classIndex struct {
 func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
 	x := &classIndex{
 		report:  report,
-		byKey:   ap214.ByKey(model.GetGeneralClassification()),
-		systems: ap214.ByKey(model.GetClassificationSystem()),
+		byKey:   ap214.Index(model.GetGeneralClassification()),
+		systems: ap214.Index(model.GetClassificationSystem()),
 	}
 	var edges []graph.Edge
 	var seen map[graph.Edge]bool
@@ -185,7 +185,7 @@ func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
 }
 
 func (x *classIndex) systemName(class *ap214v1.GeneralClassification) string {
-	return x.systems[class.GetUsedClassificationSystem()].GetId()
+	return x.systems.Get(class.GetUsedClassificationSystem()).GetId()
 }
 
 func (x *classIndex) isOwn(class *ap214v1.GeneralClassification) bool {
@@ -197,7 +197,7 @@ func (x *classIndex) take(system string, elements ...string) *string {
 	for _, element := range elements {
 		if association := x.first(element, system); association != nil {
 			put(&x.understood, association, true)
-			return x.byKey[association.GetAssociatedClassification()].Id
+			return x.byKey.Get(association.GetAssociatedClassification()).Id
 		}
 	}
 	return nil
@@ -210,7 +210,7 @@ func (x *classIndex) first(element, system string) *ap214v1.ClassificationAssoci
 	}
 	all := x.associations.Get(element)
 	for _, association := range all {
-		if x.systemName(x.byKey[association.GetAssociatedClassification()]) == system {
+		if x.systemName(x.byKey.Get(association.GetAssociatedClassification())) == system {
 			found = association
 			break
 		}
@@ -242,7 +242,7 @@ func (x *classIndex) inheritedClass(element string) *string {
 // takeNamed reports whether an element is in a certain class of a system.
 func (x *classIndex) takeNamed(system, id, element string) bool {
 	for _, association := range x.associations.Get(element) {
-		class := x.byKey[association.GetAssociatedClassification()]
+		class := x.byKey.Get(association.GetAssociatedClassification())
 		if class.GetId() == id && association.GetDefinitional() && x.systemName(class) == system {
 			put(&x.understood, association, true)
 			return true
@@ -277,7 +277,7 @@ func (x *classIndex) of(elements ...string) (classes []*ap214v1.GeneralClassific
 		for _, association := range x.associations.Get(element) {
 			keys, _ := x.lineage(association.GetAssociatedClassification())
 			for _, key := range keys {
-				classes = append(classes, x.byKey[key])
+				classes = append(classes, x.byKey.Get(key))
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 )
@@ -18,23 +17,18 @@ const (
 	gapFact = "distance to node"
 )
 
-// facts returns the values to record, by KBL id.
-func (f *toAP214) facts() (facts map[string][]*ap214v1.CarriedValue) {
+// findFacts returns the values to record, by KBL id.
+func (f *toAP214) findFacts() (facts map[string][]*ap214v1.CarriedValue) {
 	if f.kbl.GetHarness() == nil && len(f.kbl.GetAssemblyPart()) == 0 {
 		return nil
 	}
 	record := func(object schema.Object, fact, value string) {
 		put(&facts, object.ID(), append(facts[object.ID()], carry.Written(fact, value)))
 	}
-	fittings := kbl.IndexFittings(f.kbl)
-	kbl.EachPart(schema.Of(f.kbl), func(part schema.Object) {
-		kbl.EachOccurrence(part, func(occurrence schema.Object) {
-			if len(fittings.Foreign(occurrence)) > 0 {
-				record(occurrence, partFact, occurrence.Reference("Part"))
-			}
-		})
-	})
-	for _, gap := range f.scene.Gaps() {
+	for _, occurrence := range f.index.Misfits {
+		record(occurrence, partFact, occurrence.Reference("Part"))
+	}
+	for _, gap := range f.scene.Gaps(f.routes) {
 		record(gap.Object, gapFact, strconv.FormatFloat(gap.Millimetres, 'g', 7, 64))
 	}
 	return facts

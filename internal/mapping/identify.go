@@ -3,6 +3,7 @@ package mapping
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -27,8 +28,8 @@ type identifier struct {
 	copies map[*ap214v1.CarriedObject]bool
 	// borrowers are those that are no copy, but give a nested object an id that is taken.
 	borrowers map[*ap214v1.CarriedObject]bool
-	// claimed has the object, and its holder, that has taken a remainder.
-	claimed map[*ap214v1.CarriedObject]carrier
+	// positions has that of each carried object in the model, and so in carriers until bindCarried has closed their gaps.
+	positions map[*ap214v1.CarriedObject]int
 }
 
 // identify is the first step of the way back. Original, if not nil, has the objects of a KBL whose ids no new object may take.
@@ -53,11 +54,13 @@ func identify(
 
 func (x *identifier) indexCarried() {
 	objects := x.model.GetCarriedObject()
-	x.claimed = make(map[*ap214v1.CarriedObject]carrier, len(objects))
+	x.carriers, x.positions = make([]carrier, len(objects)), make(map[*ap214v1.CarriedObject]int, len(objects))
+	x.unclaimed.Reserve(len(objects))
+	x.ids.objects.Reserve(len(objects) + len(x.model.GetCartesianPoint()))
 	var repeated map[string]bool
-	for _, object := range objects {
-		class := schema.Lookup(object.GetKblClass())
-		if object.GetRemainder() && class == pointClass {
+	for i, object := range objects {
+		x.positions[object] = i
+		if object.GetRemainder() && object.GetKblClass() == pointClass.Name {
 			continue // the native point has the id
 		}
 		if !x.ids.reserve(object.GetKblId()) && object.GetKblId() != "" {
@@ -117,7 +120,7 @@ func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap
 	}
 	object := x.add(parent, class, id)
 	if carried != nil {
-		x.claimed[carried] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
+		x.carriers[x.positions[carried]] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
 	}
 	return mapped{object, carried != nil}
 }
@@ -148,9 +151,10 @@ func (x *identifier) bindReferences() {
 		remainder := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
 		r := &reference{x.bind(x.root, referenceClass, remainder, nativeID), d, remainder}
 		x.references = append(x.references, r)
+		alone := []*reference{r}
 		for _, key := range keys {
 			if key != "" {
-				appendTo(&x.referencesAt, key, r)
+				appendAll(&x.referencesAt, key, alone)
 			}
 		}
 	})
@@ -159,19 +163,26 @@ func (x *identifier) bindReferences() {
 // bindPoints takes a point's name for its id.
 func (x *identifier) bindPoints() {
 	var messages slab.Of[kblv1.CartesianPoint]
+	x.kbl.CartesianPoint = slices.Grow(x.kbl.GetCartesianPoint(), len(x.model.GetCartesianPoint()))
 	for _, point := range x.model.GetCartesianPoint() {
-		entry, name := kblPoint{model: point}, point.GetName()
+		entry := kblPoint{model: point}
 		if !isDerived(point) {
-			entry.id = name
-			if class := x.ids.inOriginal(name).Class; !x.mayBeID(name) || class != nil && class != pointClass {
-				entry.id = x.ids.madeUp(pointClass)
-			}
 			message := messages.New()
-			message.Id, x.kbl.CartesianPoint = entry.id, append(x.kbl.CartesianPoint, message)
-			x.ids.objects.Put(entry.id, schema.Object{Class: pointClass, Message: message})
+			entry.id = x.bindPoint(message, point.GetName())
+			x.kbl.CartesianPoint = append(x.kbl.CartesianPoint, message)
 		}
-		x.pointAt.Put(point.GetKey(), entry)
+		x.pointAt.Queue(point.GetKey(), entry)
 	}
+	x.pointAt.Flush(nil)
+}
+
+func (x *identifier) bindPoint(point *kblv1.CartesianPoint, name string) (id string) {
+	point.Id = name
+	if class := x.ids.inOriginal(name).Class; !x.mayBeID(name) || class != nil && class != pointClass {
+		point.Id = x.ids.madeUp(pointClass)
+	}
+	x.ids.objects.Put(point.GetId(), schema.Object{Class: pointClass, Message: point})
+	return point.GetId()
 }
 
 func (x *identifier) bindSignatures() {
@@ -234,19 +245,18 @@ func (x *identifier) bindSegments() {
 
 // bindCarried makes the objects that are carried whole, and lists the carriers in the order of the model.
 func (x *identifier) bindCarried() {
-	x.carriers = make([]carrier, 0, len(x.model.GetCarriedObject()))
-	for _, carried := range x.model.GetCarriedObject() {
+	for i, carried := range x.model.GetCarriedObject() {
 		class, place := schema.Lookup(carried.GetKblClass()), placeOf(carried)
 		switch {
 		case class == containerClass:
 			if !x.copies[carried] {
 				x.kbl.Id = carried.GetKblId()
-				x.carriers = append(x.carriers, carrier{carried: carried, object: x.root})
+				x.carriers[i] = carrier{carried: carried, object: x.root}
 			}
 			continue
 		case class == pointClass && carried.GetRemainder():
 			if point := x.ids.objects.Get(carried.GetKblId()); point.Class == pointClass {
-				x.claimed[carried] = carrier{carried: carried, object: point, holder: x.root}
+				x.carriers[i] = carrier{carried: carried, object: point, holder: x.root}
 			}
 		case !carried.GetRemainder():
 			parent := x.root
@@ -264,9 +274,7 @@ func (x *identifier) bindCarried() {
 			}
 			x.bind(parent, class, carried, "")
 		}
-		if c, found := x.claimed[carried]; found {
-			x.carriers = append(x.carriers, c)
-		} else {
+		if x.carriers[i].carried == nil {
 			x.report.Lose(
 				diag.ObjectDropped,
 				place,
@@ -275,6 +283,7 @@ func (x *identifier) bindCarried() {
 			)
 		}
 	}
+	x.carriers = slices.DeleteFunc(x.carriers, func(c carrier) bool { return c.carried == nil })
 }
 
 func placeOf(carried *ap214v1.CarriedObject) diag.Place {

@@ -68,9 +68,10 @@ func (x *identifier) bindPart(p *part, parent schema.Object) {
 	}
 	p.mapped = x.bind(parent, p.class, p.remainder, nativeID)
 	x.parts = append(x.parts, p)
+	alone := []*part{p}
 	for _, key := range p.Keys() {
 		if key != "" {
-			appendTo(&x.partsAt, key, p)
+			appendAll(&x.partsAt, key, alone)
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package mapping
 
 import (
+	"slices"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -8,6 +10,9 @@ import (
 )
 
 func (x *identifier) bindOccurrences() {
+	count := len(x.model.GetNextHigherAssembly()) + len(x.model.GetSpecifiedInstance())
+	x.pieces = slices.Grow(x.pieces, count)
+	x.occurrenceAt.Reserve(count)
 	for _, piece := range x.model.GetNextHigherAssembly() {
 		x.bindPiece(piece)
 	}

@@ -97,7 +97,7 @@ func (b *toKBL) propertyInstruction(object schema.Object, property *ap214v1.Prop
 
 func (b *toKBL) instruct(object schema.Object, instructionType, value string) schema.Object {
 	field := instructionField(object.Class)
-	instruction := field.Class.New()
+	instruction := field.Class.New("")
 	instruction.SetText("Instruction_type", b.texts.Copy(instructionType))
 	instruction.SetText("Instruction_value", b.texts.Copy(value))
 	field.Append(object, instruction)

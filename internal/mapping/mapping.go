@@ -10,6 +10,7 @@
 package mapping
 
 import (
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
@@ -22,6 +23,9 @@ type Options struct {
 	Profile    Profile
 	// Extras are those of the file that an AP214 model was read from.
 	Extras ap214.Extras
+	// Meanwhile, if set, may be called with a large AP214 model while its values to carry are sought. The model has carried
+	// objects, which must not be looked into. Only these, and links to them, change before ToAP214 returns.
+	Meanwhile func(native *ap214v1.Model)
 }
 
 // Format is a version of the stored format. What a file carries is the difference to what Read made

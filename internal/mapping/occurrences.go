@@ -45,10 +45,9 @@ func specifiedClass(class *schema.Class) *schema.Class {
 }
 
 type forwardStructure struct {
-	pieces      idmap.Map[*ap214v1.NextHigherAssembly] // by KBL id
-	specified   map[string]bool                        // the ids that are specified instances
-	usesOf      map[string]int                         // by the id of a part
-	pointModels idmap.Map[*ap214v1.CartesianPoint]
+	pieces    idmap.Map[*ap214v1.NextHigherAssembly] // by KBL id
+	specified map[string]bool                        // the ids that are specified instances
+	usesOf    map[string]int                         // by the id of a part
 }
 
 func (f *toAP214) occurrences() {
@@ -57,6 +56,9 @@ func (f *toAP214) occurrences() {
 		parent string
 	}
 	var members []member
+	count := kbl.Count(f.kbl).Occurrences
+	f.pieces.Reserve(count)
+	f.remainders.Reserve(f.remainders.Len() + count + len(f.kbl.GetSegment()))
 	for _, p := range f.allParts {
 		kbl.EachOccurrence(p.Object, func(object schema.Object) {
 			if kbl.IsSpecified(object.Class) {
@@ -187,15 +189,15 @@ func (b *toKBL) tellSiblingsApart() {
 
 func (b *toKBL) piece(o *occurrence) {
 	name, designator := o.piece.GetName(), o.piece.GetReferenceDesignator()
-	isNoName := saysNothing(name) || b.format == FormatOfOthers && IsNoName(name)
-	if !o.ours && isNoName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
+	needsName := !o.ours && (saysNothing(name) || b.format == FormatOfOthers && IsNoName(name))
+	if needsName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
 		name = designator
 		if saysNothing(name) {
 			name = o.piece.GetId()
 		}
 	}
 	b.nameOccurrence(o, name, o.piece.GetDescription())
-	if !saysNothing(designator) && designator != name {
+	if designator != name && !saysNothing(designator) {
 		b.alias(o.mapped, &ap214v1.AliasIdentification{Key: o.key(), AliasId: &designator, Description: single(new("reference designator"))})
 	}
 	if quantity := o.piece.GetQuantity(); quantity != nil {

@@ -69,7 +69,8 @@ func (f *toAP214) placeMembers() {
 			)
 			continue
 		}
-		outer, _ := ap214.Frame(upper.GetPlacement(), ap214.Position(f.pointModels.Get(upper.GetPlacement().GetLocation())))
+		origin, _ := f.scene.Position(upper.GetPlacement().GetLocation())
+		outer, _ := ap214.Frame(upper.GetPlacement(), origin)
 		inner := outer.Inverse().Place(frame)
 		if !samePlace(frame.Origin, outer.Place(inner).Origin) {
 			f.report.Info(

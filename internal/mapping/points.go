@@ -1,6 +1,7 @@
 package mapping
 
 import (
+	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -17,11 +18,11 @@ func (f *toAP214) points() {
 	f.scene = scene.New(f.kbl, &f.index.Objects, f.scale, f.report)
 	f.millimetres = f.scene.Millimetres
 	var points slab.Of[ap214v1.CartesianPoint]
+	f.model.CartesianPoint = slices.Grow(f.model.GetCartesianPoint(), len(f.kbl.GetCartesianPoint()))
 	for _, source := range f.kbl.GetCartesianPoint() {
 		if position := geom.FromSlice(source.GetCoordinates()).Times(f.millimetres); position.Finite() && len(source.GetCoordinates()) > 1 {
 			point := points.New()
 			point.Key, point.Name, point.X, point.Y, point.Z = source.GetId(), source.GetId(), position[0], position[1], position[2]
-			f.pointModels.Put(source.GetId(), point)
 			f.model.CartesianPoint = append(f.model.CartesianPoint, point)
 		}
 	}
@@ -58,7 +59,7 @@ func (b *bindings) newPoint(position geom.Vector, millimetres float64) string {
 }
 
 func (b *toKBL) pointID(key string) string {
-	point := b.pointAt.Get(key)
+	point := b.nextPoint.Get(key)
 	if point.id == "" {
 		point.id = b.newPoint(ap214.Position(point.model), b.millimetres)
 		b.pointAt.Put(key, point)

@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
@@ -86,9 +87,20 @@ func (r *restorer) restoreValues() {
 			}
 		}
 	}
-	for _, c := range r.carriers {
-		if !isPremise(c) && r.ctx.Err() == nil {
-			r.values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), c.place())
+	restore := func(values *carry.Restorer, carriers []carrier, points bool) {
+		for _, c := range carriers {
+			if !isPremise(c) && (c.object.Class == pointClass) == points && r.ctx.Err() == nil {
+				values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), c.place())
+			}
 		}
+	}
+	// Only a point can have several carriers, so all others can be restored side by side.
+	restore(&r.values, r.carriers, true)
+	for _, report := range parallel.Map(r.carriers, worthSharing, func(carriers []carrier) *diag.Report {
+		values := carry.Restorer{Report: r.report.Branch()}
+		restore(&values, carriers, false)
+		return values.Report
+	}) {
+		r.report.Join(report)
 	}
 }

@@ -123,7 +123,7 @@ func (r *restorer) addMissingNodes() {
 
 // checkGaps warns of the pieces and centre lines that are further from their nodes than they were.
 func (r *restorer) checkGaps() {
-	gaps := r.space.Gaps()
+	gaps := r.space.Gaps(r.space.Routes(nil))
 	if len(gaps) == 0 {
 		return
 	}
@@ -164,10 +164,13 @@ func (r *restorer) checkGaps() {
 	}
 }
 
-// renamedPoints returns the ids of the points that did not bring their own.
+// renamedPoints returns the ids of the points of a format 1 file that did not bring their own.
 func (r *restorer) renamedPoints() (ids map[string]bool) {
+	if r.format != Format1 {
+		return nil
+	}
 	for _, point := range r.model.GetCartesianPoint() {
-		if id := r.pointAt.Get(point.GetKey()).id; r.format == Format1 && id != point.GetName() {
+		if id := r.pointAt.Get(point.GetKey()).id; id != point.GetName() {
 			put(&ids, id, true)
 		}
 	}

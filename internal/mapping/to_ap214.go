@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/slab"
 )
@@ -29,7 +30,7 @@ type toAP214 struct {
 	remainders idmap.Map[*ap214v1.CarriedObject]
 	carried    slab.Of[ap214v1.CarriedObject]
 	premises
-
+	surveyed
 	forwardParts
 	forwardDocuments
 	forwardClasses
@@ -62,13 +63,49 @@ func mapNatively(
 	return f, inOrder(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
-		// Parts link to documents, and pieces to parts and points.
-		f.parts, f.occurrences,
-		// These link to parts, pieces and points, and not to each other.
-		f.titleBlocks, f.approvals, f.centreLines,
+		func() { f.together(f.structure, f.survey) },
+		f.centreLines,
 		// Any step above may have put one class under another, and cycles show only in the whole.
 		f.classHierarchy,
 	)
+}
+
+func (f *toAP214) structure() {
+	_ = inOrder(f.ctx, // its caller looks at the context too
+		// Parts link to documents, and pieces to parts and points.
+		f.parts, f.occurrences,
+		// These link to parts, pieces and points, and not to each other.
+		f.titleBlocks, f.approvals,
+	)
+}
+
+// surveyed is what later steps need of the KBL alone.
+type surveyed struct {
+	routes      []scene.Route
+	routeReport *diag.Report
+	facts       map[string][]*ap214v1.CarriedValue
+	sources     []source
+}
+
+func (f *toAP214) survey() {
+	if len(f.kbl.GetSegment()) > 0 {
+		f.routeReport = f.report.Branch()
+		f.routes = f.scene.Routes(f.routeReport)
+	}
+	f.facts, f.sources = f.findFacts(), f.findSources()
+}
+
+// worthSharing is the number of objects for which a further processor pays.
+const worthSharing = 2048
+
+// together runs two steps that do not depend on each other, side by side if the container is large.
+func (f *toAP214) together(first, second func()) {
+	if f.index.Objects.Len() < worthSharing {
+		first()
+		second()
+		return
+	}
+	parallel.Do(first, second)
 }
 
 // inOrder runs steps until the context is done.
@@ -94,6 +131,6 @@ func (f *toAP214) remainder(object schema.Object, holder string) *ap214v1.Carrie
 	carried.Key, carried.DescribedElement = f.key(object.ID(), carriedSuffix), holder
 	carried.KblClass, carried.KblId, carried.Remainder = object.Class.Name, object.ID(), true
 	f.remainders.Put(object.ID(), carried)
-	f.model.CarriedObject = append(f.model.CarriedObject, carried)
+	f.model.CarriedObject = slab.Append(f.model.GetCarriedObject(), carried)
 	return carried
 }

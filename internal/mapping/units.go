@@ -145,7 +145,7 @@ type kblUnit struct {
 // newUnitReader makes the units that the KBL had the ones to return to.
 func newUnitReader(bound *bindings, units []*kblv1.Unit) unitReader {
 	r := unitReader{bindings: bound, byKey: ap214.ByKey(bound.model.GetUnit())}
-	if bound.format >= Format2 { // of several that mean the same, the choice must not depend on the order of the file
+	if bound.format >= Format2 && len(units) > 1 { // of several that mean the same, the choice must not depend on the order of the file
 		units = slices.SortedFunc(slices.Values(units), func(a, b *kblv1.Unit) int { return strings.Compare(a.GetId(), b.GetId()) })
 	}
 	for _, unit := range slices.Backward(units) {

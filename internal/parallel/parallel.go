@@ -13,6 +13,9 @@ import (
 // mostWorkers is where memory bandwidth ends the gain.
 const mostWorkers = 4
 
+// mostParts is enough to keep all workers busy though parts differ in cost.
+const mostParts = 8 * mostWorkers
+
 // Workers returns how many processors Map and Each use at most.
 func Workers() int { return min(runtime.GOMAXPROCS(0), mostWorkers) }
 
@@ -21,7 +24,7 @@ func Map[T, R any](list []T, minimum int, work func(part []T) R) []R {
 	if len(list) < 2*minimum {
 		return []R{work(list)}
 	}
-	results := make([]R, min(len(list)/minimum, Workers()))
+	results := make([]R, min(len(list)/minimum, mostParts))
 	Each(len(results), func(i int) { results[i] = work(list[i*len(list)/len(results) : (i+1)*len(list)/len(results)]) })
 	return results
 }
@@ -29,6 +32,10 @@ func Map[T, R any](list []T, minimum int, work func(part []T) R) []R {
 // Each calls work with each number below count, in any order. A panic in it is raised in the caller,
 // whose recovery can then see it.
 func Each(count int, work func(i int)) {
+	if count == 1 {
+		work(0)
+		return
+	}
 	panics := make([]error, min(count, Workers()))
 	var next atomic.Int64
 	var workers sync.WaitGroup
@@ -48,4 +55,9 @@ func Each(count int, work func(i int)) {
 	if cause := errors.Join(panics...); cause != nil {
 		panic(cause)
 	}
+}
+
+// Do runs steps that do not depend on each other, as Each does.
+func Do(steps ...func()) {
+	Each(len(steps), func(i int) { steps[i]() })
 }

@@ -36,17 +36,11 @@ func (s *Scene) PieceGaps() (gaps []Gap) {
 	return gaps
 }
 
-// Gaps returns the pieces that are not at their node, and the segments whose curves miss one of theirs.
-func (s *Scene) Gaps() []Gap {
+// Gaps returns the pieces that are not at their node, and those of some routes whose curves miss one of theirs.
+func (s *Scene) Gaps(routes []Route) []Gap {
 	gaps := s.PieceGaps()
-	for _, segment := range s.Container.GetSegment() {
-		switch fit := s.fitCurves(segment); {
-		case !fit.usable:
-		case fit.unclamped.Millimetres < fit.clamped.Millimetres:
-			gaps = append(gaps, fit.unclamped)
-		default:
-			gaps = append(gaps, fit.clamped)
-		}
+	for _, route := range routes {
+		gaps = append(gaps, route.gap)
 	}
 	return slices.DeleteFunc(gaps, func(gap Gap) bool { return gap.Millimetres <= NodeTolerance || !geom.Finite(gap.Millimetres) })
 }

@@ -2,11 +2,13 @@ package scene
 
 import (
 	"math"
+	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // KBL gives a curve no knots, and writers differ: some mean a clamped curve, which ends at its outer
@@ -22,6 +24,8 @@ type Route struct {
 	// Curves is empty if the segment has neither usable curves nor two nodes that are apart.
 	Curves  []Curve
 	Clamped bool
+	// gap is how far the curves end from a node, in the reading that fits best. It is zero if they are unusable.
+	gap Gap
 }
 
 // Curve is a B-spline with even knots.
@@ -45,12 +49,20 @@ type curveFit struct {
 	clamped, unclamped Gap
 }
 
+func (fit curveFit) leastGap() Gap {
+	switch {
+	case !fit.usable:
+		return Gap{}
+	case fit.unclamped.Millimetres < fit.clamped.Millimetres:
+		return fit.unclamped
+	default:
+		return fit.clamped
+	}
+}
+
 // Routes returns a route for each segment, in order.
 func (s *Scene) Routes(report *diag.Report) []Route {
-	fits := make([]curveFit, len(s.Container.GetSegment()))
-	for i, segment := range s.Container.GetSegment() {
-		fits[i] = s.fitCurves(segment)
-	}
+	fits := s.fits()
 	lead, routes := clampedLead(fits), make([]Route, len(fits))
 	for i, fit := range fits {
 		routes[i] = s.route(fit, lead, report)
@@ -72,11 +84,7 @@ func (s *Scene) WritesUnclamped() bool { return s.clampedLead() < 0 }
 
 func (s *Scene) clampedLead() int {
 	if s.knownLead == nil {
-		var fits []curveFit
-		for _, segment := range s.Container.GetSegment() {
-			fits = append(fits, s.fitCurves(segment))
-		}
-		s.knownLead = new(clampedLead(fits))
+		s.knownLead = new(clampedLead(s.fits()))
 	}
 	return *s.knownLead
 }
@@ -99,14 +107,26 @@ func degreeOf(curve *kblv1.BSplineCurve) int {
 	return int(min(curve.GetDegree(), int64(len(curve.GetControlPoints())-1)))
 }
 
+// fits returns one for each segment, in order.
+func (s *Scene) fits() []curveFit {
+	const worthSharing = 256
+	return slices.Concat(parallel.Map(s.Container.GetSegment(), worthSharing, func(segments []*kblv1.Segment) []curveFit {
+		fits := make([]curveFit, len(segments))
+		for i, segment := range segments {
+			fits[i] = s.fitCurves(segment)
+		}
+		return fits
+	})...)
+}
+
 func (s *Scene) fitCurves(segment *kblv1.Segment) curveFit {
 	fit := curveFit{segment: segment}
-	var clampedEnds, unclampedEnds []geom.Vector
-	points := make([]geom.Vector, 0, 16)
+	clampedEnds, unclampedEnds := make([]geom.Vector, 0, 8), make([]geom.Vector, 0, 8)
+	points, objects := make([]geom.Vector, 0, 32), s.Objects.Cursor()
 	for _, curve := range segment.GetCenterCurve() {
 		points = points[:0]
 		for _, id := range curve.GetControlPoints() {
-			position, found := s.Position(id)
+			position, found := s.positionOf(objects.Get(id))
 			if !found {
 				return fit
 			}
@@ -142,7 +162,7 @@ func (s *Scene) widestGap(segment *kblv1.Segment, ends []geom.Vector) Gap {
 
 func (s *Scene) route(fit curveFit, clampedLead int, report *diag.Report) Route {
 	segment := fit.segment
-	route, place := Route{Segment: segment, Clamped: true}, diag.KBL(segment.GetId())
+	route, place := Route{Segment: segment, Clamped: true, gap: fit.leastGap()}, diag.KBL(segment.GetId())
 	start, hasStart := s.NodePosition(segment.GetStartNode())
 	end, hasEnd := s.NodePosition(segment.GetEndNode())
 	nodesApart := hasStart && hasEnd && start != end

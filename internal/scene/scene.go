@@ -82,8 +82,10 @@ func (s *Scene) Length(value *kblv1.NumericalValue) (float64, bool) {
 }
 
 // Position returns where the point with an id is, or false if there is none with finite coordinates.
-func (s *Scene) Position(id string) (geom.Vector, bool) {
-	point, _ := s.Objects.Get(id).Message.(*kblv1.CartesianPoint)
+func (s *Scene) Position(id string) (geom.Vector, bool) { return s.positionOf(s.Objects.Get(id)) }
+
+func (s *Scene) positionOf(object schema.Object) (geom.Vector, bool) {
+	point, _ := object.Message.(*kblv1.CartesianPoint)
 	position := geom.FromSlice(point.GetCoordinates()).Times(s.Millimetres)
 	return position, len(point.GetCoordinates()) > 1 && position.Finite()
 }

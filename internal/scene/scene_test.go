@@ -63,7 +63,8 @@ func TestDiameters(t *testing.T) {
 
 func TestGaps(t *testing.T) {
 	text := testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), "<Referenced_components>x_lamp<", "<Referenced_components>x_holder<")
-	gaps := sceneOf(t, text, nil).Gaps()
+	s := sceneOf(t, text, nil)
+	gaps := s.Gaps(s.Routes(nil))
 	if len(gaps) != 1 || gaps[0].Object.ID() != "x_holder" || math.Abs(gaps[0].Millimetres-300) > 1e-9 {
 		t.Errorf("got %v", gaps)
 	}

@@ -6,7 +6,7 @@ import "strings"
 
 // Blocks start small, so that a one-object record pays little, and double up to a bound.
 const (
-	firstBlock = 4
+	firstBlock = 1
 	lastBlock  = 1024
 )
 
@@ -81,4 +81,20 @@ func (s *Strings) reserve(n int) {
 		s.block.Reset()
 		s.block.Grow(size)
 	}
+}
+
+// Touched returns n zero values, for a table that is read before it is written. The first write to a fresh page
+// that has only been read interrupts all processors, so this one writes first.
+func Touched[T any](n int) []T {
+	values := make([]T, n)
+	clear(values)
+	return values
+}
+
+// Append is append for a list that may grow long. That leaves four times the list as garbage, and this only once as much.
+func Append[T any](list []T, value T) []T {
+	if len(list) == cap(list) {
+		list = append(make([]T, 0, max(2*len(list), 1)), list...)
+	}
+	return append(list, value)
 }

@@ -111,7 +111,7 @@ func concrete(class *schema.Class) (classes []*schema.Class) {
 }
 
 func (b *builder) object(class *schema.Class, depth int) schema.Object {
-	object := class.New()
+	object := class.New("")
 	b.objects = append(b.objects, object)
 	object.SetID(strings.ToLower(class.Name) + strconv.Itoa(len(b.objects)))
 	for _, field := range class.Fields {

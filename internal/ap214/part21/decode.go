@@ -2,19 +2,22 @@ package part21
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
-// A decoder caches blocks of the file. Instances that belong together mostly lie together.
+// A decoder caches blocks of the file, a power of two of them. Instances that belong together mostly lie together.
 const (
-	blockSize   = 16 << 10
-	cacheBlocks = 512
+	blockSize    = 16 << 10
+	cacheBlocks  = 512
+	branchBlocks = 32
 )
 
 var errEdition3 = errors.New("it refers to another file or to a constant; those references of Part 21 edition 3 are not supported")
@@ -23,21 +26,25 @@ var errEdition3 = errors.New("it refers to another file or to a constant; those 
 type Decoder struct {
 	file     *File
 	report   *diag.Report
-	cache    [cacheBlocks]block
+	cache    []block
 	err      error
 	reserved int64
 	current  Index
 	faulty   map[Index]bool
 	hasLone  map[Index]bool // the instances whose lone apostrophe has been reported
 
-	values  Values // of finished lists, since Reset
-	pending Values // of the lists being read
+	// levels has the values since Reset by their depth, so that those of a list lie together.
+	levels []Values
+	// recent has first parameters by their hash. They are mostly names, of which there are few.
+	recent  [1024]string
 	parts   []Part
 	texts   slab.Strings
 	joined  []byte // a statement that spans blocks
 	oneLine []byte // a statement without its line ends
 	decoded []byte
-	guessed bool
+	// guessedAt is the first instance for which the encoding was guessed.
+	guessedAt         Index
+	guessed, isBranch bool
 }
 
 type block struct {
@@ -47,20 +54,40 @@ type block struct {
 
 // NewDecoder returns a decoder that sends faults to report.
 func (f *File) NewDecoder(report *diag.Report) *Decoder {
-	return &Decoder{file: f, report: report, hasLone: map[Index]bool{}}
+	return &Decoder{file: f, report: report, hasLone: map[Index]bool{}, cache: make([]block, cacheBlocks)}
 }
 
 // Reset reuses the memory of all parts and values decoded so far. Their strings stay valid.
-func (d *Decoder) Reset() { d.values, d.parts = d.values[:0], d.parts[:0] }
+func (d *Decoder) Reset() {
+	d.parts = d.parts[:0]
+	for depth := range d.levels {
+		d.levels[depth] = d.levels[depth][:0]
+	}
+}
+
+// Branch returns a decoder for instances that lie together, to be used beside this one until Join.
+func (d *Decoder) Branch(report *diag.Report) *Decoder {
+	branch := d.file.NewDecoder(report)
+	branch.cache, branch.isBranch = branch.cache[:branchBlocks], true
+	return branch
+}
+
+// Join takes over the failure of a branch, and what is reported only once for a file.
+func (d *Decoder) Join(branch *Decoder) {
+	d.err = cmp.Or(d.err, branch.err)
+	if branch.guessed {
+		d.noteGuess(branch.guessedAt)
+	}
+}
 
 // Err returns the first failure to read the file or to reserve memory, after which instances decode as empty.
 func (d *Decoder) Err() error { return d.err }
 
 // Decode parses an instance. One with a syntax error is reported once, and has no parts.
 func (d *Decoder) Decode(i Index) []Part {
-	statement := d.read(d.file.entries.at(i))
+	statement := d.read(*d.file.offsets.at(i), int64(d.file.entries.at(i).length))
 	if len(statement) > blockSize {
-		d.reserve(statement)
+		d.prepareFor(statement)
 	}
 	if d.err != nil {
 		return nil
@@ -86,23 +113,29 @@ func (d *Decoder) Decode(i Index) []Part {
 	return parts
 }
 
-func (d *Decoder) reserve(statement []byte) {
-	const perValue = 200 // a Value in two growing lists
-	needed := int64(3*len(statement) + perValue*bytes.Count(statement, []byte{','}))
-	if reserve := d.file.options.Reserve; reserve != nil && needed > d.reserved && d.err == nil {
-		d.err, d.reserved = reserve(needed-d.reserved), needed
+// prepareFor makes room for a long statement, which mostly is one long list.
+func (d *Decoder) prepareFor(statement []byte) {
+	const perValue = 200 // a Value in a growing list
+	values := bytes.Count(statement, []byte{','})
+	if needed := int64(3*len(statement) + perValue*values); needed > d.reserved && d.err == nil {
+		d.err, d.reserved = d.file.reserve(needed-d.reserved), needed
+	}
+	if d.err == nil && len(d.levels) > 1 {
+		if cap(d.levels[1])-len(d.levels[1]) < values {
+			d.levels[1] = slab.Touched[Value](max(values, 2*cap(d.levels[1])))[:0] // the lists so far keep their memory
+		}
 	}
 }
 
-func (d *Decoder) read(e *entry) []byte {
-	start, length := e.offset%blockSize, int64(e.length)
+func (d *Decoder) read(offset, length int64) []byte {
+	start := offset % blockSize
 	if start+length > blockSize {
 		d.joined = append(d.joined[:0], make([]byte, length)...)
-		d.fill(d.joined, e.offset)
+		d.fill(d.joined, offset)
 		return d.joined
 	}
-	cached := &d.cache[e.offset/blockSize%cacheBlocks]
-	if first := e.offset - start; cached.data == nil || cached.start != first {
+	cached := &d.cache[offset/blockSize&int64(len(d.cache)-1)]
+	if first := offset - start; cached.data == nil || cached.start != first {
 		if cached.data == nil {
 			cached.data = make([]byte, min(blockSize, d.file.size))
 		}
@@ -124,18 +157,17 @@ func (d *Decoder) fill(buffer []byte, offset int64) {
 // parse reads the simple or complex entity at pos. The statement has no line ends.
 func (d *Decoder) parse(statement []byte, pos int) ([]Part, error) {
 	first := len(d.parts)
-	d.pending = d.pending[:0]
 	isComplex := pos < len(statement) && statement[pos] == '('
 	if isComplex {
 		pos = skipBlank(statement, pos+1)
 	}
 	for more := true; more; more = isComplex && pos < len(statement) && statement[pos] != ')' {
-		end := keywordEnd(statement, pos)
-		params, next, err := d.list(statement, skipBlank(statement, end))
+		name, end := d.entityName(statement, pos)
+		params, next, err := d.list(statement, skipBlank(statement, end), 0)
 		if err != nil {
 			return nil, err
 		}
-		d.parts = append(d.parts, Part{Entity: d.entityName(statement[pos:end]), Params: params})
+		d.parts = append(d.parts, Part{Entity: name, Params: params})
 		pos = skipBlank(statement, next)
 	}
 	if isComplex {
@@ -147,26 +179,33 @@ func (d *Decoder) parse(statement []byte, pos int) ([]Part, error) {
 	return d.parts[first:len(d.parts):len(d.parts)], nil
 }
 
-func (d *Decoder) entityName(spelling []byte) string {
+// entityName reads the keyword at pos.
+func (d *Decoder) entityName(statement []byte, pos int) (name string, end int) {
 	if d.file.Len() > 0 {
 		for _, name := range d.file.TypeOf(d.current).Names {
-			if name == string(spelling) {
-				return name
+			if opensWith(statement[pos:], name) {
+				return name, pos + len(name)
 			}
 		}
 	}
-	return strings.ToUpper(string(spelling))
+	end = keywordEnd(statement, pos)
+	return strings.ToUpper(string(statement[pos:end])), end
 }
 
 // list reads the list at pos. Open has bounded its depth.
-func (d *Decoder) list(statement []byte, pos int) (Values, int, error) {
+func (d *Decoder) list(statement []byte, pos, depth int) (Values, int, error) {
 	if pos >= len(statement) || statement[pos] != '(' {
 		return nil, 0, unexpected(statement, pos, `"("`)
 	}
-	first := len(d.pending)
+	if depth == len(d.levels) {
+		d.levels = append(d.levels, nil)
+	}
+	first := len(d.levels[depth])
 	pos = skipBlank(statement, pos+1)
 	for more := pos >= len(statement) || statement[pos] != ')'; more; {
-		end, err := d.value(statement, pos)
+		d.levels[depth] = append(d.levels[depth], Value{})
+		last := len(d.levels[depth]) - 1
+		end, err := d.value(&d.levels[depth][last], statement, pos, depth, depth == 0 && last == first)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -178,29 +217,18 @@ func (d *Decoder) list(statement []byte, pos int) (Values, int, error) {
 			return nil, 0, unexpected(statement, pos, `"," or ")"`)
 		}
 	}
-	start := len(d.values)
-	d.values, d.pending = append(d.values, d.pending[first:]...), d.pending[:first]
-	return d.values[start:len(d.values):len(d.values)], pos + 1, nil
+	return slices.Clip(d.levels[depth][first:]), pos + 1, nil
 }
 
-// value appends the value at pos to d.pending, and returns its end.
-func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
+// value reads the one at pos, and returns its end.
+func (d *Decoder) value(value *Value, statement []byte, pos, depth int, isFirst bool) (end int, err error) {
 	if pos >= len(statement) {
 		return 0, unexpected(statement, pos, "a value")
 	}
-	var value Value
 	switch c := statement[pos]; {
 	case c == '\'':
-		closing, hasLone := scanString(statement, pos)
-		end = closing + 1
-		if end > len(statement) {
-			return 0, errors.New("a string is not closed")
-		}
-		value = Value{Kind: StringKind, Text: d.text(statement[pos+1 : end-1])}
-		if hasLone && !d.hasLone[d.current] {
-			d.hasLone[d.current] = true
-			d.warn(diag.StepSyntax, fmt.Sprintf("an apostrophe is not doubled; the text is read as %.80q", value.Text))
-		}
+		value.Kind = StringKind
+		value.Text, end, err = d.string(statement, pos, isFirst)
 	case c == '#':
 		var ok bool
 		value.Kind = RefKind
@@ -213,7 +241,7 @@ func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
 		}
 	case c == '(':
 		value.Kind = ListKind
-		value.List, end, err = d.list(statement, pos)
+		value.List, end, err = d.list(statement, pos, depth+1)
 	case c == '$':
 		end = pos + 1
 	case c == ',' || c == ')': // some writers leave a parameter out instead of writing "$"
@@ -223,20 +251,19 @@ func (d *Decoder) value(statement []byte, pos int) (end int, err error) {
 	case c == '@' || c == '<':
 		return 0, errEdition3
 	case c == '"' || c == '.' && keywordEnd(statement, pos+1) > pos+1:
-		value, end, err = d.delimited(statement, pos)
+		*value, end, err = d.delimited(statement, pos)
 	case keywordEnd(statement, pos) > pos:
 		var inner Values
 		nameEnd := keywordEnd(statement, pos)
-		inner, end, err = d.list(statement, skipBlank(statement, nameEnd))
-		value = *inner.At(0)
+		inner, end, err = d.list(statement, skipBlank(statement, nameEnd), depth+1)
+		*value = *inner.At(0)
 		if value.Kind == NumberKind {
-			value.Text = strings.ToUpper(d.texts.Make(statement[pos:nameEnd]))
+			value.Text = strings.ToUpper(d.recentText(statement[pos:nameEnd]))
 		}
 	default:
 		value.Kind = NumberKind
 		value.Number, end, err = parseNumber(statement, pos)
 	}
-	d.pending = append(d.pending, value)
 	return end, err
 }
 
@@ -249,6 +276,6 @@ func (d *Decoder) delimited(statement []byte, pos int) (Value, int, error) {
 	if statement[pos] == '"' {
 		return Value{Kind: BinaryKind}, pos + length + 2, nil
 	}
-	text := d.texts.Make(statement[pos+1 : pos+1+length])
+	text := d.recentText(statement[pos+1 : pos+1+length])
 	return Value{Kind: EnumKind, Text: strings.ToValidUTF8(strings.ToUpper(text), "?")}, pos + length + 2, nil
 }

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/kblstep/kblstep/internal/decimal"
 )
 
 // longestString is the most bytes that Part 21 allows a string, with its escapes and apostrophes.
@@ -80,7 +82,7 @@ func appendString(out []byte, text string, forCAD bool) []byte {
 func appendReal(out []byte, number float64) []byte {
 	start := len(out)
 	if size := math.Abs(number); size == 0 || 1e-7 <= size && size < 1e15 {
-		out = strconv.AppendFloat(out, number, 'f', -1, 64)
+		out = decimal.Append(out, number)
 		if bytes.IndexByte(out[start:], '.') < 0 {
 			out = append(out, '.')
 		}

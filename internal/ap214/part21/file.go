@@ -6,14 +6,15 @@
 package part21
 
 import (
-	"io"
 	"reflect"
 	"slices"
 	"strconv"
+	"sync"
 
 	"golang.org/x/text/encoding"
 
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/slab"
 )
 
 // Options configure Open.
@@ -46,13 +47,21 @@ type Index int32
 type File struct {
 	Header Header
 
-	source  io.ReaderAt
-	size    int64
-	options Options
-	entries entryList
-	types   []*Type
-	dense   []Index // by name, plus 1; nil if the names are too scattered
-	sparse  map[uint64]Index
+	positions
+	size      int64
+	options   Options
+	entries   column[entry]
+	types     []*Type
+	reserving sync.Mutex
+}
+
+func (f *File) reserve(bytes int64) error {
+	if f.options.Reserve == nil {
+		return nil
+	}
+	f.reserving.Lock()
+	defer f.reserving.Unlock()
+	return f.options.Reserve(bytes)
 }
 
 // Type is a set of entity names that some instance has.
@@ -62,6 +71,8 @@ type Type struct {
 	// Instances are in file order.
 	Instances []Index
 	spelling  string
+	// follower is the kind of the instance after the latest one of this type.
+	follower int32
 }
 
 // Has reports whether the type includes one of the entity names.
@@ -76,32 +87,9 @@ func (t *Type) Has(names ...string) bool {
 
 type entry struct {
 	name   uint64
-	offset int64
 	length uint32
 	kind   int32 // into File.types
 }
-
-// entryList grows in blocks, so that growing copies nothing.
-type entryList struct {
-	blocks [][]entry
-	count  int
-	spare  [][]entry // blocks to use before any is made
-}
-
-const entryBlock = 1 << 12
-
-func (l *entryList) add(e entry) {
-	if l.count%entryBlock == 0 {
-		if len(l.spare) == 0 {
-			l.spare = append(l.spare, make([]entry, entryBlock))
-		}
-		l.blocks, l.spare = append(l.blocks, l.spare[0]), l.spare[1:]
-	}
-	l.blocks[l.count/entryBlock][l.count%entryBlock] = e
-	l.count++
-}
-
-func (l *entryList) at(i Index) *entry { return &l.blocks[i/entryBlock][i%entryBlock] }
 
 // Len is the number of instances.
 func (f *File) Len() int { return f.entries.count }
@@ -121,18 +109,6 @@ func (f *File) Number(i Index) uint64 { return f.entries.at(i).name }
 // AppendName appends the name of an instance.
 func (f *File) AppendName(out []byte, i Index) []byte {
 	return strconv.AppendUint(append(out, '#'), f.entries.at(i).name, 10)
-}
-
-// Find returns the instance with a name.
-func (f *File) Find(name uint64) (Index, bool) {
-	if f.dense == nil {
-		i, found := f.sparse[name]
-		return i, found
-	}
-	if name >= uint64(len(f.dense)) {
-		return 0, false
-	}
-	return f.dense[name] - 1, f.dense[name] != 0
 }
 
 // Select returns the instances that have one of the entity names, in file order. The caller must
@@ -171,7 +147,7 @@ func (f *File) listInstances() {
 
 func (f *File) indexNames(highest uint64, report *diag.Report) {
 	if highest < uint64(4*f.Len()+1024) {
-		f.dense = make([]Index, highest+1)
+		f.dense = slab.Touched[Index](int(highest) + 1)
 	} else {
 		f.sparse = make(map[uint64]Index, f.Len())
 	}

@@ -30,6 +30,8 @@ type indexer struct {
 	kinds    map[string]int32
 	spelling []byte
 	window   []byte
+	// latest is the type of the latest instance.
+	latest *Type
 	// position is where the next statement is looked for.
 	position int64
 	// isAhead is true for an indexer that has begun in the middle of the file. It stops at all but sound instances.
@@ -38,7 +40,7 @@ type indexer struct {
 
 // Open indexes a file. Faults in the input are reported, and the error is then diag.ErrRefused.
 func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, report *diag.Report) (*File, error) {
-	file := &File{source: source, size: size, options: options}
+	file := &File{positions: positions{source: source}, size: size, options: options}
 	x := newIndexer(file, report)
 	if err := x.indexInParts(ctx); err != nil {
 		return nil, err
@@ -106,7 +108,11 @@ func (x *indexer) statements(data []byte, limit int64) error {
 			x.position = offset
 			return nil
 		}
-		end, outcome := statementEnd(data, start, x.file.options.MaxDepth)
+		if length := x.usualInstance(data[start:], offset); length > 0 {
+			x.position = offset + int64(length) + 1
+			continue
+		}
+		end, outcome := statementEnd(data, start, x.file.options.MaxDepth, false)
 		var err error
 		switch {
 		case outcome == incomplete:
@@ -179,9 +185,43 @@ func (x *indexer) instance(statement []byte, offset int64) error {
 	if !known {
 		kind = x.newKind(string(x.spelling))
 	}
-	file.entries.add(entry{name: name, offset: offset, length: uint32(len(statement)), kind: kind})
-	x.highest = max(x.highest, name)
+	x.add(entry{name: name, length: uint32(len(statement)), kind: kind}, offset)
 	return nil
+}
+
+func (x *indexer) add(e entry, offset int64) {
+	x.file.offsets.add(offset)
+	x.file.entries.add(e)
+	x.highest, x.latest = max(x.highest, e.name), x.file.types[e.kind]
+}
+
+// usualInstance is the quick way for a sound, simple instance of a known type. It returns the length
+// of the one that data begins with, or 0 if that is any other statement.
+func (x *indexer) usualInstance(data []byte, offset int64) (length int) {
+	if x.section != inData || x.latest == nil || len(data) == 0 || data[0] != '#' || x.file.Len() == math.MaxInt32-1 {
+		return 0
+	}
+	name, body, ok := splitInstance(data)
+	if !ok {
+		return 0
+	}
+	kind := x.latest.follower
+	if !opensWith(data[body:], x.file.types[kind].spelling) {
+		if kind, ok = x.kinds[string(data[body:keywordEnd(data, body)])]; !ok {
+			return 0
+		}
+	}
+	t := x.file.types[kind]
+	if len(t.Names) > 1 || !opensWith(data[body:], t.spelling) {
+		return 0
+	}
+	length, outcome := statementEnd(data, body+len(t.spelling), x.file.options.MaxDepth, true)
+	if outcome != wellFormed {
+		return 0
+	}
+	x.latest.follower = kind
+	x.add(entry{name: name, length: uint32(length), kind: kind}, offset)
+	return length
 }
 
 func (x *indexer) newKind(spelling string) int32 {

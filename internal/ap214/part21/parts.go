@@ -52,7 +52,7 @@ func (x *indexer) indexersAhead() (ahead []*indexer) {
 		sample, offset := make([]byte, blockSize), size/count*i
 		n, _ := x.file.source.ReadAt(sample, offset)
 		if match := betweenInstances.FindIndex(sample[:n]); match != nil {
-			part := newIndexer(&File{source: x.file.source, size: size, options: x.file.options}, nil)
+			part := newIndexer(&File{positions: positions{source: x.file.source}, size: size, options: x.file.options}, nil)
 			part.isAhead, part.section, part.position = true, inData, offset+int64(match[1])-1
 			ahead = append(ahead, part)
 		}
@@ -69,13 +69,11 @@ func (x *indexer) adopt(part *indexer) {
 			kinds[i] = x.newKind(t.spelling)
 		}
 	}
-	entries := &x.file.entries
-	for n, block := range part.file.entries.blocks {
-		for _, e := range block[:min(entryBlock, part.file.Len()-n*entryBlock)] {
-			e.kind = kinds[e.kind]
-			entries.add(e)
-		}
-		entries.spare = append(entries.spare, block)
+	for i := range Index(part.file.Len()) {
+		e := part.file.entries.at(i)
+		e.kind = kinds[e.kind]
 	}
+	x.file.entries.takeOver(&part.file.entries)
+	x.file.offsets.takeOver(&part.file.offsets)
 	x.position, x.highest = part.position, max(x.highest, part.highest)
 }

@@ -38,8 +38,9 @@ func skipBlank(data []byte, pos int) int {
 }
 
 // statementEnd returns the position of the semicolon that ends the statement at start, or of the fault.
-func statementEnd(data []byte, start, maxDepth int) (int, shape) {
-	depth, equals := 0, false
+// Equals is true if its equals sign lies before start.
+func statementEnd(data []byte, start, maxDepth int, equals bool) (int, shape) {
+	depth := 0
 	for pos := start; pos < len(data); pos++ {
 		c := data[pos]
 		if !structural[c] {
@@ -84,9 +85,11 @@ func stringEnd(data []byte, start int) int {
 // scanString is stringEnd, and tells whether the string has an apostrophe that is not doubled.
 func scanString(data []byte, start int) (end int, hasLone bool) {
 	for pos := start + 1; pos < len(data); pos++ {
-		if data[pos] != '\'' {
-			continue
+		length := bytes.IndexByte(data[pos:], '\'')
+		if length < 0 {
+			break
 		}
+		pos += length
 		next := skipLineEnds(data, pos+1)
 		doubled := next < len(data) && data[next] == '\''
 		switch {

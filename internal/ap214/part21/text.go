@@ -2,6 +2,9 @@ package part21
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
+	"hash/maphash"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -26,18 +29,43 @@ var plain = func() (table [256]bool) {
 	return table
 }()
 
+// string reads the one at pos, and returns its end.
+func (d *Decoder) string(statement []byte, pos int, isOftenRepeated bool) (text string, end int, err error) {
+	closing := pos + 1
+	for closing < len(statement) && plain[statement[closing]] {
+		closing++
+	}
+	if closing < len(statement) && statement[closing] == '\'' && endsValue(statement, closing+1) {
+		if isOftenRepeated {
+			return d.recentText(statement[pos+1 : closing]), closing + 1, nil
+		}
+		return d.texts.Make(statement[pos+1 : closing]), closing + 1, nil
+	}
+	closing, hasLone := scanString(statement, pos)
+	if closing == len(statement) {
+		return "", 0, errors.New("a string is not closed")
+	}
+	text = d.text(statement[pos+1 : closing])
+	if hasLone && !d.hasLone[d.current] {
+		d.hasLone[d.current] = true
+		d.warn(diag.StepSyntax, fmt.Sprintf("an apostrophe is not doubled; the text is read as %.80q", text))
+	}
+	return text, closing + 1, nil
+}
+
+var recentSeed = maphash.MakeSeed()
+
+// recentText shares a text with its last occurrence, if that is not long ago.
+func (d *Decoder) recentText(raw []byte) string {
+	known := &d.recent[maphash.Bytes(recentSeed, raw)%uint64(len(d.recent))]
+	if *known != string(raw) {
+		*known = d.texts.Make(raw)
+	}
+	return *known
+}
+
 // text decodes what stands between the apostrophes of a string.
 func (d *Decoder) text(raw []byte) string {
-	simple := true
-	for _, c := range raw {
-		if !plain[c] {
-			simple = false
-			break
-		}
-	}
-	if simple {
-		return d.texts.Make(raw)
-	}
 	// Raw bytes are decoded first: the second byte of a Shift-JIS character may look like a backslash.
 	var damaged bool
 	d.decoded, damaged = unescape(d.decoded[:0], d.toUTF8(raw))
@@ -45,6 +73,17 @@ func (d *Decoder) text(raw []byte) string {
 		d.warn(diag.CharacterReplaced, "a string has an escape that stands for no character; it became U+FFFD")
 	}
 	return d.texts.Make(d.decoded)
+}
+
+func (d *Decoder) noteGuess(at Index) {
+	if d.guessed {
+		return
+	}
+	d.guessed, d.guessedAt = true, at
+	if !d.isBranch && d.report != nil {
+		d.report.Warn(diag.EncodingGuessed, diag.Instance(d.file.Name(at)),
+			"strings have raw bytes that are not UTF-8, and are read as Windows-1252; if that is wrong, name the encoding with --encoding")
+	}
 }
 
 func (d *Decoder) toUTF8(raw []byte) []byte {
@@ -57,13 +96,7 @@ func (d *Decoder) toUTF8(raw []byte) []byte {
 		d.warn(diag.CharacterReplaced, "a string is not valid UTF-8; the bad bytes became U+FFFD")
 		return bytes.ToValidUTF8(raw, []byte("\uFFFD"))
 	case !named:
-		if !d.guessed {
-			d.guessed = true
-			d.warn(
-				diag.EncodingGuessed,
-				"strings have raw bytes that are not UTF-8, and are read as Windows-1252; if that is wrong, name the encoding with --encoding",
-			)
-		}
+		d.noteGuess(d.current)
 		return []byte(charset.Guess(string(raw)))
 	}
 	text, err := encoding.NewDecoder().Bytes(raw)

@@ -3,7 +3,9 @@ package part21
 import (
 	"fmt"
 	"math"
-	"strconv"
+	"slices"
+
+	"github.com/kblstep/kblstep/internal/decimal"
 )
 
 func parseNumber(statement []byte, pos int) (float64, int, error) {
@@ -14,7 +16,7 @@ func parseNumber(statement []byte, pos int) (float64, int, error) {
 		}
 		end++
 	}
-	number, err := strconv.ParseFloat(string(statement[pos:end]), 64)
+	number, err := decimal.Parse(statement[pos:end])
 	if err != nil {
 		return 0, 0, unexpected(statement, pos, "a value or a finite number")
 	}
@@ -52,6 +54,7 @@ func keywordEnd(statement []byte, pos int) int {
 }
 
 func withoutLineEnds(out, statement []byte) []byte {
+	out = slices.Grow(out, len(statement))
 	for _, c := range statement {
 		if c != '\n' && c != '\r' {
 			out = append(out, c)
@@ -73,4 +76,9 @@ func excerpt(statement []byte) string {
 		return fmt.Sprintf("%q...", statement[:length])
 	}
 	return fmt.Sprintf("%q", statement)
+}
+
+// opensWith reports whether a text begins with a keyword and a parenthesis.
+func opensWith(text []byte, keyword string) bool {
+	return len(text) > len(keyword) && text[len(keyword)] == '(' && string(text[:len(keyword)]) == keyword
 }

@@ -1,7 +1,9 @@
 package part21
 
 import (
+	"fmt"
 	"io"
+	"slices"
 	"strconv"
 )
 
@@ -70,8 +72,10 @@ type Writer struct {
 	out    io.Writer
 	buffer []byte
 	last   Ref
-	cut    int
-	err    error
+	// branched is the instance before the first of a branch.
+	branched Ref
+	cut      int
+	err      error
 }
 
 // NewWriter writes the header.
@@ -112,20 +116,26 @@ func (w *Writer) Complex(parts ...Typed) Ref {
 	return w.end()
 }
 
-// Branch returns a writer for the instances that follow the next count ones. It may be used beside this one,
-// and holds what it is given until Join.
-func (w *Writer) Branch(count int, buffer []byte) *Writer {
-	return &Writer{last: w.last + Ref(count), buffer: buffer[:0]}
+// Last is the latest instance.
+func (w *Writer) Last() Ref { return w.last }
+
+// Branch empties a writer that has no file, and has it name instances from the one after some other.
+// It holds them until Join. The zero Writer is such a one.
+func (w *Writer) Branch(after Ref) {
+	*w = Writer{buffer: slices.Grow(w.buffer[:0], 4*flushSize), branched: after, last: after}
 }
 
-// Join writes what a branch holds, once the instances before it have been written. It returns the branch's buffer.
-func (w *Writer) Join(branch *Writer) []byte {
+// Join writes what a branch holds. The instances before it must have been written, and no more.
+func (w *Writer) Join(branch *Writer) error {
+	if branch.branched != w.last {
+		panic(fmt.Sprintf("part21: a branch after #%d is joined after #%d", branch.branched, w.last))
+	}
 	w.flush()
 	if w.err == nil {
 		_, w.err = w.out.Write(branch.buffer)
 	}
 	w.last, w.cut = branch.last, w.cut+branch.cut
-	return branch.buffer
+	return w.err
 }
 
 // Err returns the first failure to write, after which all output is discarded.
@@ -155,7 +165,7 @@ func (w *Writer) end() Ref {
 }
 
 func (w *Writer) flush() {
-	if w.err == nil {
+	if w.err == nil && len(w.buffer) > 0 {
 		_, w.err = w.out.Write(w.buffer)
 	}
 	w.buffer = w.buffer[:0]

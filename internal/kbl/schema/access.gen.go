@@ -11,8 +11,19 @@ func generatedClasses() []classAccess {
 	return []classAccess{
 		{
 			message: (*kblv1.ExternalReference)(nil),
-			create:  func() proto.Message { return &kblv1.ExternalReference{} },
+			create:  func(id string) proto.Message { return &kblv1.ExternalReference{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ExternalReference).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ExternalReference)
+				return setIf(o.DocumentType != nil, 1<<0) |
+					setIf(o.DocumentNumber != nil, 1<<1) |
+					setIf(o.ChangeLevel != nil, 1<<2) |
+					setIf(o.FileName != nil, 1<<3) |
+					setIf(o.Location != nil, 1<<4) |
+					setIf(o.DataFormat != nil, 1<<5) |
+					setIf(o.CreatingSystem != nil, 1<<6) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentType }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentNumber }},
@@ -28,8 +39,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.InstallationInstruction)(nil),
-			create:  func() proto.Message { return &kblv1.InstallationInstruction{} },
+			create:  func(id string) proto.Message { return &kblv1.InstallationInstruction{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.InstallationInstruction).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.InstallationInstruction)
+				return setIf(o.InstructionType != nil, 1<<0) |
+					setIf(o.InstructionValue != nil, 1<<1) |
+					setIf(o.Classification != nil, 1<<2) |
+					setIf(len(o.ExternalReference) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionType }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionValue }},
@@ -39,8 +57,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ProcessingInstruction)(nil),
-			create:  func() proto.Message { return &kblv1.ProcessingInstruction{} },
+			create:  func(id string) proto.Message { return &kblv1.ProcessingInstruction{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ProcessingInstruction).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ProcessingInstruction)
+				return setIf(o.InstructionType != nil, 1<<0) |
+					setIf(o.InstructionValue != nil, 1<<1) |
+					setIf(o.Classification != nil, 1<<2) |
+					setIf(len(o.ExternalReference) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionType }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionValue }},
@@ -50,8 +75,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.AliasIdentification)(nil),
-			create:  func() proto.Message { return &kblv1.AliasIdentification{} },
+			create:  func(id string) proto.Message { return &kblv1.AliasIdentification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AliasIdentification).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.AliasIdentification)
+				return setIf(o.AliasId != nil, 1<<0) |
+					setIf(o.Scope != nil, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).AliasId }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).Scope }},
@@ -63,16 +95,25 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CartesianPoint)(nil),
-			create:  func() proto.Message { return &kblv1.CartesianPoint{} },
+			create:  func(id string) proto.Message { return &kblv1.CartesianPoint{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CartesianPoint).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CartesianPoint)
+				return setIf(len(o.Coordinates) > 0, 1<<0)
+			},
 			fields: []fieldAccess{
 				{tag: 2, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.CartesianPoint).Coordinates }},
 			},
 		},
 		{
 			message: (*kblv1.FuseType)(nil),
-			create:  func() proto.Message { return &kblv1.FuseType{} },
+			create:  func(id string) proto.Message { return &kblv1.FuseType{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.FuseType).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.FuseType)
+				return setIf(o.Key != nil, 1<<0) |
+					setIf(o.ReferenceSystem != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).Key }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).ReferenceSystem }},
@@ -80,8 +121,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.LocalizedString)(nil),
-			create:  func() proto.Message { return &kblv1.LocalizedString{} },
+			create:  func(id string) proto.Message { return &kblv1.LocalizedString{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.LocalizedString).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.LocalizedString)
+				return setIf(o.LanguageCode != nil, 1<<0) |
+					setIf(o.Value != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).LanguageCode }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).Value }},
@@ -89,8 +135,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Material)(nil),
-			create:  func() proto.Message { return &kblv1.Material{} },
+			create:  func(id string) proto.Message { return &kblv1.Material{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Material).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Material)
+				return setIf(o.MaterialKey != nil, 1<<0) |
+					setIf(o.MaterialReferenceSystem != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialKey }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialReferenceSystem }},
@@ -98,8 +149,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.NumericalValue)(nil),
-			create:  func() proto.Message { return &kblv1.NumericalValue{} },
+			create:  func(id string) proto.Message { return &kblv1.NumericalValue{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.NumericalValue).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.NumericalValue)
+				return setIf(len(o.UnitComponent) > 0, 1<<0) |
+					setIf(o.ValueComponent != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.NumericalValue).UnitComponent }},
 				{tag: 3, number: func(m proto.Message) **float64 { return &m.(*kblv1.NumericalValue).ValueComponent }},
@@ -107,8 +163,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Tolerance)(nil),
-			create:  func() proto.Message { return &kblv1.Tolerance{} },
+			create:  func(id string) proto.Message { return &kblv1.Tolerance{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Tolerance).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Tolerance)
+				return setIf(o.LowerLimit != nil, 1<<0) |
+					setIf(o.UpperLimit != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).LowerLimit })},
 				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).UpperLimit })},
@@ -116,8 +177,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Transformation)(nil),
-			create:  func() proto.Message { return &kblv1.Transformation{} },
+			create:  func(id string) proto.Message { return &kblv1.Transformation{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Transformation).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Transformation)
+				return setIf(len(o.U) > 0, 1<<0) |
+					setIf(len(o.V) > 0, 1<<1) |
+					setIf(len(o.CartesianPoint) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).U }},
 				{tag: 3, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).V }},
@@ -126,8 +193,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Unit)(nil),
-			create:  func() proto.Message { return &kblv1.Unit{} },
+			create:  func(id string) proto.Message { return &kblv1.Unit{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Unit).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Unit)
+				return setIf(o.UnitName != nil, 1<<0) |
+					setIf(o.SiUnitName != nil, 1<<1) |
+					setIf(o.SiPrefix != nil, 1<<2) |
+					setIf(o.SiDimension != nil, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).UnitName }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiUnitName }},
@@ -137,8 +211,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ValueRange)(nil),
-			create:  func() proto.Message { return &kblv1.ValueRange{} },
+			create:  func(id string) proto.Message { return &kblv1.ValueRange{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ValueRange).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ValueRange)
+				return setIf(len(o.UnitComponent) > 0, 1<<0) |
+					setIf(o.Minimum != nil, 1<<1) |
+					setIf(o.Maximum != nil, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ValueRange).UnitComponent }},
 				{tag: 3, number: func(m proto.Message) **float64 { return &m.(*kblv1.ValueRange).Minimum }},
@@ -168,8 +248,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireColour)(nil),
-			create:  func() proto.Message { return &kblv1.WireColour{} },
+			create:  func(id string) proto.Message { return &kblv1.WireColour{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireColour).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WireColour)
+				return setIf(o.ColourType != nil, 1<<0) |
+					setIf(o.ColourValue != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourType }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourValue }},
@@ -177,8 +262,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireLength)(nil),
-			create:  func() proto.Message { return &kblv1.WireLength{} },
+			create:  func(id string) proto.Message { return &kblv1.WireLength{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireLength).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WireLength)
+				return setIf(o.LengthType != nil, 1<<0) |
+					setIf(o.LengthValue != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireLength).LengthType }},
 				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.WireLength).LengthValue })},
@@ -186,8 +276,23 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Connection)(nil),
-			create:  func() proto.Message { return &kblv1.Connection{} },
+			create:  func(id string) proto.Message { return &kblv1.Connection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Connection).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Connection)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Description != nil, 1<<1) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
+					setIf(o.SignalName != nil, 1<<3) |
+					setIf(o.SignalType != nil, 1<<4) |
+					setIf(o.NominalVoltage != nil, 1<<5) |
+					setIf(len(o.ExternalReferences) > 0, 1<<6) |
+					setIf(len(o.RealizedSchematicConnection) > 0, 1<<7) |
+					setIf(len(o.Wire) > 0, 1<<8) |
+					setIf(len(o.Extremities) > 0, 1<<9) |
+					setIf(len(o.InstallationInformation) > 0, 1<<10) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<11)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Description }},
@@ -209,8 +314,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ContactPoint)(nil),
-			create:  func() proto.Message { return &kblv1.ContactPoint{} },
+			create:  func(id string) proto.Message { return &kblv1.ContactPoint{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ContactPoint).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ContactPoint)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AssociatedParts) > 0, 1<<1) |
+					setIf(len(o.ContactedCavity) > 0, 1<<2) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ContactPoint).Identifier }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ContactPoint).AssociatedParts }},
@@ -222,8 +334,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Extremity)(nil),
-			create:  func() proto.Message { return &kblv1.Extremity{} },
+			create:  func(id string) proto.Message { return &kblv1.Extremity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Extremity).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Extremity)
+				return setIf(o.PositionOnWire != nil, 1<<0) |
+					setIf(len(o.ContactPoint) > 0, 1<<1) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, number: func(m proto.Message) **float64 { return &m.(*kblv1.Extremity).PositionOnWire }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.Extremity).ContactPoint }},
@@ -234,8 +352,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SchematicConnection)(nil),
-			create:  func() proto.Message { return &kblv1.SchematicConnection{} },
+			create:  func(id string) proto.Message { return &kblv1.SchematicConnection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.SchematicConnection).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.SchematicConnection)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Description != nil, 1<<1) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
+					setIf(o.SignalName != nil, 1<<3) |
+					setIf(o.SignalType != nil, 1<<4) |
+					setIf(o.NominalVoltage != nil, 1<<5) |
+					setIf(len(o.Cavities) > 0, 1<<6) |
+					setIf(len(o.ExternalReferences) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Description }},
@@ -251,8 +380,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WiringGroup)(nil),
-			create:  func() proto.Message { return &kblv1.WiringGroup{} },
+			create:  func(id string) proto.Message { return &kblv1.WiringGroup{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WiringGroup).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WiringGroup)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Type != nil, 1<<1) |
+					setIf(len(o.AssignedWire) > 0, 1<<2) |
+					setIf(len(o.InstallationInformation) > 0, 1<<3) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Type }},
@@ -267,8 +404,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Approval)(nil),
-			create:  func() proto.Message { return &kblv1.Approval{} },
+			create:  func(id string) proto.Message { return &kblv1.Approval{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Approval).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Approval)
+				return setIf(o.Name != nil, 1<<0) |
+					setIf(o.Department != nil, 1<<1) |
+					setIf(o.Date != nil, 1<<2) |
+					setIf(o.TypeOfApproval != nil, 1<<3) |
+					setIf(len(o.IsAppliedTo) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Name }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Department }},
@@ -279,8 +424,20 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Change)(nil),
-			create:  func() proto.Message { return &kblv1.Change{} },
+			create:  func(id string) proto.Message { return &kblv1.Change{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Change).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Change)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Description != nil, 1<<1) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
+					setIf(o.ChangeRequest != nil, 1<<3) |
+					setIf(o.ChangeDate != nil, 1<<4) |
+					setIf(o.ResponsibleDesigner != nil, 1<<5) |
+					setIf(o.DesignerDepartment != nil, 1<<6) |
+					setIf(o.ApproverName != nil, 1<<7) |
+					setIf(o.ApproverDepartment != nil, 1<<8)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Change).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Change).Description }},
@@ -295,8 +452,23 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ChangeDescription)(nil),
-			create:  func() proto.Message { return &kblv1.ChangeDescription{} },
+			create:  func(id string) proto.Message { return &kblv1.ChangeDescription{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ChangeDescription).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ChangeDescription)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Description != nil, 1<<1) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
+					setIf(o.ChangeRequest != nil, 1<<3) |
+					setIf(o.ChangeDate != nil, 1<<4) |
+					setIf(o.ResponsibleDesigner != nil, 1<<5) |
+					setIf(o.DesignerDepartment != nil, 1<<6) |
+					setIf(o.ApproverName != nil, 1<<7) |
+					setIf(o.ApproverDepartment != nil, 1<<8) |
+					setIf(len(o.ChangedElements) > 0, 1<<9) |
+					setIf(len(o.ExternalReferences) > 0, 1<<10) |
+					setIf(len(o.RelatedChanges) > 0, 1<<11)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Description }},
@@ -316,8 +488,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Creation)(nil),
-			create:  func() proto.Message { return &kblv1.Creation{} },
+			create:  func(id string) proto.Message { return &kblv1.Creation{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Creation).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Creation)
+				return setIf(o.Name != nil, 1<<0) |
+					setIf(o.Department != nil, 1<<1) |
+					setIf(o.Date != nil, 1<<2) |
+					setIf(len(o.IsAppliedTo) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Name }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Department }},
@@ -348,8 +527,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.AccessoryOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.AccessoryOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.AccessoryOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AccessoryOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.AccessoryOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Placement != nil, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.InstallationInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AccessoryOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AccessoryOccurrence).AliasId })},
@@ -367,11 +557,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedAccessoryOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.AccessoryOccurrence{Subclass: &kblv1.AccessoryOccurrence_SpecifiedAccessoryOccurrence{SpecifiedAccessoryOccurrence: &kblv1.SpecifiedAccessoryOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.AccessoryOccurrence{Id: id, Subclass: &kblv1.AccessoryOccurrence_SpecifiedAccessoryOccurrence{SpecifiedAccessoryOccurrence: &kblv1.SpecifiedAccessoryOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<8) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<9)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -384,8 +579,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.AssemblyPartOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.AssemblyPartOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.AssemblyPartOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AssemblyPartOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.AssemblyPartOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Placement != nil, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.InstallationInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPartOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AssemblyPartOccurrence).AliasId })},
@@ -403,8 +609,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CavityOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.CavityOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.CavityOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavityOccurrence)
+				return setIf(len(o.AssociatedPlug) > 0, 1<<0) |
+					setIf(len(o.MatedCavities) > 0, 1<<1) |
+					setIf(len(o.Part) > 0, 1<<2) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).AssociatedPlug }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityOccurrence).MatedCavities }},
@@ -416,8 +629,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CavityPlugOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.CavityPlugOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.CavityPlugOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavityPlugOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.Part) > 0, 1<<1) |
+					setIf(len(o.ReferenceElement) > 0, 1<<2) |
+					setIf(len(o.InstallationInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlugOccurrence).Identifier }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Part }},
@@ -429,11 +649,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedCavityPlugOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.CavityPlugOccurrence{Subclass: &kblv1.CavityPlugOccurrence_SpecifiedCavityPlugOccurrence{SpecifiedCavityPlugOccurrence: &kblv1.SpecifiedCavityPlugOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.CavityPlugOccurrence{Id: id, Subclass: &kblv1.CavityPlugOccurrence_SpecifiedCavityPlugOccurrence{SpecifiedCavityPlugOccurrence: &kblv1.SpecifiedCavityPlugOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<4) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<5)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -446,8 +671,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CavitySealOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.CavitySealOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.CavitySealOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavitySealOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.Part) > 0, 1<<1) |
+					setIf(len(o.ReferenceElement) > 0, 1<<2) |
+					setIf(len(o.InstallationInformation) > 0, 1<<3) |
+					setIf(len(o.Replacing) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySealOccurrence).Identifier }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Part }},
@@ -460,11 +693,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedCavitySealOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.CavitySealOccurrence{Subclass: &kblv1.CavitySealOccurrence_SpecifiedCavitySealOccurrence{SpecifiedCavitySealOccurrence: &kblv1.SpecifiedCavitySealOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.CavitySealOccurrence{Id: id, Subclass: &kblv1.CavitySealOccurrence_SpecifiedCavitySealOccurrence{SpecifiedCavitySealOccurrence: &kblv1.SpecifiedCavitySealOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -477,8 +715,18 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CoPackOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.CoPackOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.CoPackOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CoPackOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CoPackOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(len(o.Part) > 0, 1<<4) |
+					setIf(len(o.ReferenceElement) > 0, 1<<5) |
+					setIf(len(o.InstallationInformation) > 0, 1<<6)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CoPackOccurrence).AliasId })},
@@ -495,10 +743,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedCoPackOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.CoPackOccurrence{Subclass: &kblv1.CoPackOccurrence_SpecifiedCoPackOccurrence{SpecifiedCoPackOccurrence: &kblv1.SpecifiedCoPackOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.CoPackOccurrence{Id: id, Subclass: &kblv1.CoPackOccurrence_SpecifiedCoPackOccurrence{SpecifiedCoPackOccurrence: &kblv1.SpecifiedCoPackOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<7) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<8)
+			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
 					return &m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence().RelatedAssembly
@@ -510,8 +763,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentBoxConnectorOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentBoxConnectorOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnectorOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnectorOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBoxConnectorOccurrence)
+				return setIf(len(o.Part) > 0, 1<<0) |
+					setIf(len(o.Slots) > 0, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnectorOccurrence).Part }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AbstractSlotOccurrence {
@@ -521,8 +779,22 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentBoxOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentBoxOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentBoxOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBoxOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Placement != nil, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.ComponentBoxConnectors) > 0, 1<<7) |
+					setIf(len(o.ComponentSlots) > 0, 1<<8) |
+					setIf(len(o.ContactPoints) > 0, 1<<9) |
+					setIf(len(o.InstallationInformation) > 0, 1<<10)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentBoxOccurrence).AliasId })},
@@ -547,11 +819,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedComponentBoxOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.ComponentBoxOccurrence{Subclass: &kblv1.ComponentBoxOccurrence_SpecifiedComponentBoxOccurrence{SpecifiedComponentBoxOccurrence: &kblv1.SpecifiedComponentBoxOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.ComponentBoxOccurrence{Id: id, Subclass: &kblv1.ComponentBoxOccurrence_SpecifiedComponentBoxOccurrence{SpecifiedComponentBoxOccurrence: &kblv1.SpecifiedComponentBoxOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<11) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<12)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -564,16 +841,32 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentCavityOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentCavityOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentCavityOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentCavityOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentCavityOccurrence)
+				return setIf(len(o.Part) > 0, 1<<0)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentCavityOccurrence).Part }},
 			},
 		},
 		{
 			message: (*kblv1.ComponentOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(len(o.Mounting) > 0, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.ComponentPinMaps) > 0, 1<<7) |
+					setIf(len(o.InstallationInformation) > 0, 1<<8)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentOccurrence).AliasId })},
@@ -594,10 +887,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.FuseOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.ComponentOccurrence{Subclass: &kblv1.ComponentOccurrence_FuseOccurrence{FuseOccurrence: &kblv1.FuseOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.ComponentOccurrence{Id: id, Subclass: &kblv1.ComponentOccurrence_FuseOccurrence{FuseOccurrence: &kblv1.FuseOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.ComponentOccurrence).GetFuseOccurrence() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentOccurrence).GetFuseOccurrence()
+				return setIf(o.DesignedOperatingCurrent != nil, 1<<9) |
+					setIf(o.MaximumOperatingCurrent != nil, 1<<10) |
+					setIf(len(o.AttachedConsumers) > 0, 1<<11)
+			},
 			fields: []fieldAccess{
 				{tag: 1, children: one(func(m proto.Message) **kblv1.NumericalValue {
 					return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().DesignedOperatingCurrent
@@ -612,11 +911,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedComponentOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.ComponentOccurrence{Subclass: &kblv1.ComponentOccurrence_SpecifiedComponentOccurrence{SpecifiedComponentOccurrence: &kblv1.SpecifiedComponentOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.ComponentOccurrence{Id: id, Subclass: &kblv1.ComponentOccurrence_SpecifiedComponentOccurrence{SpecifiedComponentOccurrence: &kblv1.SpecifiedComponentOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<9) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<10)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -629,8 +933,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentPinMap)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentPinMap{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentPinMap{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentPinMap).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentPinMap)
+				return setIf(o.ComponentPinNumber != nil, 1<<0) |
+					setIf(o.CavityNumber != nil, 1<<1) |
+					setIf(len(o.ConnectedContactPoints) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).ComponentPinNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).CavityNumber }},
@@ -639,8 +949,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentSlotOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentSlotOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentSlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentSlotOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentSlotOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.Part) > 0, 1<<1) |
+					setIf(len(o.ComponentCavities) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlotOccurrence).Identifier }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentSlotOccurrence).Part }},
@@ -651,8 +967,22 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ConnectorOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ConnectorOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ConnectorOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ConnectorOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ConnectorOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Usage != nil, 1<<4) |
+					setIf(o.Placement != nil, 1<<5) |
+					setIf(len(o.Part) > 0, 1<<6) |
+					setIf(len(o.ReferenceElement) > 0, 1<<7) |
+					setIf(len(o.ContactPoints) > 0, 1<<8) |
+					setIf(len(o.InstallationInformation) > 0, 1<<9) |
+					setIf(len(o.Slots) > 0, 1<<10)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ConnectorOccurrence).AliasId })},
@@ -673,11 +1003,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedConnectorOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.ConnectorOccurrence{Subclass: &kblv1.ConnectorOccurrence_SpecifiedConnectorOccurrence{SpecifiedConnectorOccurrence: &kblv1.SpecifiedConnectorOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.ConnectorOccurrence{Id: id, Subclass: &kblv1.ConnectorOccurrence_SpecifiedConnectorOccurrence{SpecifiedConnectorOccurrence: &kblv1.SpecifiedConnectorOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<11) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<12)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -690,8 +1025,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Consumers)(nil),
-			create:  func() proto.Message { return &kblv1.Consumers{} },
+			create:  func(id string) proto.Message { return &kblv1.Consumers{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Consumers).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Consumers)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Consumers).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Consumers).AliasId })},
@@ -701,8 +1043,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CoreOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.CoreOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.CoreOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CoreOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CoreOccurrence)
+				return setIf(o.WireNumber != nil, 1<<0) |
+					setIf(o.Unconnected != nil, 1<<1) |
+					setIf(len(o.Part) > 0, 1<<2) |
+					setIf(len(o.InstallationInformation) > 0, 1<<3) |
+					setIf(len(o.LengthInformation) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoreOccurrence).WireNumber }},
 				{tag: 3, boolean: func(m proto.Message) **bool { return &m.(*kblv1.CoreOccurrence).Unconnected }},
@@ -715,8 +1065,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.FixingOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.FixingOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.FixingOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.FixingOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.FixingOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Placement != nil, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.InstallationInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FixingOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingOccurrence).AliasId })},
@@ -734,10 +1095,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedFixingOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.FixingOccurrence{Subclass: &kblv1.FixingOccurrence_SpecifiedFixingOccurrence{SpecifiedFixingOccurrence: &kblv1.SpecifiedFixingOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.FixingOccurrence{Id: id, Subclass: &kblv1.FixingOccurrence_SpecifiedFixingOccurrence{SpecifiedFixingOccurrence: &kblv1.SpecifiedFixingOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<8) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<9)
+			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
 					return &m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence().RelatedAssembly
@@ -749,8 +1115,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.GeneralWireOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.GeneralWireOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.GeneralWireOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWireOccurrence)
+				return setIf(len(o.Part) > 0, 1<<0) |
+					setIf(len(o.ReferenceElement) > 0, 1<<1) |
+					setIf(len(o.InstallationInformation) > 0, 1<<2) |
+					setIf(len(o.LengthInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Part }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralWireOccurrence).ReferenceElement }},
@@ -762,10 +1135,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecialWireOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.GeneralWireOccurrence{Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence()
+				return setIf(o.SpecialWireId != nil, 1<<4) |
+					setIf(len(o.CoreOccurrence) > 0, 1<<5)
+			},
 			fields: []fieldAccess{
 				{tag: 1, text: func(m proto.Message) **string {
 					return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().SpecialWireId
@@ -777,11 +1155,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedSpecialWireOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.GeneralWireOccurrence{Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{Subclass: &kblv1.SpecialWireOccurrence_SpecifiedSpecialWireOccurrence{SpecifiedSpecialWireOccurrence: &kblv1.SpecifiedSpecialWireOccurrence{}}}}}
+			create: func(id string) proto.Message {
+				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{Subclass: &kblv1.SpecialWireOccurrence_SpecifiedSpecialWireOccurrence{SpecifiedSpecialWireOccurrence: &kblv1.SpecifiedSpecialWireOccurrence{}}}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<6) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<7)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -794,10 +1177,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.GeneralWireOccurrence{Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence()
+				return setIf(o.WireNumber != nil, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 1, text: func(m proto.Message) **string {
 					return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().WireNumber
@@ -806,11 +1193,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedWireOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.GeneralWireOccurrence{Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{Subclass: &kblv1.WireOccurrence_SpecifiedWireOccurrence{SpecifiedWireOccurrence: &kblv1.SpecifiedWireOccurrence{}}}}}
+			create: func(id string) proto.Message {
+				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{Subclass: &kblv1.WireOccurrence_SpecifiedWireOccurrence{SpecifiedWireOccurrence: &kblv1.SpecifiedWireOccurrence{}}}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -823,8 +1215,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ModularSlotOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.ModularSlotOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.ModularSlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModularSlotOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ModularSlotOccurrence)
+				return setIf(len(o.Part) > 0, 1<<0) |
+					setIf(len(o.UsedInsets) > 0, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ModularSlotOccurrence).Part }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlotOccurrence).UsedInsets }},
@@ -832,16 +1229,28 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.PartSubstitution)(nil),
-			create:  func() proto.Message { return &kblv1.PartSubstitution{} },
+			create:  func(id string) proto.Message { return &kblv1.PartSubstitution{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.PartSubstitution).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.PartSubstitution)
+				return setIf(len(o.Replaced) > 0, 1<<0)
+			},
 			fields: []fieldAccess{
 				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.PartSubstitution).Replaced }},
 			},
 		},
 		{
 			message: (*kblv1.SlotOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.SlotOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.SlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.SlotOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.SlotOccurrence)
+				return setIf(len(o.MatedSlots) > 0, 1<<0) |
+					setIf(len(o.Part) > 0, 1<<1) |
+					setIf(len(o.ReferenceElement) > 0, 1<<2) |
+					setIf(len(o.Cavities) > 0, 1<<3) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, references: func(m proto.Message) *[]string { return &m.(*kblv1.SlotOccurrence).MatedSlots }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.SlotOccurrence).Part }},
@@ -854,8 +1263,20 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecialTerminalOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.SpecialTerminalOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.SpecialTerminalOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.SpecialTerminalOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.SpecialTerminalOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.Placement != nil, 1<<4) |
+					setIf(len(o.Part) > 0, 1<<5) |
+					setIf(len(o.ReferenceElement) > 0, 1<<6) |
+					setIf(len(o.InstallationInformation) > 0, 1<<7) |
+					setIf(len(o.Replacing) > 0, 1<<8)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.SpecialTerminalOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
@@ -878,11 +1299,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedSpecialTerminalOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.SpecialTerminalOccurrence{Subclass: &kblv1.SpecialTerminalOccurrence_SpecifiedSpecialTerminalOccurrence{SpecifiedSpecialTerminalOccurrence: &kblv1.SpecifiedSpecialTerminalOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.SpecialTerminalOccurrence{Id: id, Subclass: &kblv1.SpecialTerminalOccurrence_SpecifiedSpecialTerminalOccurrence{SpecifiedSpecialTerminalOccurrence: &kblv1.SpecifiedSpecialTerminalOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<9) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<10)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -895,8 +1321,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.TerminalOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.TerminalOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.TerminalOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.TerminalOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.Part) > 0, 1<<1) |
+					setIf(len(o.ReferenceElement) > 0, 1<<2) |
+					setIf(len(o.InstallationInformation) > 0, 1<<3) |
+					setIf(len(o.Replacing) > 0, 1<<4)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.TerminalOccurrence).Identifier }},
 				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Part }},
@@ -909,11 +1343,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedTerminalOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.TerminalOccurrence{Subclass: &kblv1.TerminalOccurrence_SpecifiedTerminalOccurrence{SpecifiedTerminalOccurrence: &kblv1.SpecifiedTerminalOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.TerminalOccurrence{Id: id, Subclass: &kblv1.TerminalOccurrence_SpecifiedTerminalOccurrence{SpecifiedTerminalOccurrence: &kblv1.SpecifiedTerminalOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -926,8 +1365,21 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireProtectionOccurrence)(nil),
-			create:  func() proto.Message { return &kblv1.WireProtectionOccurrence{} },
+			create:  func(id string) proto.Message { return &kblv1.WireProtectionOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireProtectionOccurrence).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WireProtectionOccurrence)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Description != nil, 1<<2) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<3) |
+					setIf(o.ProtectionLength != nil, 1<<4) |
+					setIf(o.WindingType != nil, 1<<5) |
+					setIf(o.WindingFirmness != nil, 1<<6) |
+					setIf(len(o.Part) > 0, 1<<7) |
+					setIf(len(o.ReferenceElement) > 0, 1<<8) |
+					setIf(len(o.InstallationInformation) > 0, 1<<9)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
@@ -951,11 +1403,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.SpecifiedWireProtectionOccurrence)(nil),
-			create: func() proto.Message {
-				return &kblv1.WireProtectionOccurrence{Subclass: &kblv1.WireProtectionOccurrence_SpecifiedWireProtectionOccurrence{SpecifiedWireProtectionOccurrence: &kblv1.SpecifiedWireProtectionOccurrence{}}}
+			create: func(id string) proto.Message {
+				return &kblv1.WireProtectionOccurrence{Id: id, Subclass: &kblv1.WireProtectionOccurrence_SpecifiedWireProtectionOccurrence{SpecifiedWireProtectionOccurrence: &kblv1.SpecifiedWireProtectionOccurrence{}}}
 			},
 			matches: func(m proto.Message) bool {
 				return m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence() != nil
+			},
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence()
+				return setIf(len(o.RelatedAssembly) > 0, 1<<10) |
+					setIf(len(o.RelatedOccurrence) > 0, 1<<11)
 			},
 			fields: []fieldAccess{
 				{tag: 1, references: func(m proto.Message) *[]string {
@@ -989,8 +1446,28 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Accessory)(nil),
-			create:  func() proto.Message { return &kblv1.Accessory{} },
+			create:  func(id string) proto.Message { return &kblv1.Accessory{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Accessory).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Accessory)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.AccessoryType != nil, 1<<16)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).CompanyName }},
@@ -1015,8 +1492,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Cavity)(nil),
-			create:  func() proto.Message { return &kblv1.Cavity{} },
+			create:  func(id string) proto.Message { return &kblv1.Cavity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Cavity).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Cavity)
+				return setIf(o.CavityNumber != nil, 1<<0) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Cavity).CavityNumber }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Cavity).ProcessingInformation })},
@@ -1024,8 +1506,29 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CavityPlug)(nil),
-			create:  func() proto.Message { return &kblv1.CavityPlug{} },
+			create:  func(id string) proto.Message { return &kblv1.CavityPlug{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityPlug).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavityPlug)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.Colour != nil, 1<<16) |
+					setIf(o.PlugType != nil, 1<<17)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).CompanyName }},
@@ -1051,8 +1554,30 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CavitySeal)(nil),
-			create:  func() proto.Message { return &kblv1.CavitySeal{} },
+			create:  func(id string) proto.Message { return &kblv1.CavitySeal{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavitySeal).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CavitySeal)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.Colour != nil, 1<<16) |
+					setIf(o.SealType != nil, 1<<17) |
+					setIf(o.WireSize != nil, 1<<18)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).CompanyName }},
@@ -1079,8 +1604,28 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CoPackPart)(nil),
-			create:  func() proto.Message { return &kblv1.CoPackPart{} },
+			create:  func(id string) proto.Message { return &kblv1.CoPackPart{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CoPackPart).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CoPackPart)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.PartType != nil, 1<<16)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).CompanyName }},
@@ -1105,8 +1650,27 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Component)(nil),
-			create:  func() proto.Message { return &kblv1.Component{} },
+			create:  func(id string) proto.Message { return &kblv1.Component{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Component).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Component)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Component).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Component).CompanyName }},
@@ -1130,8 +1694,16 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Fuse)(nil),
-			create:  func() proto.Message { return &kblv1.Component{Subclass: &kblv1.Component_Fuse{Fuse: &kblv1.Fuse{}}} },
+			create: func(id string) proto.Message {
+				return &kblv1.Component{Id: id, Subclass: &kblv1.Component_Fuse{Fuse: &kblv1.Fuse{}}}
+			},
 			matches: func(m proto.Message) bool { return m.(*kblv1.Component).GetFuse() != nil },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Component).GetFuse()
+				return setIf(o.Type != nil, 1<<16) |
+					setIf(o.NominalCurrent != nil, 1<<17) |
+					setIf(o.Colour != nil, 1<<18)
+			},
 			fields: []fieldAccess{
 				{tag: 1, children: one(func(m proto.Message) **kblv1.FuseType { return &m.(*kblv1.Component).GetFuse().Type })},
 				{tag: 2, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Component).GetFuse().NominalCurrent })},
@@ -1140,8 +1712,30 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentBox)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentBox{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentBox{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBox).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBox)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(len(o.ComponentBoxConnectors) > 0, 1<<16) |
+					setIf(len(o.ComponentSlots) > 0, 1<<17) |
+					setIf(len(o.Connections) > 0, 1<<18)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).CompanyName }},
@@ -1170,8 +1764,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentBoxConnection)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentBoxConnection{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnection).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBoxConnection)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.Cavities) > 0, 1<<1) |
+					setIf(len(o.ComponentCavities) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnection).Identifier }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnection).Cavities }},
@@ -1180,8 +1780,14 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentBoxConnector)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentBoxConnector{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnector{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnector).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentBoxConnector)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.CompatibleHousings) > 0, 1<<1) |
+					setIf(len(o.IntegratedSlots) > 0, 1<<2)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnector).Identifier }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnector).CompatibleHousings }},
@@ -1190,16 +1796,29 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ComponentCavity)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentCavity{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentCavity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentCavity).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentCavity)
+				return setIf(o.CavityNumber != nil, 1<<0)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentCavity).CavityNumber }},
 			},
 		},
 		{
 			message: (*kblv1.ComponentSlot)(nil),
-			create:  func() proto.Message { return &kblv1.ComponentSlot{} },
+			create:  func(id string) proto.Message { return &kblv1.ComponentSlot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentSlot).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ComponentSlot)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Type != nil, 1<<1) |
+					setIf(len(o.ValidFuseTypes) > 0, 1<<2) |
+					setIf(o.MinCurrent != nil, 1<<3) |
+					setIf(o.MaxCurrent != nil, 1<<4) |
+					setIf(len(o.ComponentCavities) > 0, 1<<5)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Type }},
@@ -1211,8 +1830,31 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ConnectorHousing)(nil),
-			create:  func() proto.Message { return &kblv1.ConnectorHousing{} },
+			create:  func(id string) proto.Message { return &kblv1.ConnectorHousing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ConnectorHousing).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ConnectorHousing)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.HousingColour != nil, 1<<16) |
+					setIf(o.HousingCode != nil, 1<<17) |
+					setIf(o.HousingType != nil, 1<<18) |
+					setIf(len(o.Slots) > 0, 1<<19)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).CompanyName }},
@@ -1242,8 +1884,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Core)(nil),
-			create:  func() proto.Message { return &kblv1.Core{} },
+			create:  func(id string) proto.Message { return &kblv1.Core{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Core).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Core)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.CableDesignator != nil, 1<<1) |
+					setIf(o.WireType != nil, 1<<2) |
+					setIf(o.CrossSectionArea != nil, 1<<3) |
+					setIf(o.OutsideDiameter != nil, 1<<4) |
+					setIf(o.BendRadius != nil, 1<<5) |
+					setIf(len(o.CoreColour) > 0, 1<<6) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Core).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Core).CableDesignator }},
@@ -1257,8 +1910,28 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Fixing)(nil),
-			create:  func() proto.Message { return &kblv1.Fixing{} },
+			create:  func(id string) proto.Message { return &kblv1.Fixing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Fixing).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Fixing)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.FixingType != nil, 1<<16)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).CompanyName }},
@@ -1281,8 +1954,31 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.GeneralTerminal)(nil),
-			create:  func() proto.Message { return &kblv1.GeneralTerminal{} },
+			create:  func(id string) proto.Message { return &kblv1.GeneralTerminal{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralTerminal).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralTerminal)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.TerminalType != nil, 1<<16) |
+					setIf(o.PlatingMaterial != nil, 1<<17) |
+					setIf(o.CrossSectionArea != nil, 1<<18) |
+					setIf(o.OutsideDiameter != nil, 1<<19)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).CompanyName }},
@@ -1312,8 +2008,34 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.GeneralWire)(nil),
-			create:  func() proto.Message { return &kblv1.GeneralWire{} },
+			create:  func(id string) proto.Message { return &kblv1.GeneralWire{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralWire).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.GeneralWire)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.CableDesignator != nil, 1<<16) |
+					setIf(o.WireType != nil, 1<<17) |
+					setIf(o.BendRadius != nil, 1<<18) |
+					setIf(o.CrossSectionArea != nil, 1<<19) |
+					setIf(o.OutsideDiameter != nil, 1<<20) |
+					setIf(len(o.Core) > 0, 1<<21) |
+					setIf(len(o.CoverColour) > 0, 1<<22)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CompanyName }},
@@ -1344,8 +2066,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ModularSlot)(nil),
-			create:  func() proto.Message { return &kblv1.ModularSlot{} },
+			create:  func(id string) proto.Message { return &kblv1.ModularSlot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModularSlot).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ModularSlot)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AllowedInserts) > 0, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModularSlot).Identifier }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlot).AllowedInserts }},
@@ -1353,8 +2080,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Slot)(nil),
-			create:  func() proto.Message { return &kblv1.Slot{} },
+			create:  func(id string) proto.Message { return &kblv1.Slot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Slot).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Slot)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.NumberOfCavities != nil, 1<<1) |
+					setIf(len(o.Cavities) > 0, 1<<2) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Slot).Identifier }},
 				{tag: 3, integer: func(m proto.Message) **int64 { return &m.(*kblv1.Slot).NumberOfCavities }},
@@ -1364,8 +2098,29 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireProtection)(nil),
-			create:  func() proto.Message { return &kblv1.WireProtection{} },
+			create:  func(id string) proto.Message { return &kblv1.WireProtection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireProtection).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.WireProtection)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.ProtectionType != nil, 1<<16) |
+					setIf(o.TypeDependentParameter != nil, 1<<17)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).CompanyName }},
@@ -1393,8 +2148,43 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.AssemblyPart)(nil),
-			create:  func() proto.Message { return &kblv1.AssemblyPart{} },
+			create:  func(id string) proto.Message { return &kblv1.AssemblyPart{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AssemblyPart).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.AssemblyPart)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.PartType != nil, 1<<16) |
+					setIf(len(o.AccessoryOccurrence) > 0, 1<<17) |
+					setIf(len(o.AssemblyPartOccurrence) > 0, 1<<18) |
+					setIf(len(o.CavityPlugOccurrence) > 0, 1<<19) |
+					setIf(len(o.CavitySealOccurrence) > 0, 1<<20) |
+					setIf(len(o.CoPackOccurrence) > 0, 1<<21) |
+					setIf(len(o.ComponentBoxOccurrence) > 0, 1<<22) |
+					setIf(len(o.ComponentOccurrence) > 0, 1<<23) |
+					setIf(len(o.Connection) > 0, 1<<24) |
+					setIf(len(o.ConnectorOccurrence) > 0, 1<<25) |
+					setIf(len(o.FixingOccurrence) > 0, 1<<26) |
+					setIf(len(o.GeneralWireOccurrence) > 0, 1<<27) |
+					setIf(len(o.SpecialTerminalOccurrence) > 0, 1<<28) |
+					setIf(len(o.TerminalOccurrence) > 0, 1<<29) |
+					setIf(len(o.WireProtectionOccurrence) > 0, 1<<30) |
+					setIf(len(o.WiringGroup) > 0, 1<<31)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).CompanyName }},
@@ -1454,8 +2244,53 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Harness)(nil),
-			create:  func() proto.Message { return &kblv1.Harness{} },
+			create:  func(id string) proto.Message { return &kblv1.Harness{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Harness).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Harness)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.ProjectNumber != nil, 1<<16) |
+					setIf(o.CarClassificationLevel_2 != nil, 1<<17) |
+					setIf(o.CarClassificationLevel_3 != nil, 1<<18) |
+					setIf(o.CarClassificationLevel_4 != nil, 1<<19) |
+					setIf(o.ModelYear != nil, 1<<20) |
+					setIf(o.Content != nil, 1<<21) |
+					setIf(len(o.SchematicConnection) > 0, 1<<22) |
+					setIf(len(o.AccessoryOccurrence) > 0, 1<<23) |
+					setIf(len(o.AssemblyPartOccurrence) > 0, 1<<24) |
+					setIf(len(o.CavityPlugOccurrence) > 0, 1<<25) |
+					setIf(len(o.CavitySealOccurrence) > 0, 1<<26) |
+					setIf(len(o.CoPackOccurrence) > 0, 1<<27) |
+					setIf(len(o.ComponentBoxOccurrence) > 0, 1<<28) |
+					setIf(len(o.ComponentOccurrence) > 0, 1<<29) |
+					setIf(len(o.Connection) > 0, 1<<30) |
+					setIf(len(o.ConnectorOccurrence) > 0, 1<<31) |
+					setIf(len(o.FixingOccurrence) > 0, 1<<32) |
+					setIf(len(o.GeneralWireOccurrence) > 0, 1<<33) |
+					setIf(len(o.SpecialTerminalOccurrence) > 0, 1<<34) |
+					setIf(len(o.TerminalOccurrence) > 0, 1<<35) |
+					setIf(len(o.WireProtectionOccurrence) > 0, 1<<36) |
+					setIf(len(o.WiringGroup) > 0, 1<<37) |
+					setIf(len(o.HarnessConfiguration) > 0, 1<<38) |
+					setIf(len(o.Module) > 0, 1<<39) |
+					setIf(len(o.ModuleConfiguration) > 0, 1<<40) |
+					setIf(len(o.ModuleFamilies) > 0, 1<<41)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CompanyName }},
@@ -1515,8 +2350,34 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.HarnessConfiguration)(nil),
-			create:  func() proto.Message { return &kblv1.HarnessConfiguration{} },
+			create:  func(id string) proto.Message { return &kblv1.HarnessConfiguration{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.HarnessConfiguration).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.HarnessConfiguration)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.ProjectNumber != nil, 1<<16) |
+					setIf(o.CarClassificationLevel_2 != nil, 1<<17) |
+					setIf(o.CarClassificationLevel_3 != nil, 1<<18) |
+					setIf(o.CarClassificationLevel_4 != nil, 1<<19) |
+					setIf(o.ModelYear != nil, 1<<20) |
+					setIf(o.LogisticControlInformation != nil, 1<<21) |
+					setIf(len(o.Modules) > 0, 1<<22)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CompanyName }},
@@ -1549,8 +2410,35 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Module)(nil),
-			create:  func() proto.Message { return &kblv1.Module{} },
+			create:  func(id string) proto.Message { return &kblv1.Module{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Module).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Module)
+				return setIf(o.PartNumber != nil, 1<<0) |
+					setIf(o.CompanyName != nil, 1<<1) |
+					setIf(len(o.AliasId) > 0, 1<<2) |
+					setIf(o.Version != nil, 1<<3) |
+					setIf(o.Abbreviation != nil, 1<<4) |
+					setIf(o.Description != nil, 1<<5) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<6) |
+					setIf(o.PredecessorPartNumber != nil, 1<<7) |
+					setIf(o.DegreeOfMaturity != nil, 1<<8) |
+					setIf(o.CopyrightNote != nil, 1<<9) |
+					setIf(o.MassInformation != nil, 1<<10) |
+					setIf(o.PartNumberType != nil, 1<<11) |
+					setIf(len(o.ExternalReferences) > 0, 1<<12) |
+					setIf(len(o.Change) > 0, 1<<13) |
+					setIf(o.MaterialInformation != nil, 1<<14) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
+					setIf(o.ProjectNumber != nil, 1<<16) |
+					setIf(o.CarClassificationLevel_2 != nil, 1<<17) |
+					setIf(o.CarClassificationLevel_3 != nil, 1<<18) |
+					setIf(o.CarClassificationLevel_4 != nil, 1<<19) |
+					setIf(o.ModelYear != nil, 1<<20) |
+					setIf(o.Content != nil, 1<<21) |
+					setIf(len(o.OfFamily) > 0, 1<<22) |
+					setIf(o.ModuleConfiguration != nil, 1<<23)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Module).PartNumber }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CompanyName }},
@@ -1580,8 +2468,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ModuleConfiguration)(nil),
-			create:  func() proto.Message { return &kblv1.ModuleConfiguration{} },
+			create:  func(id string) proto.Message { return &kblv1.ModuleConfiguration{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModuleConfiguration).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ModuleConfiguration)
+				return setIf(o.LogisticControlInformation != nil, 1<<0) |
+					setIf(o.ConfigurationType != nil, 1<<1) |
+					setIf(len(o.ControlledComponents) > 0, 1<<2) |
+					setIf(len(o.ProcessingInstruction) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).LogisticControlInformation }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).ConfigurationType }},
@@ -1593,8 +2488,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ModuleFamily)(nil),
-			create:  func() proto.Message { return &kblv1.ModuleFamily{} },
+			create:  func(id string) proto.Message { return &kblv1.ModuleFamily{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModuleFamily).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ModuleFamily)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(o.Description != nil, 1<<1) |
+					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Identifier }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Description }},
@@ -1696,8 +2598,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.BSplineCurve)(nil),
-			create:  func() proto.Message { return &kblv1.BSplineCurve{} },
+			create:  func(id string) proto.Message { return &kblv1.BSplineCurve{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.BSplineCurve).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.BSplineCurve)
+				return setIf(o.Degree != nil, 1<<0) |
+					setIf(len(o.ControlPoints) > 0, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, integer: func(m proto.Message) **int64 { return &m.(*kblv1.BSplineCurve).Degree }},
 				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.BSplineCurve).ControlPoints }},
@@ -1705,8 +2612,13 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.CrossSectionArea)(nil),
-			create:  func() proto.Message { return &kblv1.CrossSectionArea{} },
+			create:  func(id string) proto.Message { return &kblv1.CrossSectionArea{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CrossSectionArea).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.CrossSectionArea)
+				return setIf(o.ValueDetermination != nil, 1<<0) |
+					setIf(o.Area != nil, 1<<1)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CrossSectionArea).ValueDetermination }},
 				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CrossSectionArea).Area })},
@@ -1714,8 +2626,15 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.DefaultDimensionSpecification)(nil),
-			create:  func() proto.Message { return &kblv1.DefaultDimensionSpecification{} },
+			create:  func(id string) proto.Message { return &kblv1.DefaultDimensionSpecification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.DefaultDimensionSpecification).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.DefaultDimensionSpecification)
+				return setIf(o.DimensionValueRange != nil, 1<<0) |
+					setIf(o.ToleranceType != nil, 1<<1) |
+					setIf(len(o.ExternalReferences) > 0, 1<<2) |
+					setIf(o.ToleranceIndication != nil, 1<<3)
+			},
 			fields: []fieldAccess{
 				{tag: 2, children: one(func(m proto.Message) **kblv1.ValueRange {
 					return &m.(*kblv1.DefaultDimensionSpecification).DimensionValueRange
@@ -1729,8 +2648,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.DimensionSpecification)(nil),
-			create:  func() proto.Message { return &kblv1.DimensionSpecification{} },
+			create:  func(id string) proto.Message { return &kblv1.DimensionSpecification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.DimensionSpecification)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.DimensionValue != nil, 1<<2) |
+					setIf(len(o.Segments) > 0, 1<<3) |
+					setIf(len(o.Origin) > 0, 1<<4) |
+					setIf(len(o.Target) > 0, 1<<5) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<6) |
+					setIf(o.ToleranceIndication != nil, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.DimensionSpecification).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.DimensionSpecification).AliasId })},
@@ -1746,8 +2676,18 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.FixingAssignment)(nil),
-			create:  func() proto.Message { return &kblv1.FixingAssignment{} },
+			create:  func(id string) proto.Message { return &kblv1.FixingAssignment{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.FixingAssignment).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.FixingAssignment)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.Location != nil, 1<<2) |
+					setIf(o.AbsoluteLocation != nil, 1<<3) |
+					setIf(len(o.Orientation) > 0, 1<<4) |
+					setIf(len(o.Fixing) > 0, 1<<5) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<6)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FixingAssignment).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingAssignment).AliasId })},
@@ -1762,8 +2702,19 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Node)(nil),
-			create:  func() proto.Message { return &kblv1.Node{} },
+			create:  func(id string) proto.Message { return &kblv1.Node{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Node).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Node)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(o.BendRadius != nil, 1<<2) |
+					setIf(len(o.CartesianPoint) > 0, 1<<3) |
+					setIf(len(o.FoldingDirection) > 0, 1<<4) |
+					setIf(len(o.ReferencedCavities) > 0, 1<<5) |
+					setIf(len(o.ReferencedComponents) > 0, 1<<6) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<7)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Node).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Node).AliasId })},
@@ -1777,8 +2728,20 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.ProtectionArea)(nil),
-			create:  func() proto.Message { return &kblv1.ProtectionArea{} },
+			create:  func(id string) proto.Message { return &kblv1.ProtectionArea{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ProtectionArea).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.ProtectionArea)
+				return setIf(o.StartLocation != nil, 1<<0) |
+					setIf(o.AbsoluteStartLocation != nil, 1<<1) |
+					setIf(o.EndLocation != nil, 1<<2) |
+					setIf(o.AbsoluteEndLocation != nil, 1<<3) |
+					setIf(o.TapingDirection != nil, 1<<4) |
+					setIf(o.Gradient != nil, 1<<5) |
+					setIf(len(o.AssociatedProtection) > 0, 1<<6) |
+					setIf(len(o.IsOnTopOf) > 0, 1<<7) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<8)
+			},
 			fields: []fieldAccess{
 				{tag: 2, number: func(m proto.Message) **float64 { return &m.(*kblv1.ProtectionArea).StartLocation }},
 				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ProtectionArea).AbsoluteStartLocation })},
@@ -1795,8 +2758,18 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Routing)(nil),
-			create:  func() proto.Message { return &kblv1.Routing{} },
+			create:  func(id string) proto.Message { return &kblv1.Routing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Routing).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Routing)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.SpecialRoutedComment) > 0, 1<<1) |
+					setIf(o.SpecialRouted != nil, 1<<2) |
+					setIf(len(o.MandatorySegments) > 0, 1<<3) |
+					setIf(len(o.RoutedWire) > 0, 1<<4) |
+					setIf(len(o.Segments) > 0, 1<<5) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<6)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Routing).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Routing).SpecialRoutedComment })},
@@ -1811,8 +2784,25 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Segment)(nil),
-			create:  func() proto.Message { return &kblv1.Segment{} },
+			create:  func(id string) proto.Message { return &kblv1.Segment{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Segment).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.Segment)
+				return setIf(o.Identifier != nil, 1<<0) |
+					setIf(len(o.AliasId) > 0, 1<<1) |
+					setIf(len(o.StartVector) > 0, 1<<2) |
+					setIf(len(o.EndVector) > 0, 1<<3) |
+					setIf(o.VirtualLength != nil, 1<<4) |
+					setIf(o.PhysicalLength != nil, 1<<5) |
+					setIf(o.Form != nil, 1<<6) |
+					setIf(len(o.EndNode) > 0, 1<<7) |
+					setIf(len(o.StartNode) > 0, 1<<8) |
+					setIf(len(o.CenterCurve) > 0, 1<<9) |
+					setIf(len(o.CrossSectionAreaInformation) > 0, 1<<10) |
+					setIf(len(o.FixingAssignment) > 0, 1<<11) |
+					setIf(len(o.ProcessingInformation) > 0, 1<<12) |
+					setIf(len(o.ProtectionArea) > 0, 1<<13)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Segment).Identifier }},
 				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Segment).AliasId })},
@@ -1836,8 +2826,40 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.KblContainer)(nil),
-			create:  func() proto.Message { return &kblv1.KblContainer{} },
+			create:  func(id string) proto.Message { return &kblv1.KblContainer{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.KblContainer).Id },
+			present: func(m proto.Message) FieldSet {
+				o := m.(*kblv1.KblContainer)
+				return setIf(o.GeneratingSystemName != nil, 1<<0) |
+					setIf(o.GeneratingSystemVersion != nil, 1<<1) |
+					setIf(o.DateOfCreation != nil, 1<<2) |
+					setIf(o.CreatorCompany != nil, 1<<3) |
+					setIf(o.CreatorProcess != nil, 1<<4) |
+					setIf(len(o.Accessory) > 0, 1<<5) |
+					setIf(len(o.Approval) > 0, 1<<6) |
+					setIf(len(o.AssemblyPart) > 0, 1<<7) |
+					setIf(len(o.CartesianPoint) > 0, 1<<8) |
+					setIf(len(o.CavityPlug) > 0, 1<<9) |
+					setIf(len(o.CavitySeal) > 0, 1<<10) |
+					setIf(len(o.ChangeDescriptions) > 0, 1<<11) |
+					setIf(len(o.CoPackPart) > 0, 1<<12) |
+					setIf(len(o.Component) > 0, 1<<13) |
+					setIf(len(o.ComponentBox) > 0, 1<<14) |
+					setIf(len(o.ConnectorHousing) > 0, 1<<15) |
+					setIf(len(o.Creation) > 0, 1<<16) |
+					setIf(len(o.DefaultDimensionSpecification) > 0, 1<<17) |
+					setIf(len(o.DimensionSpecification) > 0, 1<<18) |
+					setIf(len(o.ExternalReference) > 0, 1<<19) |
+					setIf(len(o.Fixing) > 0, 1<<20) |
+					setIf(len(o.GeneralTerminal) > 0, 1<<21) |
+					setIf(len(o.GeneralWire) > 0, 1<<22) |
+					setIf(o.Harness != nil, 1<<23) |
+					setIf(len(o.Node) > 0, 1<<24) |
+					setIf(len(o.Routing) > 0, 1<<25) |
+					setIf(len(o.Segment) > 0, 1<<26) |
+					setIf(len(o.Unit) > 0, 1<<27) |
+					setIf(len(o.WireProtection) > 0, 1<<28)
+			},
 			fields: []fieldAccess{
 				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).VersionId }},
 				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).GeneratingSystemName }},

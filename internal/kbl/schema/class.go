@@ -26,18 +26,22 @@ type Class struct {
 	Referable bool
 	// Index is the position in Classes.
 	Index int
+	// Required has the fields whose Min is above 0.
+	Required FieldSet
 
 	access          classAccess
 	byName          map[string]*Field
-	childFields     []*Field
+	present         []func(proto.Message) FieldSet // that of each base, and its own
+	childFields     FieldSet
 	referenceFields []*Field
 }
 
 // classAccess is what protoc-gen-access knows of a class.
 type classAccess struct {
 	message proto.Message // a nil pointer of the class's type
-	create  func() proto.Message
+	create  func(id string) proto.Message
 	id      func(proto.Message) *string
+	present func(proto.Message) FieldSet      // of its own fields; nil if it has none
 	matches func(proto.Message) bool          // for a subclass that extends its base's message
 	unwrap  func(proto.Message) proto.Message // for a choice: the member that is set, or nil
 	wrap    func(proto.Message) proto.Message
@@ -74,8 +78,8 @@ func (c *Class) Is(other *Class) bool {
 // Field returns the field for an element name, or nil.
 func (c *Class) Field(name string) *Field { return c.byName[name] }
 
-// New returns an empty object of a class that is not abstract.
-func (c *Class) New() Object { return Object{Class: c, Message: c.access.create()} }
+// New returns an object of a class that is not abstract, with only an id.
+func (c *Class) New(id string) Object { return Object{Class: c, Message: c.access.create(id)} }
 
 // resolve finds the most specific class of a message whose declared class is c.
 func (c *Class) resolve(message proto.Message) Object {
@@ -142,6 +146,10 @@ func (c *Class) markReferable() {
 func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.FullName]*Class) {
 	if c.access.matches != nil {
 		c.Fields, c.access.id = slices.Clone(c.Base.Fields), c.Base.access.id
+		c.present = slices.Clone(c.Base.present)
+	}
+	if c.access.present != nil {
+		c.present = append(c.present, c.access.present)
 	}
 	for _, access := range c.access.fields {
 		descriptor := c.descriptor().Fields().ByNumber(access.tag)
@@ -169,12 +177,11 @@ func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.
 		c.Fields = append(c.Fields, field)
 	}
 	slices.SortFunc(c.Fields, func(a, b *Field) int { return a.Index - b.Index })
+	c.childFields = c.Select(func(field *Field) bool { return field.Kind == Child })
+	c.Required = c.Select(func(field *Field) bool { return field.Min > 0 })
 	c.byName = make(map[string]*Field, len(c.Fields))
 	for _, field := range c.Fields {
 		c.byName[field.Name] = field
-		if field.Kind == Child {
-			c.childFields = append(c.childFields, field)
-		}
 		if len(field.Targets) > 0 {
 			c.referenceFields = append(c.referenceFields, field)
 		}

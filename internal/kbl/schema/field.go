@@ -5,6 +5,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/kblstep/kblstep/internal/slab"
 )
 
 // Kind is the type of a field's value.
@@ -176,6 +178,9 @@ func (f *Field) Append(o, child Object) {
 	f.access.children.append(o.Message, message)
 }
 
+// AppendAll adds the children that another object has in a field whose Max is not 1.
+func (f *Field) AppendAll(o, other Object) { f.access.children.appendAll(o.Message, other.Message) }
+
 // Children returns a new list of the children.
 func (f *Field) Children(o Object) []Object {
 	children := make([]Object, f.Len(o))
@@ -196,13 +201,21 @@ func (f *Field) SetChildren(o Object, children []Object) {
 }
 
 // Accepts reports whether a reference may point at an object of a class.
-func (f *Field) Accepts(class *Class) bool { return slices.ContainsFunc(f.Targets, class.Is) }
+func (f *Field) Accepts(class *Class) bool {
+	for ; class != nil; class = class.Base {
+		if slices.Contains(f.Targets, class) {
+			return true
+		}
+	}
+	return false
+}
 
 type childAccess struct {
-	len    func(parent proto.Message) int
-	at     func(parent proto.Message, i int) proto.Message
-	append func(parent, child proto.Message)
-	clear  func(parent proto.Message)
+	len       func(parent proto.Message) int
+	at        func(parent proto.Message, i int) proto.Message
+	append    func(parent, child proto.Message)
+	appendAll func(parent, other proto.Message)
+	clear     func(parent proto.Message)
 }
 
 func many[M proto.Message](list func(proto.Message) *[]M) *childAccess {
@@ -211,9 +224,10 @@ func many[M proto.Message](list func(proto.Message) *[]M) *childAccess {
 		at:  func(parent proto.Message, i int) proto.Message { return (*list(parent))[i] },
 		append: func(parent, child proto.Message) {
 			children := list(parent)
-			*children = append(*children, child.(M))
+			*children = slab.Append(*children, child.(M))
 		},
-		clear: func(parent proto.Message) { *list(parent) = nil },
+		appendAll: func(parent, other proto.Message) { *list(parent) = append(*list(parent), *list(other)...) },
+		clear:     func(parent proto.Message) { *list(parent) = nil },
 	}
 }
 

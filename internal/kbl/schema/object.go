@@ -54,7 +54,10 @@ func (o Object) Add(name string, child proto.Message) { o.Class.Field(name).Appe
 // Walk calls visit for o and everything in it, in document order.
 func (o Object) Walk(visit func(Object)) {
 	visit(o)
-	for _, field := range o.Class.childFields {
+	if o.Class.childFields == 0 {
+		return
+	}
+	for field := range o.Class.Each(o.Present() & o.Class.childFields) {
 		for i := range field.access.children.len(o.Message) {
 			field.At(o, i).Walk(visit)
 		}

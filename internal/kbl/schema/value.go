@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/kblstep/kblstep/internal/decimal"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -80,7 +81,7 @@ func AppendNumber(out []byte, number float64) []byte {
 	case size != 0 && (size < 1e-7 || size >= 1e21):
 		return strconv.AppendFloat(out, number, 'e', -1, 64)
 	default:
-		return strconv.AppendFloat(out, number, 'f', -1, 64)
+		return decimal.Append(out, number)
 	}
 }
 
@@ -103,7 +104,7 @@ func ParseNumber(text string) (float64, error) {
 			return 0, ErrNotNumber
 		}
 	}
-	number, err := strconv.ParseFloat(text, 64)
+	number, err := decimal.Parse(text)
 	if err != nil && !errors.Is(err, strconv.ErrRange) { // XML Schema rounds an overflow to INF too
 		return 0, ErrNotNumber
 	}

@@ -60,8 +60,18 @@ type Scanner struct {
 // New returns a scanner for a document that has passed CheckCharacters.
 func New(src string, maxDepth int) *Scanner { return &Scanner{src: src, maxDepth: maxDepth} }
 
-// MoveTo goes on at an offset, as if all up to it were whole elements within those that are open.
-func (s *Scanner) MoveTo(offset int) { s.pos = offset }
+// Within returns a scanner for an excerpt that lies directly within some elements, outermost first.
+func Within(excerpt string, maxDepth int, open ...string) *Scanner {
+	return &Scanner{src: excerpt, maxDepth: maxDepth, open: open, rootSeen: true}
+}
+
+// Position is the offset up to which the scanner has read.
+func (s *Scanner) Position() int { return s.pos }
+
+// PassOver takes back the latest Start, and goes on at an offset up to which there are only whole elements.
+func (s *Scanner) PassOver(offset int) {
+	s.pos, s.empty, s.open = offset, false, s.open[:len(s.open)-1]
+}
 
 // Depth is the number of open elements.
 func (s *Scanner) Depth() int { return len(s.open) }

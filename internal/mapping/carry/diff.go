@@ -22,18 +22,13 @@ type Differ struct {
 	// KeepID names nested objects whose id must be carried though their class is not referable.
 	KeepID map[string]bool
 
-	pending    []ap214v1.CarriedValue
+	pending    []*ap214v1.CarriedValue
 	links      []Link
-	paths      map[pathKey]string
+	root       name
 	values     slab.Of[ap214v1.CarriedValue]
 	lists      slab.Of[*ap214v1.CarriedValue]
 	texts      slab.Strings
 	have, want []byte
-}
-
-type pathKey struct {
-	parent, element string
-	position        int
 }
 
 var documentClass = schema.Named("External_reference")
@@ -42,79 +37,55 @@ var documentClass = schema.Named("External_reference")
 // object without a counterpart, mapped is the zero Object. The links are valid until the next call.
 func (d *Differ) Diff(original, mapped schema.Object) ([]*ap214v1.CarriedValue, []Link) {
 	d.pending, d.links = d.pending[:0], d.links[:0]
-	d.object("", original, mapped)
+	d.object(&d.root, original, mapped)
 	if len(d.pending) == 0 {
 		return nil, d.links
 	}
 	list := d.lists.Slice(len(d.pending))
-	for i := range list {
-		list[i] = d.values.New()
-		list[i].Name, list[i].Value = d.pending[i].GetName(), d.pending[i].GetValue()
-	}
+	copy(list, d.pending)
 	return list, d.links
 }
 
 func (d *Differ) emit(name, value string) {
 	for part := 1; part == 1 || value != ""; part++ {
-		piece, pieceName := ap214.Fit(value), name
+		piece := d.values.New()
+		piece.Name, piece.Value = name, ap214.Fit(value)
 		if part > 1 {
-			pieceName += partInfix + strconv.Itoa(part) + ")"
+			piece.Name += partInfix + strconv.Itoa(part) + ")"
 		}
-		d.pending, value = append(d.pending, ap214v1.CarriedValue{Name: pieceName, Value: piece}), value[len(piece):]
+		d.pending, value = append(d.pending, piece), value[len(piece.GetValue()):]
 	}
 }
 
-// path returns the name of an element. There are few different ones, so they are made once.
-func (d *Differ) path(parent, element string, position int) string {
-	if parent == "" && position == 0 {
-		return element
-	}
-	key := pathKey{parent, element, position}
-	name, found := d.paths[key]
-	if !found {
-		name = element
-		if parent != "" {
-			name = parent + "/" + element
-		}
-		if position > 0 {
-			name += "[" + strconv.Itoa(position) + "]"
-		}
-		if d.paths == nil {
-			d.paths = map[pathKey]string{}
-		}
-		d.paths[key] = name
-	}
-	return name
-}
-
-func (d *Differ) object(at string, original, mapped schema.Object) {
+func (d *Differ) object(at *name, original, mapped schema.Object) {
 	// The numbers of one object, such as the two axes of a placement, stand or fall together.
-	numbersDiffer := mapped.Exists() && slices.ContainsFunc(original.Class.Fields, func(field *schema.Field) bool {
-		return isNumeric(field) && !d.same(field, original, mapped)
-	})
-	for _, field := range original.Class.Fields {
+	filled, numbersDiffer := original.Present()|mapped.Present(), !mapped.Exists()
+	for field := range original.Class.Each(filled) {
+		numbersDiffer = numbersDiffer || isNumeric(field) && !d.same(field, original, mapped)
+	}
+	for field := range original.Class.Each(filled) {
 		count, mappedCount := field.Len(original), 0
 		if mapped.Exists() {
 			mappedCount = field.Len(mapped)
 		}
 		switch {
-		case count == 0 && mappedCount == 0:
 		case field.Kind == schema.Child:
 			if !kbl.HoldsObjects(original.Class, field) {
 				d.children(at, field, original, mapped, mappedCount)
 			}
-		case count == mappedCount && (!numbersDiffer || !isNumeric(field)) && d.same(field, original, mapped):
+		case isNumeric(field) && !numbersDiffer:
+		case !isNumeric(field) && count == mappedCount && d.same(field, original, mapped):
 		case isSet(field):
-			d.set(d.path(at, field.Name, 0), field, original, mapped)
+			d.set(at.element(field.Name).text, field, original, mapped)
 		case mappedCount == 0 && field.Kind == schema.Reference && field.Targets[0] == documentClass:
-			d.links = append(d.links, Link{d.path(at, field.Name, 0), *field.Reference(original)})
+			d.links = append(d.links, Link{at.element(field.Name).text, *field.Reference(original)})
 		default:
-			name := d.path(at, field.Name, 0)
+			name := at.element(field.Name)
 			if count > 0 {
-				d.emit(name, d.text(field, original))
+				d.emit(name.text, d.text(field, original))
 			}
 			if mappedCount > 0 {
-				d.emit(d.texts.Join(name, nativeSuffix), d.text(field, mapped))
+				d.emit(name.native(), d.text(field, mapped))
 			}
 		}
 	}
@@ -141,6 +112,10 @@ func (d *Differ) same(field *schema.Field, a, b schema.Object) bool {
 		return true
 	case field.Kind == schema.Text:
 		return **field.Text(a) == **field.Text(b)
+	case field.Kind == schema.Reference:
+		return *field.Reference(a) == *field.Reference(b)
+	case field.Kind == schema.References:
+		return slices.Equal(*field.References(a), *field.References(b))
 	case field.Kind == schema.Number:
 		return sameBits(**field.Number(a), **field.Number(b))
 	case field.Kind == schema.Numbers:
@@ -171,7 +146,7 @@ func (d *Differ) set(name string, field *schema.Field, original, mapped schema.O
 	}
 }
 
-func (d *Differ) children(at string, field *schema.Field, original, mapped schema.Object, mappedCount int) {
+func (d *Differ) children(at *name, field *schema.Field, original, mapped schema.Object, mappedCount int) {
 	if mappedCount > 0 && d.sameChildren(field, original, mapped) {
 		return
 	}
@@ -181,33 +156,32 @@ func (d *Differ) children(at string, field *schema.Field, original, mapped schem
 	}
 	counterparts := pairChildren(field, original, &natives)
 	for i := range field.Len(original) {
-		position := i + 1
-		if field.Max == 1 {
-			position = 0
+		child, name := field.At(original, i), at.element(field.Name)
+		if field.Max != 1 {
+			name = name.member(i)
 		}
-		child, name := field.At(original, i), d.path(at, field.Name, position)
 		var counterpart schema.Object
 		if counterparts != nil {
 			counterpart = counterparts[i]
 		}
 		start := len(d.pending)
 		if counterpart.Exists() {
-			d.emit(d.texts.Join(name, nativeSuffix), identity(field, child))
+			d.emit(name.native(), identity(field, child))
 			if natives.repeated[identity(field, child)] {
-				d.emit(d.texts.Join(name, digestSuffix), digestOf(counterpart))
+				d.emit(d.texts.Join(name.text, digestSuffix), digestOf(counterpart))
 			}
 		}
 		if d.needsID(child) {
-			d.emit(d.path(name, idName, 0), child.ID())
+			d.emit(name.element(idName).text, child.ID())
 		}
 		d.object(name, child, counterpart)
 		if child.Class != field.Class || len(d.pending) == start {
-			d.emit(name, child.Class.Name)
+			d.emit(name.text, child.Class.Name)
 		}
 	}
 	for _, child := range natives.children {
 		if child.Exists() {
-			name, id := d.path(at, field.Name, 0), identity(field, child)
+			name, id := at.element(field.Name).text, identity(field, child)
 			if natives.repeated[id] {
 				d.emit(name+surplusDigestSuffix, digestOf(child)+" "+id)
 			} else {
@@ -248,10 +222,11 @@ func (d *Differ) sameChildren(field *schema.Field, original, mapped schema.Objec
 	}
 	for i := range count {
 		a, b := field.At(original, i), field.At(mapped, i)
-		if a.Class != b.Class || d.needsID(a) {
+		present := a.Present()
+		if a.Class != b.Class || d.needsID(a) || present != b.Present() {
 			return false
 		}
-		for _, inner := range a.Class.Fields {
+		for inner := range a.Class.Each(present) {
 			if inner.Kind == schema.Child && !d.sameChildren(inner, a, b) || inner.Kind != schema.Child && !d.same(inner, a, b) {
 				return false
 			}

@@ -9,6 +9,7 @@
 package carry
 
 import (
+	"encoding/binary"
 	"strconv"
 	"strings"
 
@@ -55,23 +56,30 @@ type step struct {
 }
 
 type path struct {
+	name      string
 	steps     []step
 	qualifier qualifier
+	// order sorts as the steps do, by element and then by position.
+	order string
 }
 
 func parsePath(name string) *path {
-	parsed := &path{}
+	parsed := &path{name: name}
 	for q := native; int(q) < len(qualifiers); q++ {
 		if stem, found := strings.CutSuffix(name, qualifiers[q]); found {
 			name, parsed.qualifier = stem, q
 			break
 		}
 	}
+	var order []byte
 	for text := range strings.SplitSeq(name, "/") {
 		element, digits, _ := strings.Cut(strings.TrimSuffix(text, "]"), "[")
 		position, _ := strconv.Atoi(digits)
 		parsed.steps = append(parsed.steps, step{element, position})
+		order = append(order, strings.ReplaceAll(element, "\x00", "\x00\xff")+"\x00\x00"...)
+		order = binary.BigEndian.AppendUint64(order, uint64(position)^1<<63)
 	}
+	parsed.order = string(order)
 	return parsed
 }
 

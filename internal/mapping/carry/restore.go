@@ -26,7 +26,7 @@ type Restorer struct {
 
 type item struct {
 	*path
-	name, value string
+	value string
 }
 
 // Restore applies values, in any order, to an object that is new or that the native mapping has made.
@@ -44,11 +44,7 @@ func (r *Restorer) Restore(object schema.Object, values []*ap214v1.CarriedValue,
 	for _, link := range links {
 		r.add(link.Path, link.Reference)
 	}
-	slices.SortStableFunc(r.items, func(a, b item) int {
-		return slices.CompareFunc(a.steps, b.steps, func(x, y step) int {
-			return cmp.Or(strings.Compare(x.element, y.element), cmp.Compare(x.position, y.position))
-		})
-	})
+	slices.SortStableFunc(r.items, func(a, b item) int { return strings.Compare(a.order, b.order) })
 	r.object(object, r.items, 0)
 }
 
@@ -61,7 +57,7 @@ func (r *Restorer) add(name, value string) {
 		parsed = parsePath(name)
 		r.paths[name] = parsed
 	}
-	r.items = append(r.items, item{parsed, name, value})
+	r.items = append(r.items, item{parsed, value})
 }
 
 // join appends the further pieces of long values to their first.
@@ -241,7 +237,7 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 			r.Report.Lose(diag.BadCarriedValue, r.place, "the carried value %q is left out: it is of no class that fits", own.name)
 			continue
 		default:
-			child = class.New()
+			child = class.New("")
 		}
 		r.object(child, group, depth+1)
 		field.Append(parent, child)

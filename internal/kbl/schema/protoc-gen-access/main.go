@@ -5,8 +5,11 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"google.golang.org/protobuf/compiler/protogen"
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/pluginpb"
 )
@@ -81,12 +84,13 @@ func writeClass(out *protogen.GeneratedFile, root *protogen.Message, chain []*pr
 		message, path = field.Message, path+".Get"+field.GoName+"()"
 	}
 	out.P("{\nmessage: (*", goType(message), ")(nil),")
-	out.P("create: func() proto.Message { return ", literal(root, chain), " },")
+	out.P("create: func(id string) proto.Message { return ", literal(root, "Id: id, ", chain), " },")
 	if len(chain) == 0 {
 		out.P("id: func(m proto.Message) *string { return &", path, ".Id },")
 	} else {
 		out.P("matches: func(m proto.Message) bool { return ", path, " != nil },")
 	}
+	writePresent(out, message, path)
 	out.P("fields: []fieldAccess{")
 	for _, field := range message.Fields {
 		if field.Desc.Name() != "id" && (field.Oneof == nil || field.Oneof.Desc.IsSynthetic()) {
@@ -99,18 +103,31 @@ func writeClass(out *protogen.GeneratedFile, root *protogen.Message, chain []*pr
 	}
 }
 
-func literal(message *protogen.Message, chain []*protogen.Field) string {
-	if len(chain) == 0 {
-		return "&" + goType(message) + "{}"
+// writePresent writes the function that tells which of a message's own elements have values.
+func writePresent(out *protogen.GeneratedFile, message *protogen.Message, path string) {
+	var terms []string
+	for _, field := range message.Fields {
+		options, _ := proto.GetExtension(field.Desc.Options(), kblv1.E_Element).(*kblv1.ElementOptions)
+		if options == nil {
+			continue
+		}
+		test := "len(o." + field.GoName + ") > 0"
+		if field.Desc.HasPresence() {
+			test = "o." + field.GoName + " != nil"
+		}
+		terms = append(terms, fmt.Sprintf("setIf(%s, 1<<%d)", test, options.GetOrder()-1))
 	}
-	field := chain[0]
-	return fmt.Sprintf(
-		"&%s{Subclass: &kblv1.%s{%s: %s}}",
-		goType(message),
-		field.GoIdent.GoName,
-		field.GoName,
-		literal(field.Message, chain[1:]),
-	)
+	if len(terms) > 0 {
+		out.P("present: func(m proto.Message) FieldSet {\no := ", path, "\nreturn ", strings.Join(terms, " |\n"), "\n},")
+	}
+}
+
+func literal(message *protogen.Message, fields string, chain []*protogen.Field) string {
+	if len(chain) > 0 {
+		field := chain[0]
+		fields += fmt.Sprintf("Subclass: &kblv1.%s{%s: %s}", field.GoIdent.GoName, field.GoName, literal(field.Message, "", chain[1:]))
+	}
+	return "&" + goType(message) + "{" + fields + "}"
 }
 
 func accessor(field *protogen.Field, address string) string {

@@ -1,0 +1,35 @@
+package ap214
+
+import (
+	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/parallel"
+)
+
+// instancesPerBatch is about how many one processor writes at a time.
+const instancesPerBatch = 4096
+
+// writeEach calls write with each number below count, on several processors. Instances must tell how many
+// that call adds. Write must change nothing in its writer, so any shared instance must exist already.
+func (w *writer) writeEach(count int, instances func(i int) int, write func(w *writer, i int)) {
+	type batch struct {
+		first int
+		after ref
+	}
+	batches, last := []batch{{0, w.Last()}}, w.Last()
+	for i := range count {
+		if last-batches[len(batches)-1].after >= instancesPerBatch {
+			batches = append(batches, batch{i, last})
+		}
+		last += ref(instances(i))
+	}
+	batches = append(batches, batch{first: count})
+	fill := func(n int, branch *part21.Writer) {
+		twin := *w
+		twin.Writer = branch
+		branch.Branch(batches[n].after)
+		for i := batches[n].first; i < batches[n+1].first; i++ {
+			write(&twin, i)
+		}
+	}
+	_ = parallel.InOrder(len(batches)-1, new([]part21.Writer), fill, w.Join) // the writer keeps its error
+}

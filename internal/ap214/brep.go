@@ -17,10 +17,12 @@ const (
 )
 
 func (w *writer) solidPoint(position geom.Vector) ref {
-	return w.Add("CARTESIAN_POINT", str(""), part21.FixedPoint(position))
+	return w.Add("CARTESIAN_POINT", str(""), part21.FixedPoint(position.Array()))
 }
 
-func (w *writer) direction(v geom.Vector) ref { return w.Add("DIRECTION", str(""), part21.Reals(v[:])) }
+func (w *writer) direction(v geom.Vector) ref {
+	return w.Add("DIRECTION", str(""), part21.Reals(v.Slice()))
+}
 
 func (w *writer) axes(origin ref, z, x geom.Vector) ref {
 	return w.Add("AXIS2_PLACEMENT_3D", str(""), origin, w.direction(z), w.direction(x))
@@ -129,11 +131,8 @@ func (w *writer) halfSurface(rails [4]refs, counts part21.Integers, knots part21
 func (w *writer) box(size geom.Vector) ref {
 	var points, vertices [8]ref
 	for corner := range points {
-		position := size.Times(-0.5)
-		for axis := range position {
-			position[axis] += float64(corner>>axis&1) * size[axis]
-		}
-		points[corner] = w.solidPoint(position)
+		side := func(axis int) float64 { return float64(corner>>axis&1) - 0.5 }
+		points[corner] = w.solidPoint(geom.XYZ(side(0)*size.X, side(1)*size.Y, side(2)*size.Z))
 		vertices[corner] = w.Add("VERTEX_POINT", str(""), points[corner])
 	}
 	units := [3]geom.Vector{geom.XAxis, geom.YAxis, geom.ZAxis}

@@ -34,13 +34,13 @@ func (c curveReader) conic(e entity) (basis, bool) {
 	position, found := c.readAxes(e.follow(1), c.millimetres)
 	at := func(angle float64) geom.Vector {
 		sin, cos := math.Sincos(angle)
-		return position.frame.Point(geom.Vector{first * cos, second * sin, 0}.Times(c.millimetres))
+		return position.frame.Point(geom.XYZ(first*cos, second*sin, 0).Times(c.millimetres))
 	}
 	return basis{
 		to: 2 * math.Pi, isClosed: true, isConic: true, unit: c.radians,
 		parameterOf: func(point geom.Vector) float64 {
 			local := position.frame.Inverse().Point(point)
-			return math.Mod(math.Atan2(local[1]/second, local[0]/first)+2*math.Pi, 2*math.Pi)
+			return math.Mod(math.Atan2(local.Y/second, local.X/first)+2*math.Pi, 2*math.Pi)
 		},
 		between: func(from, to float64) (stretches []stretch) {
 			count := math.Ceil((to - from) / (math.Pi / 2) * (1 - 1e-9)) // at most a quarter each

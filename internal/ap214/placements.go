@@ -31,14 +31,14 @@ func NewPlacement(location string, frame geom.Frame) *ap214v1.Placement {
 }
 
 func vectorOf(direction *ap214v1.Direction) geom.Vector {
-	return geom.Vector{direction.GetX(), direction.GetY(), direction.GetZ()}
+	return geom.XYZ(direction.GetX(), direction.GetY(), direction.GetZ())
 }
 
 func directionOf(v geom.Vector) *ap214v1.Direction {
 	if v == (geom.Vector{}) {
 		return nil
 	}
-	return &ap214v1.Direction{X: v[0], Y: v[1], Z: v[2]}
+	return &ap214v1.Direction{X: v.X, Y: v.Y, Z: v.Z}
 }
 
 // axes is an axis2_placement_3d or a transformation operator.

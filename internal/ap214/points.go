@@ -20,12 +20,12 @@ type pointState struct {
 
 // Position returns the coordinates of a point.
 func Position(point *ap214v1.CartesianPoint) geom.Vector {
-	return geom.Vector{point.GetX(), point.GetY(), point.GetZ()}
+	return geom.XYZ(point.GetX(), point.GetY(), point.GetZ())
 }
 
 // NewPoint makes a point.
 func NewPoint(key, name string, position geom.Vector) *ap214v1.CartesianPoint {
-	return &ap214v1.CartesianPoint{Key: key, Name: name, X: position[0], Y: position[1], Z: position[2]}
+	return &ap214v1.CartesianPoint{Key: key, Name: name, X: position.X, Y: position.Y, Z: position.Z}
 }
 
 // position reads a cartesian_point in millimetres.
@@ -97,8 +97,7 @@ func (r *reader) isListed(name string) bool {
 
 func (w *writer) writePoints() {
 	for _, point := range w.model.GetCartesianPoint() {
-		position := Position(point)
-		instance := w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(position[:]))
+		instance := w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(Position(point).Slice()))
 		w.points = slab.Append(w.points, instance)
 		w.refs.Queue(point.GetKey(), instance)
 	}

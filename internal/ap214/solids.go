@@ -64,8 +64,8 @@ func (w *writer) writeSolids() {
 		shape, solid, size := w.shapes[box.View], w.box(box.Size), box.Size
 		w.layers.standIns = append(w.layers.standIns, solid)
 		w.addToShape(shape, standInName, refs{solid})
-		area := 2 * size.Dot(geom.Vector{size[1], size[2], size[0]})
-		w.validationProperties(shape.definition, shape, size[0]*size[1]*size[2], area, geom.Vector{})
+		area := 2 * size.Dot(geom.XYZ(size.Y, size.Z, size.X))
+		w.validationProperties(shape.definition, shape, size.X*size.Y*size.Z, area, geom.Vector{})
 	}
 }
 
@@ -124,7 +124,7 @@ func (w *writer) validationProperties(owner ref, shape *shape, volume, area floa
 	}
 	measure("volume", "VOLUME_MEASURE", volume, 3)
 	measure("surface area", "AREA_MEASURE", area, 2)
-	property("centroid", w.Add("CARTESIAN_POINT", str("centre point"), part21.FixedPoint(centroid)))
+	property("centroid", w.Add("CARTESIAN_POINT", str("centre point"), part21.FixedPoint(centroid.Array())))
 }
 
 // ownShapes counts what our tubes and stand-ins add to a file.

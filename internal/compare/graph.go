@@ -179,7 +179,7 @@ func (g *graph) hashReferences(e *entity, field *schema.Field, ids []string) (ha
 		switch {
 		case pointsAt(field, pointClass):
 			point := g.Point(id)
-			hash = mix(hash, hashNumber(point[0]), hashNumber(point[1]), hashNumber(point[2]))
+			hash = mix(hash, hashNumber(point.X), hashNumber(point.Y), hashNumber(point.Z))
 		case pointsAt(field, unitClass):
 			hash = hashText(g.Unit(id).Product)
 		case id != schema.EmptyList && g.byID.Get(id) != nil:

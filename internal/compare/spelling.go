@@ -98,7 +98,7 @@ func (g *graph) spellWhole(object schema.Object) string {
 }
 
 func spellPoint(point geom.Vector) string {
-	return fmt.Sprintf("(%.10g %.10g %.10g) mm", point[0], point[1], point[2])
+	return fmt.Sprintf("(%.10g %.10g %.10g) mm", point.X, point.Y, point.Z)
 }
 
 // spellAmount has one decimal, or for a small amount two digits.

@@ -99,7 +99,7 @@ func sameNumber(a, b float64) bool {
 
 func samePoint(a, b geom.Vector) bool {
 	const tolerance = 1e-9
-	return slices.EqualFunc(a[:], b[:], func(x, y float64) bool { return sameNumber(x, y) || math.Abs(x-y) <= tolerance })
+	return slices.EqualFunc(a.Slice(), b.Slice(), func(x, y float64) bool { return sameNumber(x, y) || math.Abs(x-y) <= tolerance })
 }
 
 // Same reports whether two objects, and all in them, mean the same.

@@ -146,7 +146,7 @@ func TestAConnectorMovedInCAD(t *testing.T) {
 	id := got.GetHarness().GetConnectorOccurrence()[i].GetPlacement().GetCartesianPoint()
 	point := find(t, got.GetCartesianPoint(), (*kblv1.CartesianPoint).GetId, id)
 	was := geom.FromSlice(objects[connector.GetPlacement().GetCartesianPoint()].Message.(*kblv1.CartesianPoint).GetCoordinates())
-	near(t, "the error in its position", geom.FromSlice(point.GetCoordinates()).Minus(was).Minus(geom.Vector{10, -20, 30}).Length(), 0, 0.001)
+	near(t, "the error in its position", geom.FromSlice(point.GetCoordinates()).Minus(was).Minus(geom.XYZ(10, -20, 30)).Length(), 0, 0.001)
 	if known := objects[id]; known.Exists() {
 		known.Message.(*kblv1.CartesianPoint).Coordinates = point.GetCoordinates()
 	} else {

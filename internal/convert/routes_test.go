@@ -45,7 +45,7 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 	arc := func(from, to float64) (line geom.Polyline) {
 		for i := range 201 {
 			sin, cos := math.Sincos((from + (to-from)*float64(i)/200) * math.Pi / 180)
-			line = append(line, geom.Vector{10 * cos, 10 * sin, 0})
+			line = append(line, geom.XYZ(10*cos, 10*sin, 0))
 		}
 		return line
 	}
@@ -55,7 +55,7 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 	parabola := geom.Polyline{}
 	for i := range 101 { // a quadratic from (0,0) over (10,0) to (10,10), with a knot put in at a quarter
 		u := float64(i) / 100
-		parabola = append(parabola, geom.Vector{20*u - 10*u*u, 10 * u * u, 0})
+		parabola = append(parabola, geom.XYZ(20*u-10*u*u, 10*u*u, 0))
 	}
 	for name, c := range map[string]struct {
 		step string
@@ -63,8 +63,8 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 	}{
 		"a trimmed spline":     {fault(t, "route_is_trimmed_spline.stp"), nil},
 		"a composite curve":    {fault(t, "route_is_composite_curve.stp"), nil},
-		"a line by parameters": {trimmed("#214,(PARAMETER_VALUE(1.)),(PARAMETER_VALUE(4.)),.T.,.PARAMETER."), geom.Polyline{{2, 0, 0}, {8, 0, 0}}},
-		"a line backwards":     {trimmed("#214,(#202),(#201),.F.,.CARTESIAN."), geom.Polyline{{10, 0, 0}, {0, 0, 0}}},
+		"a line by parameters": {trimmed("#214,(PARAMETER_VALUE(1.)),(PARAMETER_VALUE(4.)),.T.,.PARAMETER."), geom.Polyline{geom.XYZ(2, 0, 0), geom.XYZ(8, 0, 0)}},
+		"a line backwards":     {trimmed("#214,(#202),(#201),.F.,.CARTESIAN."), geom.Polyline{geom.XYZ(10, 0, 0), geom.XYZ(0, 0, 0)}},
 		"an arc by points":     {trimmed("#212,(#202),(#204),.T.,.CARTESIAN."), arc(0, 90)},
 		"an arc backwards":     {trimmed("#212,(#202),(#204),.F.,.CARTESIAN."), arc(360, 90)},
 		"an arc through zero":  {trimmed("#212,(PARAMETER_VALUE(4.71238898038)),(PARAMETER_VALUE(1.5707963268)),.T.,.PARAMETER."), arc(-90, 90)},
@@ -78,10 +78,10 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 		"curves of one name, in any order and sense": {
 			withRoute(t, "#100,#101,#102", "#100=TRIMMED_CURVE('S1',#214,(#201),(#202),.T.,.CARTESIAN.);",
 				"#101=POLYLINE('S1',(#205,#204));#102=TRIMMED_CURVE('S1',#212,(#204),(#202),.F.,.CARTESIAN.);"),
-			slices.Concat(geom.Polyline{{}}, arc(0, 90), geom.Polyline{{-10, 10, 0}}),
+			slices.Concat(geom.Polyline{{}}, arc(0, 90), geom.Polyline{geom.XYZ(-10, 10, 0)}),
 		},
 		"curves of one layer": {withRoute(t, "#100,#101", "#100=POLYLINE('',(#201,#202));#101=POLYLINE('',(#202,#203));",
-			"#102=PRESENTATION_LAYER_ASSIGNMENT('S1','',(#100,#101));"), geom.Polyline{{}, {10, 0, 0}, {10, 10, 0}}},
+			"#102=PRESENTATION_LAYER_ASSIGNMENT('S1','',(#100,#101));"), geom.Polyline{{}, geom.XYZ(10, 0, 0), geom.XYZ(10, 10, 0)}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			ids, got := lines(t, must(t, c.step).text)

@@ -76,7 +76,7 @@ func TestTheSolidsOfTheCorpus(t *testing.T) {
 }
 
 func TestAStraightBundleHasItsSizeAndPlace(t *testing.T) {
-	o := must(t, xmlOf(t, testkit.HarnessOfRoutes([]geom.Polyline{{{100, 0, 0}, {400, 400, 0}}}, []float64{4})), withSolids).quiet(t)
+	o := must(t, xmlOf(t, testkit.HarnessOfRoutes([]geom.Polyline{{geom.XYZ(100, 0, 0), geom.XYZ(400, 400, 0)}}, []float64{4})), withSolids).quiet(t)
 	o.has(t, "VOLUME_MEASURE(25132.74122872)", "AREA_MEASURE(12666.90157927)", "('centre point',(250.,200.,0.))",
 		"PRESENTATION_LAYER_ASSIGNMENT('bundles'", "PRESENTATION_LAYER_ASSIGNMENT('s0'")
 	solids := testkit.SolidsInCAD(t, inFolder(t, o.text))
@@ -113,7 +113,7 @@ func TestAwkwardRoutesGiveValidSolids(t *testing.T) {
 }
 
 func TestNoValueMakesATubeUnbounded(t *testing.T) {
-	straight := func(length float64) geom.Polyline { return geom.Polyline{{}, {length, 0, 0}} }
+	straight := func(length float64) geom.Polyline { return geom.Polyline{{}, geom.XYZ(length, 0, 0)} }
 	lines := []geom.Polyline{straight(100), straight(1e12), straight(1e6), straight(100), straight(0.05), straight(1.7e308)}
 	o := must(t, xmlOf(t, testkit.HarnessOfRoutes(lines, []float64{1e-9, 1, 1, 1e100, 1, 1})), withSolids)
 	for i, cause := range []string{"diameter", "from the origin", "times as long", "diameter", "no length", "from the origin"} {
@@ -139,7 +139,7 @@ func TestSolidsAreReserved(t *testing.T) {
 }
 
 func TestCurvesThatDoNotMeetGetASolidEach(t *testing.T) {
-	container := testkit.HarnessOfRoutes([]geom.Polyline{{{}, {100, 0, 0}, {600, 0, 0}, {700, 0, 0}}}, []float64{1})
+	container := testkit.HarnessOfRoutes([]geom.Polyline{{{}, geom.XYZ(100, 0, 0), geom.XYZ(600, 0, 0), geom.XYZ(700, 0, 0)}}, []float64{1})
 	points := container.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()
 	container.Segment[0].CenterCurve = []*kblv1.BSplineCurve{
 		{Degree: new(int64(1)), ControlPoints: points[:2]},

@@ -19,11 +19,9 @@ type Places struct {
 	Points []Vector
 }
 
-func (p *Places) cell(point Vector, shift float64) (cell Vector) {
-	for axis := range cell {
-		cell[axis] = math.Floor((point[axis] + shift) / (2 * p.Reach))
-	}
-	return cell
+func (p *Places) cell(point Vector, shift float64) Vector {
+	along := func(coordinate float64) float64 { return math.Floor((coordinate + shift) / (2 * p.Reach)) }
+	return Vector{along(point.X), along(point.Y), along(point.Z)}
 }
 
 // Find returns the number of the nearest place in reach, or -1.

@@ -68,28 +68,27 @@ func (s Spline) At(t float64) Vector {
 	for span > s.Degree && s.Knots[span] == s.Knots[span+1] {
 		span--
 	}
-	// Each has a point times its weight, and then the weight. They change in place, which is several times quicker.
-	local := make([][4]float64, 0, 8)
+	type weighted struct {
+		point  Vector // times the weight
+		weight float64
+	}
+	local := make([]weighted, 0, 8)
 	for i := span - s.Degree; i <= span; i++ {
-		point, weight := &s.Points[i], 1.0
+		weight := 1.0
 		if s.Weights != nil {
 			weight = s.Weights[i]
 		}
-		local = append(local, [4]float64{point[0] * weight, point[1] * weight, point[2] * weight, weight})
+		local = append(local, weighted{s.Points[i].Times(weight), weight})
 	}
 	for level := 1; level <= s.Degree; level++ {
 		for j := s.Degree; j >= level; j-- {
 			left, right := s.Knots[span-s.Degree+j], s.Knots[span+1+j-level]
 			share := (t - left) / (right - left)
-			before, own := &local[j-1], &local[j]
-			for axis := range 3 {
-				own[axis] = float64(before[axis]*(1-share)) + float64(own[axis]*share)
-			}
-			own[3] = before[3] + float64(share*(own[3]-before[3]))
+			before, own := local[j-1], local[j]
+			local[j] = weighted{Between(before.point, own.point, share), before.weight + float64(share*(own.weight-before.weight))}
 		}
 	}
-	last := &local[s.Degree]
-	return Vector{last[0], last[1], last[2]}.Times(1 / last[3])
+	return local[s.Degree].point.Times(1 / local[s.Degree].weight)
 }
 
 // Between returns the point that lies a share of the way from a to b.

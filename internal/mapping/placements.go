@@ -1,7 +1,6 @@
 package mapping
 
 import (
-	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -124,5 +123,5 @@ func (b *toKBL) placements() {
 }
 
 func place(o *occurrence, point string, frame geom.Frame) {
-	o.Add("Placement", &kblv1.Transformation{U: slices.Clone(frame.X[:]), V: slices.Clone(frame.Y[:]), CartesianPoint: point})
+	o.Add("Placement", &kblv1.Transformation{U: frame.X.Slice(), V: frame.Y.Slice(), CartesianPoint: point})
 }

@@ -22,7 +22,7 @@ func (f *toAP214) points() {
 	for _, source := range f.kbl.GetCartesianPoint() {
 		if position := geom.FromSlice(source.GetCoordinates()).Times(f.millimetres); position.Finite() && len(source.GetCoordinates()) > 1 {
 			point := points.New()
-			point.Key, point.Name, point.X, point.Y, point.Z = source.GetId(), source.GetId(), position[0], position[1], position[2]
+			point.Key, point.Name, point.X, point.Y, point.Z = source.GetId(), source.GetId(), position.X, position.Y, position.Z
 			f.model.CartesianPoint = append(f.model.CartesianPoint, point)
 		}
 	}
@@ -45,8 +45,8 @@ func (b *toKBL) points() {
 
 // inUnit fills in the coordinates of a position, in a unit of some millimetres.
 func inUnit(coordinates []float64, position geom.Vector, millimetres float64) []float64 {
-	for i := range coordinates {
-		coordinates[i] = position[i] / millimetres
+	for i, coordinate := range position.Array() {
+		coordinates[i] = coordinate / millimetres
 	}
 	return coordinates
 }

@@ -21,7 +21,7 @@ import (
 type cell geom.Vector
 
 func cellOf(v geom.Vector) cell {
-	return cell{math.Round(v[0] * 100), math.Round(v[1] * 100), math.Round(v[2] * 100)}
+	return cell{math.Round(v.X * 100), math.Round(v.Y * 100), math.Round(v.Z * 100)}
 }
 
 // pointFinder returns a function that gives the id of a point at a position, and makes one if need be.

@@ -23,7 +23,7 @@ import (
 // housing and fixing that has no STEP geometry. Neither is in the model, and neither is read back.
 
 // standInSizes are in millimetres, by the class of the part.
-var standInSizes = map[string]geom.Vector{"Connector_housing": {20, 10, 10}, "Fixing": {10, 10, 10}}
+var standInSizes = map[string]geom.Vector{"Connector_housing": geom.XYZ(20, 10, 10), "Fixing": geom.XYZ(10, 10, 10)}
 
 // Solids makes the solids for the model that ToAP214 has made of a container. Reserve is told of the
 // memory that they take, as they grow.

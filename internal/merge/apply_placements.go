@@ -23,7 +23,7 @@ func isShifted(from, to geom.Frame) bool {
 
 func isTurned(from, to geom.Frame) bool {
 	for _, change := range [...]geom.Vector{to.X.Minus(from.X), to.Y.Minus(from.Y), to.Z.Minus(from.Z)} {
-		if max(math.Abs(change[0]), math.Abs(change[1]), math.Abs(change[2])) >= axisDrift {
+		if max(math.Abs(change.X), math.Abs(change.Y), math.Abs(change.Z)) >= axisDrift {
 			return true
 		}
 	}
@@ -113,6 +113,6 @@ func (e *editor) place(occurrence schema.Object, m move) {
 	}
 	if !wasPlaced || isTurned(m.from, m.to) {
 		x, y := m.to.X, m.to.Y
-		placement.U, placement.V = []float64{tidy(x[0]), tidy(x[1]), tidy(x[2])}, []float64{tidy(y[0]), tidy(y[1]), tidy(y[2])}
+		placement.U, placement.V = []float64{tidy(x.X), tidy(x.Y), tidy(x.Z)}, []float64{tidy(y.X), tidy(y.Y), tidy(y.Z)}
 	}
 }

@@ -95,7 +95,7 @@ func tidy(number float64) float64 {
 }
 
 func (e *editor) coordinates(position geom.Vector) []float64 {
-	return []float64{tidy(position[0] / e.Millimetres), tidy(position[1] / e.Millimetres), tidy(position[2] / e.Millimetres)}
+	return []float64{tidy(position.X / e.Millimetres), tidy(position.Y / e.Millimetres), tidy(position.Z / e.Millimetres)}
 }
 
 func (e *editor) newPoint(position geom.Vector) string {

@@ -130,5 +130,5 @@ func join(texts ...string) string {
 // offset keeps round numbers away from the edges.
 func cell(v geom.Vector, size float64) string {
 	const offset = 0.3719
-	return fmt.Sprint(math.Floor(v[0]/size+offset), math.Floor(v[1]/size+offset), math.Floor(v[2]/size+offset))
+	return fmt.Sprint(math.Floor(v.X/size+offset), math.Floor(v.Y/size+offset), math.Floor(v.Z/size+offset))
 }

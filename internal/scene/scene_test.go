@@ -37,7 +37,7 @@ func TestPointsTakeTheUnitInWhichTheRoutesHaveTheirLengths(t *testing.T) {
 func TestALineRunsBetweenItsNodes(t *testing.T) {
 	s := sceneOf(t, testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), "p_start p_bend p_end", "p_holder p_end p_bend p_start"), nil)
 	line := s.Line(s.Routes(nil)[0])
-	if got := fmt.Sprintf("%.3f %.3f", line.Ends(), line.Length()); got != "[[0.000 0.000 0.000] [300.000 400.000 0.000]] 700.000" {
+	if got := fmt.Sprintf("%.3f %.3f", line.Ends(), line.Length()); got != "[{0.000 0.000 0.000} {300.000 400.000 0.000}] 700.000" {
 		t.Errorf("got %s", got)
 	}
 }

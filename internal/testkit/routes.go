@@ -13,7 +13,7 @@ import (
 // loops, stubs and points that coincide.
 func RandomRoute(random *rand.Rand, radius float64) geom.Polyline {
 	anyDirection := func() geom.Vector {
-		v, _ := geom.Vector{random.NormFloat64(), random.NormFloat64(), random.NormFloat64() * float64(random.IntN(2))}.Unit()
+		v, _ := geom.XYZ(random.NormFloat64(), random.NormFloat64(), random.NormFloat64()*float64(random.IntN(2))).Unit()
 		return v
 	}
 	line, heading := geom.Polyline{anyDirection().Times(500)}, anyDirection()
@@ -52,7 +52,7 @@ func HarnessOfRoutes(lines []geom.Polyline, radii []float64) *kblv1.KblContainer
 			curve.ControlPoints = append(curve.ControlPoints, fmt.Sprint(id, "_", j))
 			container.CartesianPoint = append(
 				container.CartesianPoint,
-				&kblv1.CartesianPoint{Id: curve.GetControlPoints()[j], Coordinates: point[:]},
+				&kblv1.CartesianPoint{Id: curve.GetControlPoints()[j], Coordinates: point.Slice()},
 			)
 		}
 		container.Node = append(container.Node,

@@ -61,13 +61,23 @@ func turn(samples geom.Polyline, i int) (angle, step float64) {
 	return math.Atan2(before.Cross(after).Length(), before.Dot(after)), (a + b) / 2
 }
 
+// isTight reports whether a line bends too tightly at a sample.
+func (s *shaper) isTight(samples geom.Polyline, i int) bool {
+	before, after := samples[i].Minus(samples[i-1]), samples[i+1].Minus(samples[i])
+	if step := min(before.Length(), after.Length()); step >= 1e-9 && step*before.Dot(after) > tightestBend*s.radius*before.Cross(after).Length() {
+		return false // not even by the tangent of its angle, which is greater and quicker to find
+	}
+	angle, step := turn(samples, i)
+	return !(step >= tightestBend*s.radius*angle)
+}
+
 // ease smooths the samples at and beside each tight bend until there is none. It does not move the ends.
 func (s *shaper) ease(samples geom.Polyline) (eased geom.Polyline, rounds int) {
 	for ; rounds < mostRounds && s.work <= mostWork; rounds++ {
 		s.work += len(samples)
 		var next geom.Polyline
 		for i := 1; i < len(samples)-1; i++ {
-			if angle, step := turn(samples, i); step >= tightestBend*s.radius*angle {
+			if !s.isTight(samples, i) {
 				continue
 			}
 			if next == nil {
@@ -134,6 +144,11 @@ func hairpin(line, samples geom.Polyline) float64 {
 
 // openLoops makes tubes of a line without tight bends, cutting it halfway between any two places that touch.
 func (s *shaper) openLoops(samples geom.Polyline) {
+	if s.work <= mostWork && runsOneWay(samples) {
+		s.work += 30 * len(samples)
+		s.result.Tubes = append(s.result.Tubes, sweep(samples, s.radius))
+		return
+	}
 	along := lengthsAlong(samples)
 	for start := 0; start < len(samples)-1 && s.work <= mostWork; {
 		end, near, behind := len(samples)-1, newGrid(clearance*s.radius), start
@@ -151,6 +166,18 @@ func (s *shaper) openLoops(samples geom.Polyline) {
 		s.result.Tubes = append(s.result.Tubes, sweep(samples[start:end+1], s.radius))
 		start = end
 	}
+}
+
+// runsOneWay reports whether each step gains so much along one direction that the line cannot come back to itself.
+func runsOneWay(samples geom.Polyline) bool {
+	const leastGain = 1.01 * clearance / math.Pi // of a step's length
+	direction, _ := samples[len(samples)-1].Minus(samples[0]).Unit()
+	for i := 1; i < len(samples); i++ {
+		if step := samples[i].Minus(samples[i-1]); !(step.Dot(direction) > leastGain*step.Length()) {
+			return false
+		}
+	}
+	return true
 }
 
 func lengthsAlong(samples geom.Polyline) []float64 {

@@ -16,8 +16,8 @@ func newGrid(reach float64) grid { return grid{reach, map[[3]int32][]int{}} }
 
 // cell has twice the reach as its side, so that all in reach of a point lies in two cells along each axis.
 func (g grid) cell(point geom.Vector, shift float64) (cell [3]int32) {
-	for axis := range cell {
-		cell[axis] = int32(math.Floor((point[axis] + shift) / (2 * g.reach)))
+	for axis, coordinate := range point.Array() {
+		cell[axis] = int32(math.Floor((coordinate + shift) / (2 * g.reach)))
 	}
 	return cell
 }

@@ -48,7 +48,7 @@ func stationsAlong(samples geom.Polyline) []station {
 			chord, _ := samples[i].Minus(samples[i-1]).Unit()
 			second, _ := tangent.Minus(mirror(stations[i-1].Z, chord)).Unit()
 			x = mirror(mirror(stations[i-1].X, chord), second)
-		} else if math.Abs(tangent[0]) > 0.7 {
+		} else if math.Abs(tangent.X) > 0.7 {
 			x = geom.YAxis
 		}
 		stations[i].Frame, _ = geom.FromZX(samples[i], tangent, x)
@@ -88,19 +88,13 @@ func isOneSpan(stations []station, radius float64, most int) bool {
 	return true
 }
 
-// squaredMiss measures, across the tube, from an offset to a cubic at t. It works on single numbers, which
-// stay in registers, since most of the time for solids is spent here.
+// squaredMiss measures, across the tube, from an offset to a cubic at t.
 func (s *station) squaredMiss(curve *[4]geom.Vector, t float64, offset [2]float64) float64 {
 	u := 1 - t
-	w0, w1, w2, w3 := u*u*u, 3*u*u*t, 3*u*t*t, t*t*t
-	whole, along := 0.0, 0.0
-	for axis := range 3 {
-		onCurve := float64(w0*curve[0][axis]) + float64(w1*curve[1][axis]) + float64(w2*curve[2][axis]) + float64(w3*curve[3][axis])
-		miss := onCurve - s.Origin[axis] - float64(offset[0]*s.X[axis]) - float64(offset[1]*s.Y[axis])
-		whole += float64(miss * miss)
-		along += float64(miss * s.Z[axis])
-	}
-	return whole - float64(along*along)
+	onCurve := curve[0].Times(u * u * u).Plus(curve[1].Times(3 * u * u * t)).Plus(curve[2].Times(3 * u * t * t)).Plus(curve[3].Times(t * t * t))
+	miss := onCurve.Minus(s.Origin).Minus(s.X.Times(offset[0])).Minus(s.Y.Times(offset[1]))
+	along := miss.Dot(s.Z)
+	return miss.Dot(miss) - float64(along*along)
 }
 
 // longestSpan returns the number of steps in the first span. A search that looks at few stations nearly always finds it.

@@ -91,7 +91,7 @@ const farthest = 1e9
 func isDrawable(point geom.Vector) bool { return point.Length() < farthest }
 
 func appendRounded(numbers []float64, v geom.Vector, steps float64) []float64 {
-	return append(numbers, math.Round(v[0]*steps)/steps, math.Round(v[1]*steps)/steps, math.Round(v[2]*steps)/steps)
+	return append(numbers, math.Round(v.X*steps)/steps, math.Round(v.Y*steps)/steps, math.Round(v.Z*steps)/steps)
 }
 
 // boxAt returns nil for a frame that cannot be drawn.

@@ -106,7 +106,7 @@ func (b *builder) addPiece(piece schema.Object, prefix string, within geom.Frame
 	if frame, isPlaced, _ := s.Frame(scene.PlacementOf(piece)); isPlaced {
 		frame = within.Place(frame)
 		t.Shape = boxAt(frame)
-		t.say("Position", fmt.Sprintf("%.1f, %.1f, %.1f mm", frame.Origin[0], frame.Origin[1], frame.Origin[2]))
+		t.say("Position", fmt.Sprintf("%.1f, %.1f, %.1f mm", frame.Origin.X, frame.Origin.Y, frame.Origin.Z))
 	}
 	if length, isKnown := s.WireLength(piece); isKnown {
 		t.say("Length", millimetres(length))

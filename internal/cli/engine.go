@@ -13,6 +13,7 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/heap"
 )
 
 // engine does the work, here or on a server. A refused input gives diag.ErrRefused.
@@ -40,13 +41,11 @@ func (local) convert(
 	options *mapperv1.Options,
 	onPhase func(mapperv1.Phase),
 ) (convert.Result, error) {
-	env := localEnvironment()
-	env.OnPhase = onPhase
-	return convert.Convert(ctx, out, input, options, env)
+	return convert.Convert(ctx, out, input, options, convert.Environment{OnPhase: onPhase})
 }
 
 func (local) validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error) {
-	return convert.Validate(ctx, input, options, localEnvironment())
+	return convert.Validate(ctx, input, options, convert.Environment{})
 }
 
 func (local) merge(
@@ -55,15 +54,15 @@ func (local) merge(
 	original, returned io.Reader,
 	options *mapperv1.Options,
 ) (convert.Comparison, error) {
-	return convert.Merge(ctx, out, original, returned, options, localEnvironment())
+	return convert.Merge(ctx, out, original, returned, options, convert.Environment{})
 }
 
 func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
-	return convert.Diff(ctx, before, after, options, localEnvironment())
+	return convert.Diff(ctx, before, after, options, convert.Environment{})
 }
 
 func (local) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
-	return convert.Inspect(ctx, input, options, localEnvironment())
+	return convert.Inspect(ctx, input, options, convert.Environment{})
 }
 
 func (local) Close() error { return nil }
@@ -80,6 +79,10 @@ func (r remote) convert(
 	options *mapperv1.Options,
 	onPhase func(mapperv1.Phase),
 ) (convert.Result, error) {
+	// Chunks are garbage at once, and so small a heap would be collected after every few.
+	const roomForChunks = 16 << 20
+	heap.Expect(roomForChunks)
+	defer heap.Expect(-roomForChunks)
 	result, err := r.Convert(ctx, out, input, options, client.OnProgress(func(progress *mapperv1.Progress) { onPhase(progress.GetPhase()) }))
 	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
 }

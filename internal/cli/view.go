@@ -81,7 +81,7 @@ func (v viewer) show(path string) error {
 		return err
 	}
 	defer in.Close()
-	result, err := convert.View(ctx, v.out, named(in.Reader, path), v.options, localEnvironment())
+	result, err := convert.View(ctx, v.out, named(in.Reader, path), v.options, convert.Environment{})
 	if err == nil {
 		err = v.out.commit(ctx)
 	}
@@ -96,8 +96,7 @@ func (v viewer) show(path string) error {
 func (v viewer) compare(old, path, profile string) error {
 	c := comparer{connection: &connectionFlags{}, findings: v.findings, paths: []string{old, path}, output: v.output, profile: profile}
 	_, err := c.run(v.command, func(ctx context.Context, _ engine, before, after io.Reader) (convert.Comparison, error) {
-		env := localEnvironment()
-		comparison, err := convert.ViewAgainst(ctx, v.out, named(before, old), named(after, path), v.options, env)
+		comparison, err := convert.ViewAgainst(ctx, v.out, named(before, old), named(after, path), v.options, convert.Environment{})
 		if err == nil {
 			err = v.out.commit(ctx)
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/heap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/spool"
 )
@@ -31,8 +32,6 @@ type Environment struct {
 	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
 	// It may be called concurrently, and its error ends the job.
 	Foresee func(bytes int64) error
-	// OnGarbage is called when the job has let go of much of its memory, and is about to need more. It may be called concurrently.
-	OnGarbage func()
 	// IsBusy reports whether processors or memory are scarce. The job then writes nothing until it has mapped all.
 	IsBusy func() bool
 }
@@ -55,6 +54,8 @@ type job struct {
 	isReturned bool
 	// textSize is that of the input, unpacked.
 	textSize int64
+	// reserved is the memory that the job expects to need.
+	reserved int64
 
 	kbl   *kblv1.KblContainer
 	index kbl.Index
@@ -114,6 +115,9 @@ func Validate(ctx context.Context, input io.Reader, options *mapperv1.Options, e
 func run(ctx context.Context, options *mapperv1.Options, env Environment, work func(*job) error) (Result, error) {
 	j := &job{ctx: ctx, env: env, report: &diag.Report{}, summary: &mapperv1.Summary{}}
 	defer func() {
+		if j.reserved > 0 {
+			heap.Expect(-j.reserved)
+		}
 		for _, held := range j.spools {
 			_ = held.Close() // nothing is read from it again
 		}

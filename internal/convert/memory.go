@@ -5,6 +5,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/heap"
 )
 
 // What a job needs at its peak, with a margin, as measured on real harnesses and assemblies.
@@ -19,15 +20,19 @@ const (
 	memoryPerInstance     = 500
 )
 
-// reserve asks the host for memory beyond what the job has.
+// reserve asks the host for memory beyond what the job has, and tells the collector.
 func (j *job) reserve(memory int64) error {
-	if j.env.Reserve == nil {
-		return nil
-	}
 	if j.to == mapperv1.Format_FORMAT_KBL_JSON || j.to == mapperv1.Format_FORMAT_AP214_JSON {
 		memory += memory / 2 // JSON is made whole before it is written
 	}
-	return j.env.Reserve(memory)
+	if j.env.Reserve != nil {
+		if err := j.env.Reserve(memory); err != nil {
+			return err
+		}
+	}
+	j.reserved += memory
+	heap.Expect(memory)
+	return nil
 }
 
 func memoryToOpen(kind content, size int64) int64 {

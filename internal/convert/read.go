@@ -9,6 +9,7 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/heap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/parallel"
 )
@@ -114,8 +115,8 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
 	j.mapping.Extras = contents.Extras
-	if memory > largestStepCache && j.env.OnGarbage != nil {
-		j.env.OnGarbage()
+	if memory > largestStepCache {
+		heap.Collect() // half of the heap was the reader's, and the mapping can reuse that
 	}
 	return err
 }

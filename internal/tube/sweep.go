@@ -2,6 +2,8 @@ package tube
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/kblstep/kblstep/internal/geom"
 )
@@ -22,32 +24,40 @@ func (s *station) at(x, y float64) (point, derivative geom.Vector) {
 
 func mirror(v, normal geom.Vector) geom.Vector { return v.Minus(normal.Times(2 * v.Dot(normal))) }
 
-// tangents are the means of the chords. An end has its neighbour's, mirrored in the chord between them.
-func tangents(samples geom.Polyline) []geom.Vector {
-	last := len(samples) - 1
-	chords, all := make([]geom.Vector, last), make([]geom.Vector, last+1)
-	for i := range chords {
-		chords[i], _ = samples[i+1].Minus(samples[i]).Unit()
-	}
+// chord returns the direction from sample i to the next.
+func chord(samples geom.Polyline, i int) geom.Vector {
+	direction, _ := samples[i+1].Minus(samples[i]).Unit()
+	return direction
+}
+
+// setTangents makes each Z the mean of the chords. An end has its neighbour's, mirrored in the chord between them.
+func setTangents(stations []station, samples geom.Polyline) {
+	last, before := len(samples)-1, chord(samples, 0)
 	if last == 1 {
-		return []geom.Vector{chords[0], chords[0]}
+		stations[0].Z, stations[1].Z = before, before
+		return
 	}
 	for i := 1; i < last; i++ {
-		all[i], _ = chords[i-1].Plus(chords[i]).Unit()
+		after := chord(samples, i)
+		stations[i].Z, _ = before.Plus(after).Unit()
+		before = after
 	}
-	all[0], all[last] = mirror(all[1], chords[0]).Times(-1), mirror(all[last-1], chords[last-1]).Times(-1)
-	return all
+	stations[0].Z = mirror(stations[1].Z, chord(samples, 0)).Times(-1)
+	stations[last].Z = mirror(stations[last-1].Z, before).Times(-1)
 }
 
 // stationsAlong carries a frame along a line without twist, by two reflections at each step.
-func stationsAlong(samples geom.Polyline) []station {
-	stations, along := make([]station, len(samples)), lengthsAlong(samples)
-	for i, tangent := range tangents(samples) {
+// It reuses the memory of some earlier stations.
+func stationsAlong(samples geom.Polyline, earlier []station) []station {
+	stations, along := slices.Grow(earlier[:0], len(samples))[:len(samples)], lengthsAlong(samples)
+	setTangents(stations, samples)
+	for i := range stations {
+		tangent := stations[i].Z
 		var x geom.Vector
 		if i > 0 {
-			chord, _ := samples[i].Minus(samples[i-1]).Unit()
-			second, _ := tangent.Minus(mirror(stations[i-1].Z, chord)).Unit()
-			x = mirror(mirror(stations[i-1].X, chord), second)
+			first := chord(samples, i-1)
+			second, _ := tangent.Minus(mirror(stations[i-1].Z, first)).Unit()
+			x = mirror(mirror(stations[i-1].X, first), second)
 		} else if math.Abs(tangent.X) > 0.7 {
 			x = geom.YAxis
 		}
@@ -128,9 +138,15 @@ func searchSpan(stations []station, radius float64, most int) int {
 	return good
 }
 
+// spareStations keeps their memory from one tube for the next: it is many times that of the tube.
+var spareStations = sync.Pool{New: func() any { return new([]station) }}
+
 // sweep makes the tube of a line that neither bends too tightly nor touches itself.
 func sweep(samples geom.Polyline, radius float64) *Tube {
-	stations := stationsAlong(samples)
+	spare := spareStations.Get().(*[]station)
+	defer spareStations.Put(spare)
+	*spare = stationsAlong(samples, *spare)
+	stations := *spare
 	last := len(stations) - 1
 	tube := &Tube{Radius: radius, Ends: [2]geom.Frame{stations[0].Frame, stations[last].Frame}, Knots: []float64{0}}
 	for start := 0; start < last; {

@@ -1,0 +1,76 @@
+// Package heap paces the garbage collector by what the jobs of a process expect to need.
+//
+// A job keeps most of what it allocates, so collections on its way up would free little, and cost a fifth of its time.
+// They are put off until the heap has the size that is expected. A memory limit still holds, and GOGC turns this off.
+package heap
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+)
+
+const (
+	usualPercent = 100
+	// largeJob is the memory from which putting off pays.
+	largeJob = 16 << 20
+	// smallestHeap is the size that the runtime assumes of any smaller one.
+	smallestHeap = 4 << 20
+)
+
+var pacer = struct {
+	sync.Mutex
+	expected   int64
+	percent    int
+	isWatching bool
+}{percent: usualPercent}
+
+// Expect adds to the bytes that jobs will need. A job that is over takes its own back.
+func Expect(bytes int64) {
+	pacer.Lock()
+	defer pacer.Unlock()
+	pacer.expected += bytes
+	adjust()
+}
+
+// Collect starts a collection beside the jobs, if collections are being put off.
+func Collect() {
+	pacer.Lock()
+	defer pacer.Unlock()
+	if pacer.percent > usualPercent {
+		go runtime.GC()
+	}
+}
+
+func adjust() {
+	percent := usualPercent
+	if pacer.expected >= largeJob && os.Getenv("GOGC") == "" {
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		percent = percentFor(pacer.expected, int64(live[0].Value.Uint64()))
+	}
+	// A change stops the world, so a small one is not made.
+	if change := max(percent-pacer.percent, pacer.percent-percent); change > percent/32 || change > 0 && percent == usualPercent {
+		pacer.percent = percent
+		debug.SetGCPercent(percent)
+	}
+	if percent > usualPercent && !pacer.isWatching {
+		pacer.isWatching = true
+		runtime.AddCleanup(new([32]byte), afterCollection, struct{}{})
+	}
+}
+
+// percentFor returns by how much a heap may grow beyond what is live, so that it is collected at a size.
+func percentFor(size, live int64) int {
+	const most = 1 << 20
+	return int(min(max(usualPercent, 100*(size-live)/max(live, smallestHeap)), most))
+}
+
+func afterCollection(struct{}) {
+	pacer.Lock()
+	defer pacer.Unlock()
+	pacer.isWatching = false
+	adjust()
+}

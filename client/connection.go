@@ -13,6 +13,8 @@ import (
 // defaultDialOptions come before the caller's, which can therefore replace each.
 func defaultDialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
+		// With the defaults, a file takes four times the system calls.
+		grpc.WithReadBufferSize(128 << 10), grpc.WithWriteBufferSize(128 << 10),
 		// By default gRPC dials again after 1 s to 2 min, and each retry in between fails without dialling.
 		grpc.WithConnectParams(grpc.ConnectParams{
 			Backoff:           backoff.Config{BaseDelay: 100 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},

@@ -22,6 +22,12 @@ func (w *writer) writeEach(count int, instances func(i int) int, write func(w *w
 		}
 		last += ref(instances(i))
 	}
+	if len(batches) == 1 {
+		for i := range count {
+			write(w, i)
+		}
+		return
+	}
 	batches = append(batches, batch{first: count})
 	fill := func(n int, branch *part21.Writer) {
 		twin := *w
@@ -31,5 +37,5 @@ func (w *writer) writeEach(count int, instances func(i int) int, write func(w *w
 			write(&twin, i)
 		}
 	}
-	_ = parallel.InOrder(len(batches)-1, new([]part21.Writer), fill, w.Join) // the writer keeps its error
+	_ = parallel.InOrder(len(batches)-1, &w.branches, fill, w.Join) // the writer keeps its error
 }

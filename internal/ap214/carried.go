@@ -57,6 +57,18 @@ func (r *reader) readCarried(e entity) {
 	r.model.CarriedObject, r.carried.definitions = slab.Append(r.model.GetCarriedObject(), object), slab.Append(r.carried.definitions, e.index)
 }
 
+// carriedValueTasks cuts the reading of the values into parts, whose number does not depend on the processors.
+func (r *reader) carriedValueTasks() (tasks []task) {
+	const fewestObjects, mostTasks = 1024, 12
+	objects := r.model.GetCarriedObject()
+	size := max(fewestObjects, len(objects)/mostTasks+1)
+	for from := 0; from < len(objects); from += size {
+		to := min(from+size, len(objects))
+		tasks = append(tasks, func(helper *reader) { helper.readCarriedValues(objects[from:to], r.carried.definitions[from:to]) })
+	}
+	return tasks
+}
+
 func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions []part21.Index) {
 	var values slab.Of[ap214v1.CarriedValue]
 	var lists slab.Of[*ap214v1.CarriedValue]
@@ -80,6 +92,7 @@ func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions
 	}
 }
 
+// writeCarriedObjects writes those that writeMoreCarried has not had yet.
 func (w *writer) writeCarriedObjects() {
 	objects := w.model.GetCarriedObject()
 	if len(objects) == 0 {
@@ -87,26 +100,40 @@ func (w *writer) writeCarriedObjects() {
 		w.writePointList(w.wholeFile)
 		return
 	}
-	// What concerns the whole file sits where the first object does, which is the container if there is one.
-	first := func() ref { return w.holder(objects[0]) }
-	w.writeFormat(first)
-	w.writePointList(first)
-	w.plainContext("")
-	if slices.ContainsFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }) {
-		w.wholeFile()
+	w.writeMoreCarried(objects[len(w.carried):])
+	linked := w.linkedCarriedObjects()
+	for i, object := range objects {
+		if linked[object.GetKey()] {
+			w.refs.Put(object.GetKey(), w.carried[i])
+		}
 	}
-	definitions := make([]ref, len(objects))
+}
+
+// writeMoreCarried writes the next carried objects. The file is the same however they are portioned.
+func (w *writer) writeMoreCarried(objects []*ap214v1.CarriedObject) {
+	if len(objects) == 0 {
+		return
+	}
+	if !w.hasBegunCarried {
+		w.hasBegunCarried = true
+		// What concerns the whole file sits where the first object does, which is the container if there is one.
+		first := func() ref { return w.holder(objects[0]) }
+		w.writeFormat(first)
+		w.writePointList(first)
+		w.plainContext("")
+	}
+	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
+		w.writeMoreCarried(objects[:i])
+		w.wholeFile()
+		objects = objects[i:]
+	}
+	definitions := make(refs, len(objects))
 	w.writeEach(
 		len(objects),
 		func(i int) int { return carriedInstances(objects[i]) },
 		func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) },
 	)
-	linked := w.linkedCarriedObjects()
-	for i, object := range objects {
-		if linked[object.GetKey()] {
-			w.refs.Put(object.GetKey(), definitions[i])
-		}
-	}
+	w.carried = append(w.carried, definitions...)
 }
 
 // carriedInstances is how many writeCarried adds.

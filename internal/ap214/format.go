@@ -32,7 +32,6 @@ var formatInHeader = regexp.MustCompile(`^` + harnessData + `; KBL carried forma
 type formatState struct {
 	saysNothingCarried bool
 	written            inventory // nil if the file has none
-	present            inventory
 }
 
 func headerDescription(model *ap214v1.Model) string {
@@ -105,8 +104,7 @@ func (r *reader) settleFormat() (isBareFormat1 bool) {
 	case format >= secondFormat && r.written == nil:
 		r.report.Warn(diag.TakenOut, diag.Place{}, "the counts of what this file carried are gone, so other losses cannot be noticed")
 	default:
-		r.present.addNative(r.model)
-		r.written.reportLosses(r.present, r.report)
+		r.written.reportLosses(r.model, r.report)
 	}
 	return format == 0 && hasOurHeader
 }

@@ -22,7 +22,8 @@ type inventory map[string]int
 
 const nativeClass = "native"
 
-func (counts inventory) addNative(model *ap214v1.Model) {
+func takeInventory(model *ap214v1.Model) inventory {
+	counts := carriedInventory(model.GetCarriedObject())
 	add := func(kind string, count int) {
 		if count > 0 {
 			counts[nativeClass+"/"+kind] += count
@@ -67,6 +68,7 @@ func (counts inventory) addNative(model *ap214v1.Model) {
 			add("property "+strings.ToValidUTF8(name[:min(len(name), longestName)], ""), count)
 		}
 	}
+	return counts
 }
 
 func countOf(present bool) int {
@@ -151,8 +153,7 @@ func (w *writer) writeInventory() {
 	if w.inventory == 0 {
 		return
 	}
-	counts := carriedInventory(w.model.GetCarriedObject())
-	counts.addNative(w.model)
+	counts := takeInventory(w.model)
 	var items refs
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		items = append(items, w.descriptive(countPrefix+name, strconv.Itoa(counts[name])))
@@ -176,12 +177,12 @@ func (r *reader) readInventory(representation entity) {
 	}
 }
 
-// reportLosses compares the inventory that was written with the present one, and reports each class once.
-func (counts inventory) reportLosses(present inventory, report *diag.Report) {
+// reportLosses compares the inventory that was written with a model, and reports each class once.
+func (counts inventory) reportLosses(model *ap214v1.Model, report *diag.Report) {
 	if counts == nil || slices.Contains(report.Ignored, diag.TakenOut) {
 		return
 	}
-	losses := map[string][]string{}
+	present, losses := takeInventory(model), map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		gone := counts[name] - present[name]
 		class, what, isValue := strings.Cut(name, "/")

@@ -73,17 +73,18 @@ func (r *reader) pointLists() (lists []*space) {
 	return lists
 }
 
-func (r *reader) readListedPoints(lists []*space) {
+func (r *reader) readListedPoints(lists []*space) pointState {
 	for _, list := range lists {
 		for n, index := range list.items {
 			if n%pollInterval == 0 && r.ctx.Err() != nil {
-				return
+				return r.pointState
 			}
 			r.decoder.Reset()
 			r.point(index, list.millimetres)
 		}
 		r.listed = append(r.listed, list.items...)
 	}
+	return r.pointState
 }
 
 // isListed reports whether a point in our list of points has a name. Few files have other points, so

@@ -14,7 +14,6 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/idmap"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/slab"
 )
 
@@ -55,6 +54,8 @@ type reader struct {
 	model   *ap214v1.Model
 	kinds   []kind
 	decoded []bool
+	// isHelper is true for a reader that works beside the main one. It has no model, kinds or decoded.
+	isHelper bool
 	// checked is set once every reference in the file has been checked, so that none is reported twice.
 	checked       bool
 	expectsShapes bool
@@ -73,10 +74,6 @@ type reader struct {
 	shapeState
 	pointState
 	structureState
-}
-
-func newReader(ctx context.Context, file *part21.File) *reader {
-	return &reader{ctx: ctx, file: file, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()), words: map[string]string{}}
 }
 
 // ReadOptions configure Read.
@@ -107,8 +104,10 @@ type Extras struct {
 
 // Read builds the model of a file. Faults after which it can go on are only reported.
 func Read(ctx context.Context, file *part21.File, options ReadOptions, report *diag.Report) (Contents, error) {
-	r := newReader(ctx, file)
-	r.decoder, r.report, r.model, r.expectsShapes = file.NewDecoder(report), report, &ap214v1.Model{}, options.ExpectsShapes
+	r := &reader{
+		ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, model: &ap214v1.Model{}, words: map[string]string{},
+		expectsShapes: options.ExpectsShapes, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
+	}
 	if err := r.checkSchema(); err != nil {
 		return Contents{}, err
 	}
@@ -128,40 +127,20 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	return Contents{r.model, extras}, r.decoder.Err()
 }
 
-// readObjects reads objects before whatever links to them. A helper takes what needs no other object, on another processor.
+// readObjects reads objects before whatever links to them.
 func (r *reader) readObjects() {
-	helper := newReader(r.ctx, r.file)
-	helper.checked = r.checked
-	r.beside(helper, func() { helper.properties = helper.findProperties() },
+	r.beside([]task{func(helper *reader) { r.properties = helper.findProperties() }},
 		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages, r.readShapes,
 	)
-	r.properties = helper.properties
 	lists := r.pointLists()
-	r.beside(helper, func() { helper.readListedPoints(lists) },
+	r.beside([]task{func(helper *reader) { r.pointState = helper.readListedPoints(lists) }},
 		r.readProperties, r.readHeaderFormat, r.readShownNames,
 	)
-	r.pointState = helper.pointState
-	r.beside(helper, func() {
-		helper.readCarriedValues(r.model.GetCarriedObject(), r.carried.definitions)
-		r.present = carriedInventory(r.model.GetCarriedObject())
-	},
+	r.beside(r.carriedValueTasks(),
 		r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
 		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
 		r.readApprovals, r.readPersonAssignments, r.readProjects,
 	)
-}
-
-// beside runs steps while a helper does its work. The helper's findings follow those of the steps.
-func (r *reader) beside(helper *reader, work func(), steps ...func()) {
-	helper.report = r.report.Branch()
-	helper.decoder = r.decoder.Branch(helper.report)
-	parallel.Do(work, func() {
-		for _, step := range steps {
-			step()
-		}
-	})
-	r.report.Join(helper.report)
-	r.decoder.Join(helper.decoder)
 }
 
 // each visits the instances that have one of the entity names, in file order.
@@ -177,14 +156,16 @@ func (r *reader) eachOf(instances []part21.Index, visit func(entity)) {
 		r.decoder.Reset()
 		if e := r.entity(index); e.exists() {
 			visit(e)
-		} else {
+		} else if !r.isHelper {
 			r.kinds[index] = isDropped
 		}
 	}
 }
 
 func (r *reader) entity(index part21.Index) entity {
-	r.decoded[index] = true
+	if !r.isHelper {
+		r.decoded[index] = true
+	}
 	parts := r.decoder.Decode(index)
 	if len(parts) == 0 {
 		return entity{}

@@ -52,6 +52,10 @@ type writer struct {
 	points                      refs
 	// inventory is the property that takes the counts, or 0.
 	inventory ref
+	// carried has the property of each carried object so far.
+	carried         refs
+	hasBegunCarried bool
+	branches        []part21.Writer
 	// spellsForCAD is true for a format that has the spellings of shown_names.go and locations.go.
 	spellsForCAD bool
 }
@@ -101,6 +105,12 @@ func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
 	)
 	return &Begun{w}
+}
+
+// Add writes the next of the carried objects that the model will have, ahead of Finish.
+func (b *Begun) Add(objects []*ap214v1.CarriedObject) error {
+	b.writer.writeMoreCarried(objects)
+	return b.writer.Err()
 }
 
 // Finish writes the rest, and returns the first failure to write.

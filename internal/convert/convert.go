@@ -62,8 +62,6 @@ type job struct {
 	ap214 *ap214v1.Model
 	// solids are written beside the model.
 	solids ap214.Solids
-	// begun is nil unless the STEP file was begun during the mapping.
-	begun *ap214.Begun
 	// header and notes are what a STEP or KBL file says of itself.
 	header part21.Header
 	notes  func() []string // nil for any other input
@@ -83,12 +81,13 @@ func Convert(ctx context.Context, out io.Writer, input io.Reader, options *mappe
 			return err
 		}
 		j.phase(mapperv1.Phase_PHASE_MAP)
-		j.mapping.Meanwhile = func(native *ap214v1.Model) { j.beginEarly(out, native) }
+		early := &earlyWriter{job: j, out: out}
+		j.mapping.Follower = early
 		if err := j.mapTo(j.target()); err != nil {
 			return err
 		}
-		if j.begun != nil {
-			return j.begun.Finish()
+		if early.begun != nil {
+			return early.begun.Finish()
 		}
 		j.phase(mapperv1.Phase_PHASE_WRITE)
 		return j.writeUnlessRefused(out)

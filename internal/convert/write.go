@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 
-	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -28,16 +27,6 @@ func (j *job) writeUnlessRefused(out io.Writer) error {
 	}
 	_, err := io.CopyBuffer(counted, held.Reader(), make([]byte, copyBufferSize))
 	return err
-}
-
-// beginEarly writes the native part of a STEP file while the mapping goes on, if nothing can refuse the input any more.
-func (j *job) beginEarly(out io.Writer, native *ap214v1.Model) {
-	mayBeRefused := j.strict || j.wantsSolids || j.report.Err() != nil
-	if j.summary.GetOutputFormat() != mapperv1.Format_FORMAT_STEP || mayBeRefused || j.env.IsBusy != nil && j.env.IsBusy() {
-		return
-	}
-	j.phase(mapperv1.Phase_PHASE_WRITE)
-	j.begun = ap214.Begin(j.counted(out), native, j.stepOptions(), j.report)
 }
 
 func (j *job) counted(out io.Writer) io.Writer {

@@ -6,6 +6,7 @@
 package idmap
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math/bits"
 
@@ -26,6 +27,8 @@ type Map[V any] struct {
 	first         []entry[V]
 	rest          []*[blockSize]entry[V]
 	count, queued uint32
+	// changed is the number of the entry whose value was last replaced.
+	changed uint32
 	// table is open-addressed, and its length a power of two. A slot has the number of an entry,
 	// from 1, in its low bits, and the high bits of that entry's hash above them.
 	table []uint32
@@ -56,7 +59,7 @@ func (m *Map[V]) Lookup(key string) (value V, found bool) {
 
 // Put sets the value for a key, and reports whether the key is new.
 func (m *Map[V]) Put(key string, value V) (isNew bool) {
-	number, hash := m.find(key)
+	number, hash := m.findNext(key)
 	if number != 0 {
 		m.at(number - 1).value = value
 		return false
@@ -69,6 +72,26 @@ func (m *Map[V]) Put(key string, value V) (isNew bool) {
 		m.grow(2 * m.Len())
 	}
 	return true
+}
+
+// Take returns the value for a key, and leaves the zero value in its place.
+func (m *Map[V]) Take(key string) (value V) {
+	if number, _ := m.findNext(key); number != 0 {
+		e := m.at(number - 1)
+		value, e.value = e.value, value
+	}
+	return value
+}
+
+// findNext is find for a change. Keys are mostly changed in the order in which they were put.
+func (m *Map[V]) findNext(key string) (number, hash uint32) {
+	if m.changed < m.count && m.at(m.changed).key == key {
+		number = m.changed + 1
+	} else {
+		number, hash = m.find(key)
+	}
+	m.changed = cmp.Or(number, m.changed)
+	return number, hash
 }
 
 // Queue is a Put that takes effect with the next Flush, before which no other Put may come. For many keys

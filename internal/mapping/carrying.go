@@ -3,7 +3,6 @@ package mapping
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/idmap"
@@ -36,52 +35,72 @@ func (f *toAP214) readBack() (*bindings, error) {
 
 // carryTheRest maps the model back, and carries the difference. It returns the number of values.
 func (f *toAP214) carryTheRest() (int, error) {
-	var collectors []*collector
+	var objects []*ap214v1.CarriedObject
 	var err error
-	if f.options.Meanwhile == nil || f.options.NativeOnly || len(f.model.GetCarriedObject()) < worthSharing {
-		collectors, err = f.collect()
+	if f.options.Follower != nil && !f.options.NativeOnly && len(f.model.GetCarriedObject()) >= worthSharing {
+		objects, err = f.collectFor(f.options.Follower)
 	} else {
-		parallel.Do(func() { collectors, err = f.collect() }, func() { f.options.Meanwhile(f.model) })
+		objects, err = f.collect(func([]*ap214v1.CarriedObject) error { return nil })
 	}
 	if err != nil {
 		return 0, err
 	}
-	objects := [][]*ap214v1.CarriedObject{f.carriedContainer()}
-	for _, c := range collectors {
-		if c.err != nil {
-			return 0, c.err
-		}
-		objects = append(objects, c.objects)
-		for _, link := range c.links {
-			f.assign(f.documentOf.Get(link.Reference).Key(), link.owner).Source = link.Path
-		}
-	}
-	f.model.CarriedObject = slices.Concat(objects...)
+	f.model.CarriedObject = objects
 	if f.options.NativeOnly {
 		f.leaveOutCarried()
 	}
 	return countCarried(f.model), nil
 }
 
-// collect finds the differences. Of the model, it changes only the remainders.
-func (f *toAP214) collect() ([]*collector, error) {
+// collectFor is collect, while a follower has the native model.
+func (f *toAP214) collectFor(follower Follower) (objects []*ap214v1.CarriedObject, err error) {
+	nativeDone := make(chan struct{})
+	parallel.Do(func() {
+		defer close(nativeDone)
+		follower.Native(f.model)
+	}, func() {
+		objects, err = f.collect(func(found []*ap214v1.CarriedObject) error {
+			<-nativeDone
+			return follower.Carried(found)
+		})
+	})
+	return objects, err
+}
+
+// collect returns the carried objects, and passes them on in portions. Until the first has been
+// passed on, it changes nothing in the model but the remainders.
+func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214v1.CarriedObject, error) {
+	const portion = 512
 	back, err := f.readBack()
 	if err != nil {
 		return nil, err
 	}
-	return parallel.Map(f.sources, worthSharing, func(part []source) *collector {
-		c := &collector{
-			differ:       carry.Differ{KeepID: f.index.Unforeseen},
-			facts:        f.facts,
-			remainders:   f.remainders.Cursor(),
-			counterparts: back.ids.objects.Cursor(),
-			objects:      make([]*ap214v1.CarriedObject, 0, len(part)),
+	fill := func(n int, c *collector) {
+		c.differ.KeepID, c.facts = f.index.Unforeseen, f.facts
+		c.remainders, c.counterparts = f.remainders.Cursor(), back.ids.objects.Cursor()
+		c.objects, c.links, c.err = c.objects[:0], c.links[:0], f.ctx.Err()
+		if n == 0 {
+			c.objects = f.carriedContainer()
 		}
-		for i := 0; i < len(part) && c.err == nil; i++ {
-			c.err = cmp.Or(f.ctx.Err(), c.carry(part[i]))
+		for i := n * portion; i < min((n+1)*portion, len(f.sources)) && c.err == nil; i++ {
+			c.err = c.carry(f.sources[i])
 		}
-		return c
-	}), nil
+	}
+	var objects []*ap214v1.CarriedObject
+	err = parallel.InOrder(len(f.sources)/portion+1, new([]collector), fill, func(c *collector) error {
+		if c.err != nil {
+			return c.err
+		}
+		if err := passOn(c.objects); err != nil {
+			return err
+		}
+		objects = append(objects, c.objects...)
+		for _, link := range c.links {
+			f.assign(f.documentOf.Get(link.Reference).Key(), link.owner).Source = link.Path
+		}
+		return nil
+	})
+	return objects, err
 }
 
 // carriedContainer returns a list that has the container, if that has values.

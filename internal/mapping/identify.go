@@ -29,7 +29,8 @@ type identifier struct {
 	// borrowers are those that are no copy, but give a nested object an id that is taken.
 	borrowers map[*ap214v1.CarriedObject]bool
 	// positions has that of each carried object in the model, and so in carriers until bindCarried has closed their gaps.
-	positions map[*ap214v1.CarriedObject]int
+	positions    map[*ap214v1.CarriedObject]int
+	nextPosition int
 }
 
 // identify is the first step of the way back. Original, if not nil, has the objects of a KBL whose ids no new object may take.
@@ -60,13 +61,15 @@ func (x *identifier) indexCarried() {
 	var repeated map[string]bool
 	for i, object := range objects {
 		x.positions[object] = i
-		if object.GetRemainder() && object.GetKblClass() == pointClass.Name {
-			continue // the native point has the id
-		}
-		if !x.ids.reserve(object.GetKblId()) && object.GetKblId() != "" {
-			put(&repeated, object.GetKblId(), true)
+		if !object.GetRemainder() || object.GetKblClass() != pointClass.Name { // a native point has its id itself
+			x.ids.objects.Queue(object.GetKblId(), schema.Object{})
 		}
 	}
+	x.ids.objects.Flush(func(id string, _, _ schema.Object) {
+		if id != "" {
+			put(&repeated, id, true)
+		}
+	})
 	x.copies = findCopies(x.model, repeated, x.report)
 	for _, object := range objects {
 		if object.GetKblId() == "" && x.ids.original != nil && object.GetKblClass() != containerClass.Name {
@@ -96,8 +99,10 @@ func (x *identifier) indexCarried() {
 // claim returns the first remainder that waits under one of some keys, or nil. Each is given out once.
 func claim(unclaimed *idmap.Map[*ap214v1.CarriedObject], keys ...string) *ap214v1.CarriedObject {
 	for _, key := range keys {
-		if remainder := unclaimed.Get(key); remainder != nil && key != "" {
-			unclaimed.Put(key, nil)
+		if key == "" {
+			continue
+		}
+		if remainder := unclaimed.Take(key); remainder != nil {
 			return remainder
 		}
 	}
@@ -120,9 +125,19 @@ func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap
 	}
 	object := x.add(parent, class, id)
 	if carried != nil {
-		x.carriers[x.positions[carried]] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
+		x.carriers[x.positionOf(carried)] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
 	}
 	return mapped{object, carried != nil}
+}
+
+// positionOf looks at the object after the last one first, since most are bound in the order of the model.
+func (x *identifier) positionOf(carried *ap214v1.CarriedObject) int {
+	position := x.nextPosition
+	if objects := x.model.GetCarriedObject(); position == len(objects) || objects[position] != carried {
+		position = x.positions[carried]
+	}
+	x.nextPosition = position + 1
+	return position
 }
 
 // classOf returns the class that our classification gives some elements, else that of their remainder,

@@ -23,9 +23,17 @@ type Options struct {
 	Profile    Profile
 	// Extras are those of the file that an AP214 model was read from.
 	Extras ap214.Extras
-	// Meanwhile, if set, may be called with a large AP214 model while its values to carry are sought. The model has carried
-	// objects, which must not be looked into. Only these, and links to them, change before ToAP214 returns.
-	Meanwhile func(native *ap214v1.Model)
+	// Follower, if set, may be given a large AP214 model while it is being made.
+	Follower Follower
+}
+
+// Follower works with an AP214 model beside the mapping. Its calls do not overlap.
+type Follower interface {
+	// Native is called once nothing changes any more but the carried objects, and the links to them.
+	// The model has some already, which must not be looked into.
+	Native(model *ap214v1.Model)
+	// Carried is then called with the final ones, in order. Its error ends the mapping.
+	Carried(objects []*ap214v1.CarriedObject) error
 }
 
 // Format is a version of the stored format. What a file carries is the difference to what Read made

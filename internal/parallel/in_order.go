@@ -6,10 +6,14 @@ import "sync"
 // Few are held at once: fill is given one that has been used, so that it can reuse its memory. They stay in kept for the next call.
 func InOrder[T any](count int, kept *[]T, fill func(i int, result *T), use func(result *T) error) error {
 	const slotsPerWorker = 3
-	if *kept == nil {
-		*kept = make([]T, slotsPerWorker*Workers())
+	if missing := min(count, slotsPerWorker*Workers()) - len(*kept); missing > 0 {
+		*kept = append(*kept, make([]T, missing)...)
 	}
 	slots := *kept
+	if count == 1 {
+		fill(0, &slots[0])
+		return use(&slots[0])
+	}
 	q := &queue{
 		count:    count,
 		isFilled: make([]bool, len(slots)),

@@ -82,6 +82,8 @@ func serverOptions(config Config, gate *gate, health *healthState, metrics *metr
 		grpc.Creds(transport),
 		grpc.StaticStreamWindowSize(streamWindow), grpc.StaticConnWindowSize(connectionWindow),
 		grpc.MaxHeaderListSize(64<<10),
+		// With the default, a file takes four times the system calls. Connections share these buffers.
+		grpc.WriteBufferSize(128<<10),
 		// A connection that never finishes its handshake would hold up a shutdown.
 		grpc.ConnectionTimeout(5*time.Second),
 		// The default policy drops clients that ping more often than every five minutes.

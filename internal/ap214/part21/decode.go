@@ -17,7 +17,7 @@ import (
 const (
 	blockSize    = 16 << 10
 	cacheBlocks  = 512
-	branchBlocks = 32
+	branchBlocks = 16
 )
 
 var errEdition3 = errors.New("it refers to another file or to a constant; those references of Part 21 edition 3 are not supported")

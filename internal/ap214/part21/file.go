@@ -145,7 +145,8 @@ func (f *File) listInstances() {
 	}
 }
 
-func (f *File) indexNames(highest uint64, report *diag.Report) {
+// indexNames returns the instances that repeat an earlier one.
+func (f *File) indexNames(highest uint64, report *diag.Report) map[Index]bool {
 	if highest < uint64(4*f.Len()+1024) {
 		f.dense = slab.Touched[Index](int(highest) + 1)
 	} else {
@@ -167,11 +168,7 @@ func (f *File) indexNames(highest uint64, report *diag.Report) {
 			f.sparse[name] = i
 		}
 	}
-	for _, t := range f.types {
-		if len(isRepeat) > 0 {
-			t.Instances = slices.DeleteFunc(t.Instances, func(i Index) bool { return isRepeat[i] })
-		}
-	}
+	return isRepeat
 }
 
 func (d *Decoder) areEqual(a, b Index) bool {

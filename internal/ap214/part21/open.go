@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 const (
@@ -48,8 +49,13 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, 
 	if !x.sawData {
 		return nil, report.Refuse(diag.StepSyntax, diag.Place{}, "the file has no DATA section")
 	}
-	file.listInstances()
-	file.indexNames(x.highest, report)
+	var repeats map[Index]bool
+	parallel.Do(file.listInstances, func() { repeats = file.indexNames(x.highest, report) })
+	for _, t := range file.types {
+		if len(repeats) > 0 {
+			t.Instances = slices.DeleteFunc(t.Instances, func(i Index) bool { return repeats[i] })
+		}
+	}
 	return file, nil
 }
 

@@ -9,7 +9,8 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 )
 
-const chunkSize = 256 << 10
+// chunkSize keeps a message within 32 KiB. For any larger one, gRPC clears a buffer of 1 MiB on both sides.
+const chunkSize = 32<<10 - 64
 
 // Result is what the server said about a file.
 type Result struct {

@@ -82,7 +82,7 @@ func (r remote) convert(
 	// Chunks are garbage at once, and so small a heap would be collected after every few.
 	const roomForChunks = 16 << 20
 	heap.Expect(roomForChunks)
-	defer heap.Expect(-roomForChunks)
+	defer heap.Release(roomForChunks)
 	result, err := r.Convert(ctx, out, input, options, client.OnProgress(func(progress *mapperv1.Progress) { onPhase(progress.GetPhase()) }))
 	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
 }

@@ -114,11 +114,12 @@ func Validate(ctx context.Context, input io.Reader, options *mapperv1.Options, e
 func run(ctx context.Context, options *mapperv1.Options, env Environment, work func(*job) error) (Result, error) {
 	j := &job{ctx: ctx, env: env, report: &diag.Report{}, summary: &mapperv1.Summary{}}
 	defer func() {
-		if j.reserved > 0 {
-			heap.Expect(-j.reserved)
-		}
 		for _, held := range j.spools {
 			_ = held.Close() // nothing is read from it again
+		}
+		if reserved := j.reserved; reserved > 0 {
+			*j = job{} // its models are garbage now, though a caller's frame may still point at it
+			heap.Release(reserved)
 		}
 	}()
 	var err error

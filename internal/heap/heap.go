@@ -14,8 +14,10 @@ import (
 
 const (
 	usualPercent = 100
-	// largeJob is the memory from which putting off pays.
+	// largeJob is the memory whose release is worth a collection.
 	largeJob = 16 << 20
+	// smallestExpectation is the least that makes a difference to the collector.
+	smallestExpectation = 2 * smallestHeap
 	// smallestHeap is the size that the runtime assumes of any smaller one.
 	smallestHeap = 4 << 20
 )
@@ -27,12 +29,21 @@ var pacer = struct {
 	isWatching bool
 }{percent: usualPercent}
 
-// Expect adds to the bytes that jobs will need. A job that is over takes its own back.
+// Expect adds to the bytes that jobs will need.
 func Expect(bytes int64) {
 	pacer.Lock()
 	defer pacer.Unlock()
 	pacer.expected += bytes
 	adjust()
+}
+
+// Release takes back what a job has expected, once it is over. What a large one leaves is collected now,
+// when that is cheap, and not in the middle of the next.
+func Release(bytes int64) {
+	if bytes >= largeJob {
+		Collect()
+	}
+	Expect(-bytes)
 }
 
 // Collect starts a collection beside the jobs, if collections are being put off.
@@ -46,7 +57,7 @@ func Collect() {
 
 func adjust() {
 	percent := usualPercent
-	if pacer.expected >= largeJob && os.Getenv("GOGC") == "" {
+	if pacer.expected >= smallestExpectation && os.Getenv("GOGC") == "" {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
 		percent = percentFor(pacer.expected, int64(live[0].Value.Uint64()))

@@ -76,11 +76,14 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 	return n, nil
 }
 
+// chunkSize keeps a message within 32 KiB. For any larger one, gRPC clears a buffer of 1 MiB on both sides.
+const chunkSize = 32<<10 - 64
+
 // download sends what is written to it as chunks.
 type download func(chunk []byte) error
 
 func (send download) Write(data []byte) (int, error) {
-	for chunk := range slices.Chunk(data, largestChunk) {
+	for chunk := range slices.Chunk(data, chunkSize) {
 		// Send has encoded the message when it returns, and none of our handlers keeps it.
 		if err := send(chunk); err != nil {
 			return 0, err

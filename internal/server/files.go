@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -10,11 +11,12 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // Messages stay far below the 4 MiB that clients allow by default.
 const (
-	largestChunk          = 512 << 10
+	largestBatch          = 512 << 10
 	diagnosticsPerMessage = 200
 )
 
@@ -28,7 +30,9 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 	}
 	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) })
 	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
-		return convert.Convert(ctx, out, input, options, env)
+		behind := parallel.NewWriter(out) // a Send lasts until most of its chunk is on the wire
+		result, err := convert.Convert(ctx, behind, input, options, env)
+		return result, cmp.Or(err, behind.Close())
 	})
 	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
 		return stream.Send(&mapperv1.ConvertResponse{Diagnostics: diagnostics, Summary: summary})

@@ -2,20 +2,22 @@ package server
 
 import (
 	"context"
-	"runtime"
 	"runtime/debug"
 	runtimemetrics "runtime/metrics"
 	"time"
+
+	"github.com/kblstep/kblstep/internal/heap"
 )
 
 // tuneHeap fits the collector to the budget, and returns what undoes that.
 func tuneHeap(budget int64) (undo func()) {
 	// The heap of a server that maps records is so small that the collector would run hundreds of
-	// times a second. Ballast that is never touched makes it wait.
-	ballast := make([]byte, min(budget/32, 32<<20))
+	// times a second.
+	room := min(budget/16, 48<<20)
+	heap.Expect(room)
 	before := debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), budget/100*collectorShare)) // a lower GOMEMLIMIT still holds
 	return func() {
-		runtime.KeepAlive(ballast)
+		heap.Release(room)
 		debug.SetMemoryLimit(before)
 	}
 }

@@ -45,7 +45,7 @@ func splitInspection(whole *mapperv1.Inspection) (pieces []*mapperv1.Inspection)
 		}
 		for i := range value.List().Len() {
 			entry := value.List().Get(i)
-			if size > largestChunk {
+			if size > largestBatch {
 				pieces, size = append(pieces, &mapperv1.Inspection{}), 0
 			}
 			if field.Message() != nil {

@@ -21,7 +21,7 @@ test:
 # Under the detector, all of internal/convert takes over ten minutes. These of its tests reach the work that is done side by side.
 race:
 	go test -race -short $$(go list ./... | grep -v /internal/convert$$)
-	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|TestEditsWithCarriedValuesMerge|TestCurvesThatDoNotMeet'
+	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|TestEditsWithCarriedValuesMerge|TestCurvesThatDoNotMeet|Alike'
 
 fuzz:
 	go test ./internal/kbl/xmlscan -run '^$$' -fuzz FuzzAgainstEncodingXML -fuzztime $(FUZZTIME) -fuzzminimizetime 20x

@@ -94,7 +94,8 @@ func pieces(model *ap214v1.Model) (list []string) {
 		list = append(
 			list,
 			strings.ReplaceAll(
-				fmt.Sprintf("%s in %s at %.3f x %.3f z %.3f", number(piece.GetRelated()), number(piece.GetRelating()), frame.Origin, frame.X, frame.Z),
+				fmt.Sprintf("%s in %s at %.3f x %.3f z %.3f", number(piece.GetRelated()), number(piece.GetRelating()),
+					frame.Origin.Array(), frame.X.Array(), frame.Z.Array()),
 				"-0.000",
 				"0.000",
 			),

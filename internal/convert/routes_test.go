@@ -140,5 +140,5 @@ func TestRoutesComeBackFromAChildThatCADHasMade(t *testing.T) {
 func TestAPlacedChildTakesItsRoutesAlong(t *testing.T) {
 	step := throughCAD(t, must(t, testkit.Sample(t, "door.kbl")).text, "=>", "0", "0", "70")
 	_, got := lines(t, must(t, step).text)
-	equal(t, "the route", fmt.Sprint(got), "[[[100 0 70] [400 400 70]]]")
+	equal(t, "the route", fmt.Sprint(got), "[[{100 0 70} {400 400 70}]]")
 }

@@ -117,7 +117,7 @@ func (r *reader) takeOver(parent schema.Object, latest *int) bool {
 		return false
 	}
 	for _, field := range parent.Class.Fields[e.first : e.last+1] {
-		if field.Kind == schema.Child {
+		if isList(parent.Class, field) {
 			field.AppendAll(parent, e.parent)
 		}
 	}

@@ -29,10 +29,10 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 		_ = stream.Send(&mapperv1.ConvertResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 	}
 	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) })
-	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
+	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
 		behind := parallel.NewWriter(out) // a Send lasts until most of its chunk is on the wire
-		result, err := convert.Convert(ctx, behind, input, options, env)
-		return result, cmp.Or(err, behind.Close())
+		defer func() { err = cmp.Or(err, behind.Close()) }()
+		return convert.Convert(ctx, behind, input, options, env)
 	})
 	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
 		return stream.Send(&mapperv1.ConvertResponse{Diagnostics: diagnostics, Summary: summary})

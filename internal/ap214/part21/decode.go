@@ -198,7 +198,7 @@ func (d *Decoder) list(statement []byte, pos, depth int) (Values, int, error) {
 		return nil, 0, unexpected(statement, pos, `"("`)
 	}
 	if depth == len(d.levels) {
-		d.levels = append(d.levels, nil)
+		d.levels = append(d.levels, Values{})
 	}
 	first := len(d.levels[depth])
 	pos = skipBlank(statement, pos+1)

@@ -24,9 +24,10 @@ func (c *Class) Select(wanted func(*Field) bool) (set FieldSet) {
 	return set
 }
 
-// Each returns the fields in a set, in order.
+// Each returns the fields in a set, in order. It passes over those that only a subclass has.
 func (c *Class) Each(set FieldSet) iter.Seq[*Field] {
 	return func(yield func(*Field) bool) {
+		set &= 1<<len(c.Fields) - 1
 		for set != 0 && yield(c.Fields[bits.TrailingZeros64(uint64(set))]) {
 			set &= set - 1
 		}

@@ -1,0 +1,103 @@
+package convert_test
+
+import (
+	"errors"
+	"io"
+	"strings"
+	"testing"
+
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/convert"
+	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/testkit"
+)
+
+// largeCopies of the tailgate are enough for every step that shares its work among processors.
+const largeCopies = 100
+
+// alike converts on one processor and on four.
+func alike(t *testing.T, input string, options ...*mapperv1.Options) outcome {
+	t.Helper()
+	work := func() outcome { return try(input, options...) }
+	one, four := testkit.OnProcessors(1, work), testkit.OnProcessors(4, work)
+	if one.text != four.text || one.messages() != four.messages() || one.Summary.String() != four.Summary.String() {
+		t.Errorf("one processor gives\n%.500s\nand four give\n%.500s", one.messages(), four.messages())
+	}
+	return four
+}
+
+func TestALargeFileCrossesAlikeOnAnyProcessors(t *testing.T) {
+	large, one := testkit.LargeKBL(t, "tailgate.kbl", largeCopies), must(t, testkit.Sample(t, "tailgate.kbl"))
+	step := alike(t, large).quiet(t)
+	if got, want := step.Summary.GetOccurrences(), largeCopies*one.Summary.GetOccurrences(); got != want {
+		t.Errorf("%d occurrences, want %d", got, want)
+	}
+	if strict := must(t, large, &mapperv1.Options{Strict: true}); strict.text != step.text {
+		t.Error("the file that is written after the mapping differs from the one that is written during it")
+	}
+	back := alike(t, step.text).quiet(t)
+	t.Run("judged", func(t *testing.T) { testkit.CheckSameKBL(t, large, back.text) })
+}
+
+func TestManyTubesAreWrittenAlikeOnAnyProcessors(t *testing.T) {
+	solids := &mapperv1.Options{Solids: true}
+	one, many := must(t, testkit.Sample(t, "tailgate.kbl"), solids), alike(t, testkit.LargeKBL(t, "tailgate.kbl", 20), solids)
+	const solid = "=MANIFOLD_SOLID_BREP("
+	if got, want := strings.Count(many.text, solid), 20*strings.Count(one.text, solid); got != want || want < 100 {
+		t.Errorf("%d solids, want %d", got, want)
+	}
+	if o := validate(t, many.text); !o.Summary.GetValid() {
+		t.Error(o.messages())
+	}
+}
+
+func TestFaultsAllOverALargeStepFileAreReportedAlike(t *testing.T) {
+	step := must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies)).text
+	edited := strings.NewReplacer("ITEM('Signal_name','", "ITEM('Signal_name','\xe4", "ITEM('Routed_wire'", "ITEM('Routed_wyre'").Replace(step)
+	back := alike(t, edited).has(t, "<Signal_name>ä").says(t, diag.BadCarriedValue, "Routed_wyre")
+	if count := strings.Count(back.messages(), string(diag.EncodingGuessed)); count != 1 {
+		t.Errorf("the guess is reported %d times", count)
+	}
+}
+
+func TestNothingIsWrittenOfALargeFileThatIsRefused(t *testing.T) {
+	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
+	try(testkit.Replace(t, large, ` id="x3-40"`, ` id="x3-41"`)).refused(t, diag.DuplicateID, "x3-41")
+	flat := testkit.Replace(t, large, "<U>1</U>", "<U>0</U>") // only the mapping minds this
+	try(flat, &mapperv1.Options{Strict: true}).refused(t, diag.StrictRefusal)
+}
+
+// failingWriter takes some bytes, and then fails.
+type failingWriter struct{ room int }
+
+func (w *failingWriter) Write(data []byte) (int, error) {
+	if w.room -= len(data); w.room < 0 {
+		return 0, io.ErrShortWrite
+	}
+	return len(data), nil
+}
+
+func TestAFailureToWriteEndsALargeJobWhereverItComes(t *testing.T) {
+	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
+	step := must(t, large).text
+	for input, size := range map[string]int{large: len(step), step: len(must(t, step).text)} {
+		for _, room := range []int{0, size / 4, size * 3 / 4, size - 100} {
+			_, err := convert.Convert(t.Context(), &failingWriter{room}, strings.NewReader(input), nil, convert.Environment{})
+			if !errors.Is(err, io.ErrShortWrite) {
+				t.Errorf("with room for %d of %d bytes: %v", room, size, err)
+			}
+		}
+	}
+}
+
+func TestOnlyAnIdleHostIsWrittenToDuringTheMapping(t *testing.T) {
+	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
+	for _, isBusy := range []bool{false, true} {
+		// A job that fails at its first byte has counted its carried values only if the mapping was over.
+		env := convert.Environment{IsBusy: func() bool { return isBusy }}
+		result, _ := convert.Convert(t.Context(), &failingWriter{}, strings.NewReader(large), nil, env)
+		if wasOver := result.Summary.GetCarriedValues() > 0; wasOver != isBusy {
+			t.Errorf("busy: %v; the mapping was over at the first byte: %v", isBusy, wasOver)
+		}
+	}
+}

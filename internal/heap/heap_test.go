@@ -1,0 +1,51 @@
+package heap_test
+
+import (
+	"runtime"
+	"runtime/metrics"
+	"testing"
+	"time"
+
+	"github.com/kblstep/kblstep/internal/heap"
+)
+
+// awaitGoal waits until the size at which the heap will be collected is between some mebibytes.
+func awaitGoal(t *testing.T, least, most uint64) {
+	t.Helper()
+	goal := []metrics.Sample{{Name: "/gc/heap/goal:bytes"}}
+	for range 500 {
+		if metrics.Read(goal); least <= goal[0].Value.Uint64()>>20 && goal[0].Value.Uint64()>>20 <= most {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	t.Fatalf("the goal is %d MiB, want %d to %d", goal[0].Value.Uint64()>>20, least, most)
+}
+
+func TestTheGoalIsWhatIsExpectedOrElseTheUsual(t *testing.T) {
+	t.Setenv("GOGC", "")
+	heap.Expect(100 << 20)
+	awaitGoal(t, 90, 110)
+
+	held := make([]byte, 30<<20)
+	heap.Collect()
+	runtime.GC()
+	awaitGoal(t, 90, 110)
+
+	more := make([]byte, 50<<20)
+	runtime.GC()
+	awaitGoal(t, 160, 170)
+	runtime.KeepAlive(held)
+	runtime.KeepAlive(more)
+
+	heap.Release(100 << 20)
+	runtime.GC()
+	awaitGoal(t, 4, 8)
+}
+
+func TestGOGCIsLeftAlone(t *testing.T) {
+	t.Setenv("GOGC", "100")
+	heap.Expect(100 << 20)
+	defer heap.Release(100 << 20)
+	awaitGoal(t, 4, 8)
+}

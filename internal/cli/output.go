@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
-	"syscall"
 
 	"github.com/kblstep/kblstep/internal/spool"
 )
@@ -93,8 +92,7 @@ type fileOutput struct {
 	folder, path string
 	file         *os.File
 	closed       bool
-	// written counts the bytes, and flushed those whose way to the disk has begun.
-	written, flushed int64
+	syncer       syncer
 }
 
 func (o *fileOutput) open() (err error) {
@@ -108,19 +106,12 @@ func (o *fileOutput) open() (err error) {
 	return err
 }
 
-// flushStep is how much is sent to the disk at a time, so that little is left for the sync at the end.
-const flushStep = 4 << 20
-
 func (o *fileOutput) Write(data []byte) (int, error) {
 	if err := o.open(); err != nil {
 		return 0, err
 	}
 	n, err := o.file.Write(data)
-	o.written += int64(n)
-	if o.written-o.flushed >= flushStep {
-		beginFlush(o.file, o.flushed, o.written-o.flushed)
-		o.flushed = o.written
-	}
+	o.syncer.wrote(o.file, n)
 	return n, err
 }
 
@@ -130,10 +121,7 @@ func (o *fileOutput) close() error {
 		return err
 	}
 	o.closed = true
-	err := o.file.Sync() // or a crash could leave the name on an empty file
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
-		err = nil
-	}
+	err := o.syncer.finish(o.file) // or a crash could leave the name on an empty file
 	return errors.Join(err, o.file.Close())
 }
 

@@ -40,7 +40,11 @@ func (j *job) read(stream io.Reader, thorough bool) error {
 	}
 	switch kind {
 	case stepText:
+		opened := j.reserved
 		err = j.readStep(text, thorough)
+		if j.reserved-opened > largestStepCache {
+			heap.Collect() // half of the heap was the reader's, and the mapping can reuse that
+		}
 	case xmlText:
 		err = j.readKBL(text)
 	default:
@@ -108,16 +112,12 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 		return err
 	}
 	j.header, j.locate = file.Header, file.Locator()
-	memory := memoryToRead(file)
-	if err := j.reserve(memory); err != nil {
+	if err := j.reserve(memoryToRead(file)); err != nil {
 		return err
 	}
 	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned}, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
 	j.mapping.Extras = contents.Extras
-	if memory > largestStepCache {
-		heap.Collect() // half of the heap was the reader's, and the mapping can reuse that
-	}
 	return err
 }
 

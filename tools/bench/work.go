@@ -68,6 +68,9 @@ func compareWork(ctx context.Context) {
 		{&m.diff, diff(kbl, "back.kbl")},
 		{&m.xmllint, program("xmllint", "--noout", path(kbl))},
 		{&m.pugixml, program(pugixml, path(kbl))},
+	})
+	// A virtual machine gives idle memory back to its host, and the next large process pays for that. So these are apart.
+	measure(ctx, *rounds, []measured{
 		{&m.stream, records(service)},
 		{&m.oldStream, records(oldService)},
 		{&m.lone, loneRecords(service)},

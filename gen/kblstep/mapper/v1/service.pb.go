@@ -35,7 +35,7 @@ const (
 	Phase_PHASE_READ Phase = 1
 	// Mapping one model to the other.
 	Phase_PHASE_MAP Phase = 2
-	// Writing the result.
+	// Writing the result. The mapping of a large file may still go on beside it.
 	Phase_PHASE_WRITE Phase = 3
 )
 

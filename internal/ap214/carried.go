@@ -54,7 +54,8 @@ func (r *reader) readCarried(e entity) {
 		return
 	}
 	object.Key = e.become(isCarried)
-	r.model.CarriedObject, r.carried.definitions = slab.Append(r.model.GetCarriedObject(), object), slab.Append(r.carried.definitions, e.index)
+	r.model.CarriedObject = slab.Append(r.model.GetCarriedObject(), object)
+	r.carried.definitions = slab.Append(r.carried.definitions, e.index)
 }
 
 // carriedValueTasks cuts the reading of the values into parts, whose number does not depend on the processors.
@@ -111,11 +112,7 @@ func (w *writer) writeCarriedObjects() {
 
 // writeMoreCarried writes the next carried objects. The file is the same however they are portioned.
 func (w *writer) writeMoreCarried(objects []*ap214v1.CarriedObject) {
-	if len(objects) == 0 {
-		return
-	}
-	if !w.hasBegunCarried {
-		w.hasBegunCarried = true
+	if len(w.carried) == 0 && len(objects) > 0 {
 		// What concerns the whole file sits where the first object does, which is the container if there is one.
 		first := func() ref { return w.holder(objects[0]) }
 		w.writeFormat(first)
@@ -123,10 +120,15 @@ func (w *writer) writeMoreCarried(objects []*ap214v1.CarriedObject) {
 		w.plainContext("")
 	}
 	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
-		w.writeMoreCarried(objects[:i])
+		w.writeCarriedRun(objects[:i])
 		w.wholeFile()
 		objects = objects[i:]
 	}
+	w.writeCarriedRun(objects)
+}
+
+// writeCarriedRun needs the holder of each object to exist.
+func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject) {
 	definitions := make(refs, len(objects))
 	w.writeEach(
 		len(objects),

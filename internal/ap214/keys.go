@@ -14,7 +14,7 @@ func ByKey[T interface{ GetKey() string }](objects []T) map[string]T {
 	return index
 }
 
-// Index is ByKey where speed counts: for one object it takes a tenth of the memory, and for many it is built quicker.
+// Index is ByKey where speed counts: for one object it takes less memory, and for many it is built quicker.
 func Index[T interface{ GetKey() string }](objects []T) (index idmap.Map[T]) {
 	for _, object := range objects {
 		index.Queue(object.GetKey(), object)

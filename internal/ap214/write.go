@@ -53,9 +53,8 @@ type writer struct {
 	// inventory is the property that takes the counts, or 0.
 	inventory ref
 	// carried has the property of each carried object so far.
-	carried         refs
-	hasBegunCarried bool
-	branches        []part21.Writer
+	carried  refs
+	branches []part21.Writer
 	// spellsForCAD is true for a format that has the spellings of shown_names.go and locations.go.
 	spellsForCAD bool
 }

@@ -53,7 +53,8 @@ func TestManyTubesAreWrittenAlikeOnAnyProcessors(t *testing.T) {
 
 func TestFaultsAllOverALargeStepFileAreReportedAlike(t *testing.T) {
 	step := must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies)).text
-	edited := strings.NewReplacer("ITEM('Signal_name','", "ITEM('Signal_name','\xe4", "ITEM('Routed_wire'", "ITEM('Routed_wyre'").Replace(step)
+	edited := strings.ReplaceAll(step, "ITEM('Signal_name','", "ITEM('Signal_name','\xe4")
+	edited = strings.ReplaceAll(edited, "ITEM('Routed_wire'", "ITEM('Routed_wyre'")
 	back := alike(t, edited).has(t, "<Signal_name>ä").says(t, diag.BadCarriedValue, "Routed_wyre")
 	if count := strings.Count(back.messages(), string(diag.EncodingGuessed)); count != 1 {
 		t.Errorf("the guess is reported %d times", count)

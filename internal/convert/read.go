@@ -43,7 +43,7 @@ func (j *job) read(stream io.Reader, thorough bool) error {
 		opened := j.reserved
 		err = j.readStep(text, thorough)
 		if j.reserved-opened > largestStepCache {
-			heap.Collect() // half of the heap was the reader's, and the mapping can reuse that
+			heap.Collect(j.reserved) // half of the heap was the reader's, and the mapping can reuse that
 		}
 	case xmlText:
 		err = j.readKBL(text)

@@ -76,7 +76,11 @@ func TestTheSolidsOfTheCorpus(t *testing.T) {
 }
 
 func TestAStraightBundleHasItsSizeAndPlace(t *testing.T) {
-	o := must(t, xmlOf(t, testkit.HarnessOfRoutes([]geom.Polyline{{geom.XYZ(100, 0, 0), geom.XYZ(400, 400, 0)}}, []float64{4})), withSolids).quiet(t)
+	o := must(
+		t,
+		xmlOf(t, testkit.HarnessOfRoutes([]geom.Polyline{{geom.XYZ(100, 0, 0), geom.XYZ(400, 400, 0)}}, []float64{4})),
+		withSolids,
+	).quiet(t)
 	o.has(t, "VOLUME_MEASURE(25132.74122872)", "AREA_MEASURE(12666.90157927)", "('centre point',(250.,200.,0.))",
 		"PRESENTATION_LAYER_ASSIGNMENT('bundles'", "PRESENTATION_LAYER_ASSIGNMENT('s0'")
 	solids := testkit.SolidsInCAD(t, inFolder(t, o.text))

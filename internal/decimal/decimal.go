@@ -1,5 +1,5 @@
-// Package decimal reads and writes the numbers of real files, which mostly have few digits, in a third of the time
-// that strconv takes. The results are exactly those of strconv, which does all other numbers.
+// Package decimal reads and writes the numbers of real files, which mostly have few digits, more quickly than
+// strconv does. The results are exactly those of strconv, which does all other numbers.
 //
 // A whole number of up to 15 digits and a power of ten up to 1e22 are exact as float64. So their quotient is rounded
 // once, and rightly. And no two decimals of up to 15 digits give the same float64.

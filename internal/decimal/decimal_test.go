@@ -33,7 +33,7 @@ func TestOddSpellings(t *testing.T) {
 }
 
 func TestRandomDecimals(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // repeatable on purpose
 	for range 200_000 {
 		digits := strconv.FormatUint(1e18+random.Uint64N(1e18), 10)[1 : 2+random.IntN(18)]
 		point := random.IntN(len(digits) + 1)

@@ -3,7 +3,7 @@ package geom
 
 import "math"
 
-// Vector is a point or direction in space. Unlike an array, a struct stays in registers, which makes tubes twice as quick.
+// Vector is a point or direction in space. Unlike an array, a struct stays in registers.
 type Vector struct{ X, Y, Z float64 }
 
 // XYZ makes a vector.

@@ -14,7 +14,7 @@ import (
 
 const (
 	usualPercent = 100
-	// largeJob is the memory whose release is worth a collection.
+	// largeJob is the memory from which a job is worth a collection.
 	largeJob = 16 << 20
 	// smallestExpectation is the least that makes a difference to the collector.
 	smallestExpectation = 2 * smallestHeap
@@ -37,20 +37,18 @@ func Expect(bytes int64) {
 	adjust()
 }
 
-// Release takes back what a job has expected, once it is over. What a large one leaves is collected now,
-// when that is cheap, and not in the middle of the next.
+// Release takes back what a job has expected, once it is over. What it leaves is best collected now, and not in the middle of the next.
 func Release(bytes int64) {
-	if bytes >= largeJob {
-		Collect()
-	}
+	Collect(bytes)
 	Expect(-bytes)
 }
 
-// Collect starts a collection beside the jobs, if collections are being put off.
-func Collect() {
+// Collect is called when a job that expects some bytes has let go of much. It starts a collection that has been
+// put off, unless the other jobs expect more: the cost goes by what is live, and so would be mostly theirs.
+func Collect(bytes int64) {
 	pacer.Lock()
 	defer pacer.Unlock()
-	if pacer.percent > usualPercent {
+	if pacer.percent > usualPercent && bytes >= max(largeJob, pacer.expected/2) {
 		go runtime.GC()
 	}
 }

@@ -28,7 +28,6 @@ func TestTheGoalIsWhatIsExpectedOrElseTheUsual(t *testing.T) {
 	awaitGoal(t, 90, 110)
 
 	held := make([]byte, 30<<20)
-	heap.Collect()
 	runtime.GC()
 	awaitGoal(t, 90, 110)
 
@@ -48,4 +47,26 @@ func TestGOGCIsLeftAlone(t *testing.T) {
 	heap.Expect(100 << 20)
 	defer heap.Release(100 << 20)
 	awaitGoal(t, 4, 8)
+}
+
+func TestOnlyTheLargestJobHasItsGarbageCollected(t *testing.T) {
+	t.Setenv("GOGC", "")
+	forced := func() uint64 {
+		time.Sleep(200 * time.Millisecond)
+		cycles := []metrics.Sample{{Name: "/gc/cycles/forced:gc-cycles"}}
+		metrics.Read(cycles)
+		return cycles[0].Value.Uint64()
+	}
+	heap.Expect(300 << 20)
+	before := forced()
+	heap.Release(100 << 20)
+	afterSmall := forced()
+	heap.Release(200 << 20)
+	afterLarge := forced()
+	for tries := 0; afterLarge == before && tries < 25; tries++ {
+		afterLarge = forced()
+	}
+	if afterSmall != before || afterLarge != before+1 {
+		t.Errorf("%d collections after the smaller job, and %d after both", afterSmall-before, afterLarge-before)
+	}
 }

@@ -95,7 +95,7 @@ func (m *Map[V]) findNext(key string) (number, hash uint32) {
 }
 
 // Queue is a Put that takes effect with the next Flush, before which no other Put may come. For many keys
-// that is several times quicker, since the accesses to the table then overlap.
+// that is quicker, since the accesses to the table then overlap.
 func (m *Map[V]) Queue(key string, value V) {
 	m.store(m.count+m.queued, entry[V]{key, value, hashOf(key)})
 	m.queued++

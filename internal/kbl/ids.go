@@ -85,12 +85,15 @@ func eachID(root schema.Object, visit func(foundID)) {
 		root.Walk(func(object schema.Object) { visit(idOf(object)) })
 		return
 	}
-	spans := spansOf(root)
+	const spansAtOnce = 8 // there is so little to do for each object
+	groups := slices.Collect(slices.Chunk(spansOf(root), spansAtOnce))
 	fill := func(i int, ids *[]foundID) {
 		*ids = (*ids)[:0]
-		spans[i].walk(func(object schema.Object) { *ids = append(*ids, idOf(object)) })
+		for _, s := range groups[i] {
+			s.walk(func(object schema.Object) { *ids = slab.Append(*ids, idOf(object)) })
+		}
 	}
-	_ = parallel.InOrder(len(spans), new([][]foundID), fill, func(ids *[]foundID) error {
+	_ = parallel.InOrder(len(groups), new([][]foundID), fill, func(ids *[]foundID) error {
 		for _, found := range *ids {
 			visit(found)
 		}

@@ -55,7 +55,8 @@ func TestALargeFileReadsAlikeOnOneProcessorAndOnFour(t *testing.T) {
 		"a fault in some":      {matches(`(<Cartesian_point id="[^"]*7">)`, "$1<Extra/>"), "no element <Extra>"},
 		"another namespace":    {all("<Harness ", `<kbl:Harness xmlns="urn:other" `), "expected </kbl:Harness>"},
 		"a foreign Harness": {
-			strings.NewReplacer("<Harness ", `<kbl:Harness xmlns="urn:other" `, "</Harness>", "</kbl:Harness>").Replace(large), "no element <Part_number>",
+			strings.NewReplacer("<Harness ", `<kbl:Harness xmlns="urn:other" `, "</Harness>", "</kbl:Harness>").Replace(large),
+			"no element <Part_number>",
 		},
 		"a fault at the end": {large + "<more/>", "a second root"},
 		"cut off":            {large[:len(large)*2/3], "CUT_OFF"},

@@ -52,21 +52,6 @@ func (f *toAP214) carryTheRest() (int, error) {
 	return countCarried(f.model), nil
 }
 
-// collectFor is collect, while a follower has the native model.
-func (f *toAP214) collectFor(follower Follower) (objects []*ap214v1.CarriedObject, err error) {
-	nativeDone := make(chan struct{})
-	parallel.Do(func() {
-		defer close(nativeDone)
-		follower.Native(f.model)
-	}, func() {
-		objects, err = f.collect(func(found []*ap214v1.CarriedObject) error {
-			<-nativeDone
-			return follower.Carried(found)
-		})
-	})
-	return objects, err
-}
-
 // collect returns the carried objects, and passes them on in portions. Until the first has been
 // passed on, it changes nothing in the model but the remainders.
 func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214v1.CarriedObject, error) {

@@ -125,7 +125,12 @@ func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap
 	}
 	object := x.add(parent, class, id)
 	if carried != nil {
-		x.carriers[x.positionOf(carried)] = carrier{carried: carried, object: object, holder: parent, isCopy: x.copies[carried] || x.borrowers[carried]}
+		x.carriers[x.positionOf(carried)] = carrier{
+			carried: carried,
+			object:  object,
+			holder:  parent,
+			isCopy:  x.copies[carried] || x.borrowers[carried],
+		}
 	}
 	return mapped{object, carried != nil}
 }

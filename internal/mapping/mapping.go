@@ -10,7 +10,6 @@
 package mapping
 
 import (
-	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
@@ -25,15 +24,6 @@ type Options struct {
 	Extras ap214.Extras
 	// Follower, if set, may be given a large AP214 model while it is being made.
 	Follower Follower
-}
-
-// Follower works with an AP214 model beside the mapping. Its calls do not overlap.
-type Follower interface {
-	// Native is called once nothing changes any more but the carried objects, and the links to them.
-	// The model has some already, which must not be looked into.
-	Native(model *ap214v1.Model)
-	// Carried is then called with the final ones, in order. Its error ends the mapping.
-	Carried(objects []*ap214v1.CarriedObject) error
 }
 
 // Format is a version of the stored format. What a file carries is the difference to what Read made

@@ -87,20 +87,20 @@ func (r *restorer) restoreValues() {
 			}
 		}
 	}
-	restore := func(values *carry.Restorer, carriers []carrier, points bool) {
+	restore := func(carriers []carrier, isWanted func(carrier) bool) *diag.Report {
+		values := carry.Restorer{Report: r.report.Branch()}
 		for _, c := range carriers {
-			if !isPremise(c) && (c.object.Class == pointClass) == points && r.ctx.Err() == nil {
+			if isWanted(c) && r.ctx.Err() == nil {
 				values.Restore(c.object, c.carried.GetValue(), links.Get(c.carried.GetKey()), c.place())
 			}
 		}
+		return values.Report
 	}
 	// Only a point can have several carriers, so all others can be restored side by side.
-	restore(&r.values, r.carriers, true)
-	for _, report := range parallel.Map(r.carriers, worthSharing, func(carriers []carrier) *diag.Report {
-		values := carry.Restorer{Report: r.report.Branch()}
-		restore(&values, carriers, false)
-		return values.Report
-	}) {
+	isPoint := func(c carrier) bool { return c.object.Class == pointClass }
+	isOther := func(c carrier) bool { return !isPoint(c) && !isPremise(c) }
+	r.report.Join(restore(r.carriers, isPoint))
+	for _, report := range parallel.Map(r.carriers, worthSharing, func(some []carrier) *diag.Report { return restore(some, isOther) }) {
 		r.report.Join(report)
 	}
 }

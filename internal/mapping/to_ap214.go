@@ -10,7 +10,6 @@ import (
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/slab"
 )
@@ -63,8 +62,8 @@ func mapNatively(
 	return f, inOrder(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
-		func() { f.together(f.structure, f.survey) },
-		f.centreLines,
+		// The survey only reads, and centre lines need both.
+		func() { f.together(f.structure, f.survey) }, f.centreLines,
 		// Any step above may have put one class under another, and cycles show only in the whole.
 		f.classHierarchy,
 	)
@@ -93,19 +92,6 @@ func (f *toAP214) survey() {
 		f.routes = f.scene.Routes(f.routeReport)
 	}
 	f.facts, f.sources = f.findFacts(), f.findSources()
-}
-
-// worthSharing is the number of objects for which a further processor pays.
-const worthSharing = 2048
-
-// together runs two steps that do not depend on each other, side by side if the container is large.
-func (f *toAP214) together(first, second func()) {
-	if f.index.Objects.Len() < worthSharing {
-		first()
-		second()
-		return
-	}
-	parallel.Do(first, second)
 }
 
 // inOrder runs steps until the context is done.

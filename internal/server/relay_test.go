@@ -55,7 +55,11 @@ func numberOf(record []byte) int64 {
 }
 
 func TestRecordsAreAnsweredInOrderAndLargeOnesAlone(t *testing.T) {
-	s := &scriptedStream{ctx: t.Context(), count: 5000, padding: func(number int64) int { return int(number%701/700)*smallRecord + int(number%50) }}
+	s := &scriptedStream{
+		ctx:     t.Context(),
+		count:   5000,
+		padding: func(number int64) int { return int(number%701/700)*smallRecord + int(number%50) },
+	}
 	err := answerInOrder(s, func(record []byte) (proto.Message, error) {
 		number := numberOf(record)
 		if number%97 == 0 {

@@ -64,7 +64,8 @@ func turn(samples geom.Polyline, i int) (angle, step float64) {
 // isTight reports whether a line bends too tightly at a sample.
 func (s *shaper) isTight(samples geom.Polyline, i int) bool {
 	before, after := samples[i].Minus(samples[i-1]), samples[i+1].Minus(samples[i])
-	if step := min(before.Length(), after.Length()); step >= 1e-9 && step*before.Dot(after) > tightestBend*s.radius*before.Cross(after).Length() {
+	shorter := min(before.Length(), after.Length())
+	if shorter >= 1e-9 && shorter*before.Dot(after) > tightestBend*s.radius*before.Cross(after).Length() {
 		return false // not even by the tangent of its angle, which is greater and quicker to find
 	}
 	angle, step := turn(samples, i)

@@ -101,7 +101,10 @@ func isOneSpan(stations []station, radius float64, most int) bool {
 // squaredMiss measures, across the tube, from an offset to a cubic at t.
 func (s *station) squaredMiss(curve *[4]geom.Vector, t float64, offset [2]float64) float64 {
 	u := 1 - t
-	onCurve := curve[0].Times(u * u * u).Plus(curve[1].Times(3 * u * u * t)).Plus(curve[2].Times(3 * u * t * t)).Plus(curve[3].Times(t * t * t))
+	onCurve := curve[0].Times(u * u * u).
+		Plus(curve[1].Times(3 * u * u * t)).
+		Plus(curve[2].Times(3 * u * t * t)).
+		Plus(curve[3].Times(t * t * t))
 	miss := onCurve.Minus(s.Origin).Minus(s.X.Times(offset[0])).Minus(s.Y.Times(offset[1]))
 	along := miss.Dot(s.Z)
 	return miss.Dot(miss) - float64(along*along)

@@ -1,0 +1,80 @@
+package ap214
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/kblstep/kblstep/internal/ap214/part21"
+)
+
+// propertyState is what findProperties has found.
+type propertyState struct {
+	used        representationsOf
+	definitions []definition
+}
+
+// definition is what is kept of a property definition until its owner is known.
+type definition struct {
+	index             part21.Index
+	hasOwner          bool
+	owner             uint64
+	name, description string
+}
+
+// representationsOf lists the representations of property definitions. Nearly all have one.
+type representationsOf struct {
+	first byInstance[part21.Index] // plus 1
+	more  map[part21.Index][]part21.Index
+}
+
+func (l *representationsOf) add(definition, representation part21.Index) {
+	if l.first.get(definition) == 0 {
+		l.first.set(definition, representation+1)
+	} else {
+		l.more[definition] = append(l.more[definition], representation)
+	}
+}
+
+func (l *representationsOf) all(definition part21.Index) iter.Seq[part21.Index] {
+	return func(yield func(part21.Index) bool) {
+		if first := l.first.get(definition); first != 0 && yield(first-1) {
+			slices.Values(l.more[definition])(yield)
+		}
+	}
+}
+
+func (l *representationsOf) each(r *reader, definition part21.Index, visit func(representation entity)) {
+	for index := range l.all(definition) {
+		if representation := r.entity(index).as("REPRESENTATION"); representation.exists() {
+			visit(representation)
+		}
+	}
+}
+
+// findProperties needs nothing else of the file.
+func (r *reader) findProperties() (found *propertyState) {
+	found = &propertyState{used: representationsOf{more: map[part21.Index][]part21.Index{}}}
+	r.each(func(e entity) {
+		definition, hasDefinition := e.ref(0)
+		if representation, isInFile := e.ref(1); isInFile && hasDefinition {
+			found.used.add(definition, representation)
+		}
+	}, "PROPERTY_DEFINITION_REPRESENTATION")
+	instances := r.file.Select("PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
+	found.definitions = make([]definition, 0, len(instances))
+	r.eachOf(instances, func(e entity) {
+		e = e.as("PROPERTY_DEFINITION")
+		owner := e.params.At(2)
+		found.definitions = append(found.definitions, definition{e.index, owner.Kind == part21.RefKind, owner.Name, e.text(0), e.text(1)})
+	})
+	return found
+}
+
+// params returns those that the definition has in the file.
+func (d definition) params() [3]part21.Value {
+	params := [3]part21.Value{{Kind: part21.StringKind, Text: d.name}, {Kind: part21.StringKind, Text: d.description}}
+	if d.hasOwner {
+		params[2] = part21.Value{Kind: part21.RefKind, Name: d.owner}
+	}
+	return params
+}

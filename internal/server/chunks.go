@@ -1,6 +1,8 @@
 package server
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -9,6 +11,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // pairMessage is a request with the next bytes of two files.
@@ -81,6 +84,17 @@ const chunkSize = 32<<10 - 64
 
 // download sends what is written to it as chunks.
 type download func(chunk []byte) error
+
+// during gives work a writer that sends full chunks beside it: a Send lasts until most of its chunk is on the wire.
+func (send download) during(work func(out io.Writer) error) (err error) {
+	behind := parallel.NewWriter(send)
+	defer func() { err = cmp.Or(err, behind.Close()) }()
+	out := bufio.NewWriterSize(behind, 4*chunkSize)
+	if err := work(out); err != nil {
+		return err
+	}
+	return out.Flush()
+}
 
 func (send download) Write(data []byte) (int, error) {
 	for chunk := range slices.Chunk(data, chunkSize) {

@@ -1,9 +1,9 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"io"
 	"slices"
 
 	"google.golang.org/grpc"
@@ -11,7 +11,6 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/parallel"
 )
 
 // Messages stay far below the 4 MiB that clients allow by default.
@@ -28,11 +27,14 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 	progress := func(phase mapperv1.Phase) {
 		_ = stream.Send(&mapperv1.ConvertResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 	}
-	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) })
-	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
-		behind := parallel.NewWriter(out) // a Send lasts until most of its chunk is on the wire
-		defer func() { err = cmp.Or(err, behind.Close()) }()
-		return convert.Convert(ctx, behind, input, options, env)
+	send := func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) }
+	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
+		var result convert.Result
+		err := download(send).during(func(out io.Writer) (err error) {
+			result, err = convert.Convert(ctx, out, input, options, env)
+			return err
+		})
+		return result, err
 	})
 	return finish(result, err, func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
 		return stream.Send(&mapperv1.ConvertResponse{Diagnostics: diagnostics, Summary: summary})

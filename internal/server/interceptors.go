@@ -39,7 +39,9 @@ func interceptors(config Config, gate *gate, health *healthState, metrics *metri
 		unary  grpc.UnaryServerInterceptor
 		stream grpc.StreamServerInterceptor
 	}{
-		// The request id is first, so that all that follows can name it.
+		// This stands in for gRPC's own receiving, so all others must come after it.
+		{stream: receiveRawRecords},
+		// The request id is next, so that all that follows can name it.
 		{unaryRequestID, streamRequestID},
 		// Metrics and logging precede authentication, so that they see refusals.
 		{metrics.grpc.UnaryServerInterceptor(), metrics.grpc.StreamServerInterceptor()},

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"io"
 	"slices"
 
 	"google.golang.org/grpc"
@@ -21,10 +22,13 @@ func (s *service) Merge(stream grpc.BidiStreamingServer[mapperv1.MergeRequest, m
 	progress := func(phase mapperv1.Phase) {
 		_ = stream.Send(&mapperv1.MergeResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 	}
-	out := download(func(chunk []byte) error { return stream.Send(&mapperv1.MergeResponse{Chunk: chunk}) })
+	send := func(chunk []byte) error { return stream.Send(&mapperv1.MergeResponse{Chunk: chunk}) }
 	var comparison convert.Comparison
-	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
-		comparison, err = convert.Merge(ctx, out, inputs[0], inputs[1], options, env)
+	result, err := s.runJob(stream.Context(), progress, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
+		err := download(send).during(func(out io.Writer) (err error) {
+			comparison, err = convert.Merge(ctx, out, inputs[0], inputs[1], options, env)
+			return err
+		})
 		return comparison.Result, err
 	})
 	for batch := range slices.Chunk(comparison.Changes, diagnosticsPerMessage) {

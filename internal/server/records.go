@@ -71,7 +71,9 @@ func dropBindingsThatDoNotFit(response *mapperv1.MapToKblResponse) {
 
 // serve answers records in order. A refused record is answered too, and the stream goes on.
 func (rpc recordRPC[Request, Response]) serve(s *service, stream grpc.ServerStream) error {
-	return answerInOrder(stream, func(record []byte) (proto.Message, error) { return rpc.respond(stream.Context(), s, record) })
+	ctx := stream.Context()
+	respond := func(record []byte) (proto.Message, error) { return rpc.respond(ctx, s, record) }
+	return answerInOrder(stream, messageSourceOf(ctx) != nil, respond)
 }
 
 func (rpc recordRPC[Request, Response]) respond(ctx context.Context, s *service, record []byte) (response Response, err error) {

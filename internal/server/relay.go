@@ -29,13 +29,15 @@ const (
 type relay struct {
 	stream  grpc.ServerStream
 	respond func(record []byte) (proto.Message, error)
+	// mayOverlap is false for a stream on which a failure to receive would cut earlier answers off.
+	mayOverlap bool
 	// ended takes the outcome of the stream: nil, a status, or a workerPanic.
 	ended chan error
 
 	// queue is closed when nothing more can be received. Unless the caller has just finished, receiveErr says why.
 	queue         chan []byte
 	receiveErr    error
-	largeAnswered chan struct{}
+	aloneAnswered chan struct{}
 
 	taking sync.Mutex
 	// lastSent gets true when the answers to the latest batch are sent, and false if the stream has ended instead.
@@ -44,11 +46,11 @@ type relay struct {
 
 type workerPanic struct{ error }
 
-func answerInOrder(stream grpc.ServerStream, respond func(record []byte) (proto.Message, error)) error {
+func answerInOrder(stream grpc.ServerStream, mayOverlap bool, respond func(record []byte) (proto.Message, error)) error {
 	workers := parallel.Workers()
 	r := &relay{
-		stream: stream, respond: respond, ended: make(chan error, workers+1),
-		queue: make(chan []byte, queuedRecords), largeAnswered: make(chan struct{}, 1), lastSent: make(chan bool, 1),
+		stream: stream, mayOverlap: mayOverlap, respond: respond, ended: make(chan error, workers+1),
+		queue: make(chan []byte, queuedRecords), aloneAnswered: make(chan struct{}, 1), lastSent: make(chan bool, 1),
 	}
 	r.lastSent <- true
 	go r.receive()
@@ -92,16 +94,19 @@ func (r *relay) receiveNext() error {
 	case <-ctx.Done():
 		return toStatus(ctx.Err(), nil)
 	}
-	if len(record) <= smallRecord {
+	if !r.goesAlone(record) {
 		return nil
 	}
 	select {
-	case <-r.largeAnswered:
+	case <-r.aloneAnswered:
 		return nil
 	case <-ctx.Done():
 		return toStatus(ctx.Err(), nil)
 	}
 }
+
+// goesAlone reports whether a record is mapped only when all before it are answered, and before the next is received.
+func (r *relay) goesAlone(record []byte) bool { return !r.mayOverlap || len(record) > smallRecord }
 
 func (r *relay) work() {
 	defer r.passOnPanic()
@@ -109,7 +114,7 @@ func (r *relay) work() {
 	}
 }
 
-// batch is some records in a row, or none at the end of the stream. Only its last one can be large.
+// batch is some records in a row, or none at the end of the stream. Only its last one can go alone.
 type batch struct {
 	records [][]byte
 	// turn is the lastSent of the batch before, and sent its own.
@@ -134,18 +139,18 @@ func (r *relay) take() batch {
 // answer reports whether the stream goes on.
 func (r *relay) answer(b batch) (goesOn bool) {
 	defer func() { b.sent <- goesOn }()
-	small, large := b.records, [][]byte(nil)
-	if last := len(small) - 1; last >= 0 && len(small[last]) > smallRecord {
-		small, large = small[:last], small[last:]
+	together, alone := b.records, [][]byte(nil)
+	if last := len(together) - 1; last >= 0 && r.goesAlone(together[last]) {
+		together, alone = together[:last], together[last:]
 	}
-	answers, err := r.encodedAnswers(small)
+	answers, err := r.encodedAnswers(together)
 	if !<-b.turn {
 		return false
 	}
 	err = r.send(answers, err)
-	if err == nil && large != nil { // only now, since a job must not hold memory while its caller reads no answers
-		err = r.send(r.encodedAnswers(large))
-		r.largeAnswered <- struct{}{}
+	if err == nil && alone != nil { // only now, since a job must not hold memory while its caller reads no answers
+		err = r.send(r.encodedAnswers(alone))
+		r.aloneAnswered <- struct{}{}
 	}
 	switch {
 	case err != nil:

@@ -55,7 +55,8 @@ func (f *toAP214) carryTheRest() (int, error) {
 // collect returns the carried objects, and passes them on in portions. Until the first has been
 // passed on, it changes nothing in the model but the remainders.
 func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214v1.CarriedObject, error) {
-	const portion = 512
+	// Some classes are slow to compare and others slow to pass on, so many portions may be found ahead.
+	const portion, mostAhead = 512, 48
 	back, err := f.readBack()
 	if err != nil {
 		return nil, err
@@ -72,7 +73,9 @@ func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214
 		}
 	}
 	var objects []*ap214v1.CarriedObject
-	err = parallel.InOrder(len(f.sources)/portion+1, new([]collector), fill, func(c *collector) error {
+	portions := len(f.sources)/portion + 1
+	collectors := make([]collector, min(portions, mostAhead))
+	err = parallel.InOrder(portions, &collectors, fill, func(c *collector) error {
 		if c.err != nil {
 			return c.err
 		}

@@ -4,6 +4,7 @@ import "sync"
 
 // InOrder fills count results side by side, and uses them one at a time and in order, until that fails.
 // Few are held at once: fill is given one that has been used, so that it can reuse its memory. They stay in kept for the next call.
+// The more there are in kept, the further fill may get ahead.
 func InOrder[T any](count int, kept *[]T, fill func(i int, result *T), use func(result *T) error) error {
 	const slotsPerWorker = 3
 	if missing := min(count, slotsPerWorker*Workers()) - len(*kept); missing > 0 {

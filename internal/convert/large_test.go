@@ -15,6 +15,8 @@ import (
 // largeCopies of the tailgate are enough for every step that shares its work among processors.
 const largeCopies = 100
 
+const solidStart = "=MANIFOLD_SOLID_BREP("
+
 // alike converts on one processor and on four.
 func alike(t *testing.T, input string, options ...*mapperv1.Options) outcome {
 	t.Helper()
@@ -42,12 +44,19 @@ func TestALargeFileCrossesAlikeOnAnyProcessors(t *testing.T) {
 func TestManyTubesAreWrittenAlikeOnAnyProcessors(t *testing.T) {
 	solids := &mapperv1.Options{Solids: true}
 	one, many := must(t, testkit.Sample(t, "tailgate.kbl"), solids), alike(t, testkit.LargeKBL(t, "tailgate.kbl", 20), solids)
-	const solid = "=MANIFOLD_SOLID_BREP("
-	if got, want := strings.Count(many.text, solid), 20*strings.Count(one.text, solid); got != want || want < 100 {
+	if got, want := strings.Count(many.text, solidStart), 20*strings.Count(one.text, solidStart); got != want || want < 100 {
 		t.Errorf("%d solids, want %d", got, want)
 	}
 	if o := validate(t, many.text); !o.Summary.GetValid() {
 		t.Error(o.messages())
+	}
+}
+
+func TestALargeFileIsNotWrittenBeforeItHasItsSolids(t *testing.T) {
+	solids := &mapperv1.Options{Solids: true}
+	one, large := must(t, testkit.Sample(t, "tailgate.kbl"), solids), must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies), solids)
+	if got, want := strings.Count(large.text, solidStart), largeCopies*strings.Count(one.text, solidStart); got != want || want == 0 {
+		t.Errorf("%d solids, want %d", got, want)
 	}
 }
 

@@ -113,7 +113,7 @@ func (r *reader) takeOver(parent schema.Object, latest *int) bool {
 		return false
 	}
 	e := r.ahead[0]
-	if parent.Class != e.parent.Class || r.scanner.Depth() != e.depth || e.first < *latest || r.namespaces.differFromRoot(e.depth) {
+	if parent.Class != e.parent.Class || e.first < *latest || r.namespaces.differFromRoot(e.depth) {
 		return false
 	}
 	for _, field := range parent.Class.Fields[e.first : e.last+1] {

@@ -43,6 +43,9 @@ func TestALargeFileReadsAlikeOnOneProcessorAndOnFour(t *testing.T) {
 	matches := func(pattern, replacement string) string {
 		return regexp.MustCompile(pattern).ReplaceAllString(large, replacement)
 	}
+	lastNode := strings.LastIndex(large, "<Node ")
+	beforeLastNode := func(text string) string { return large[:lastNode] + text + large[lastNode:] }
+	gap := strings.Repeat(" ", len(large)/4) // what follows it begins an excerpt
 	for name, c := range map[string]struct{ text, finding string }{
 		"objects in comments":  {all("</Node>", `</Node><!-- <Node id="no"/> -->`), ""},
 		"objects in a text":    {all("</Id>", `<![CDATA[<Node id="no"/>]]></Id>`), ""},
@@ -50,6 +53,8 @@ func TestALargeFileReadsAlikeOnOneProcessorAndOnFour(t *testing.T) {
 		"a giant assembly":     {matches(`(</?)Harness\b`, "${1}Assembly_part"), "ELEMENT_ORDER"},
 		"a node before it":     {all("<Harness ", `<Node id="early"/><Harness `), "ELEMENT_ORDER"},
 		"parts among nodes":    {all("</Node>", `</Node><Accessory id="late"/>`), "ELEMENT_ORDER"},
+		"one part among nodes": {beforeLastNode(`<Accessory id="late"/>`), "ELEMENT_ORDER"},
+		"the same after a gap": {beforeLastNode(gap + `<Accessory id="late"/>`), "ELEMENT_ORDER"},
 		"nodes in the Harness": {all("</Connection>", `</Connection><Node id="no"/>`), "Harness has no element <Node>"},
 		"text between":         {all("</Segment>", "</Segment>stray"), "stray"},
 		"a fault in some":      {matches(`(<Cartesian_point id="[^"]*7">)`, "$1<Extra/>"), "no element <Extra>"},

@@ -153,15 +153,21 @@ func (f *File) indexNames(highest uint64, report *diag.Report) map[Index]bool {
 		f.sparse = make(map[uint64]Index, f.Len())
 	}
 	isRepeat, decoder := map[Index]bool{}, f.NewDecoder(nil)
+	lines := lineCounter{source: f.source}
+	placeOf := func(i Index) diag.Place { // the name alone would lead to the first instance
+		place := lines.place(*f.offsets.at(i))
+		place.Instance = f.Name(i)
+		return place
+	}
 	for i := range Index(f.Len()) {
 		name := f.entries.at(i).name
 		first, taken := f.Find(name)
 		switch {
 		case taken && decoder.areEqual(first, i):
 			isRepeat[i] = true
-			report.Warn(diag.DuplicateID, diag.Instance(f.Name(i)), "the file has this instance twice, alike; it is read once")
+			report.Warn(diag.DuplicateID, placeOf(i), "the file has this instance twice, alike; it is read once")
 		case taken:
-			report.Error(diag.DuplicateID, diag.Instance(f.Name(i)), "two instances have this name")
+			report.Error(diag.DuplicateID, placeOf(i), "two instances have this name")
 		case f.dense != nil:
 			f.dense[name] = i + 1
 		default:

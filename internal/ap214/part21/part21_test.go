@@ -52,6 +52,19 @@ func TestValuesAndComplexInstances(t *testing.T) {
 	}
 }
 
+func TestARepeatedNameIsReportedWhereItRepeats(t *testing.T) {
+	file, _, report := open(t, wrap("\n#1=A();\n#2=B();\n #1=B();\n#2=B();\n"))
+	file.Locator()(report.Diagnostics())
+	var places []string
+	for _, diagnostic := range report.Diagnostics() {
+		place := diagnostic.GetPlace()
+		places = append(places, fmt.Sprintf("%s at %d:%d", place.GetInstance(), place.GetLine(), place.GetColumn()))
+	}
+	if got, want := strings.Join(places, ", "), "#1 at 4:2, #2 at 5:1"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 // The file is read in windows of 1 MiB and decoded in smaller blocks. Each byte of an instance in
 // turn is put on the edge of both.
 func TestInstancesAcrossEveryBoundary(t *testing.T) {

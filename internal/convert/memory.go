@@ -60,9 +60,10 @@ func memoryToDecode(json []byte) int64 {
 
 func memoryToRead(file *part21.File) (memory int64) {
 	for _, t := range file.Types() {
-		if t.Has("PRODUCT", "PRODUCT_DEFINITION", "DOCUMENT_FILE", "NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
+		switch {
+		case t.Has("PRODUCT", "PRODUCT_DEFINITION", "DOCUMENT_FILE", "NEXT_ASSEMBLY_USAGE_OCCURRENCE"):
 			memory += 4 * memoryPerInstance * int64(len(t.Instances))
-		} else if t.Has("PROPERTY_DEFINITION", "DESCRIPTIVE_REPRESENTATION_ITEM", "APPLIED_DOCUMENT_REFERENCE", "APPLIED_CLASSIFICATION_ASSIGNMENT") {
+		case t.Has("PROPERTY_DEFINITION", "DESCRIPTIVE_REPRESENTATION_ITEM", "APPLIED_DOCUMENT_REFERENCE", "APPLIED_CLASSIFICATION_ASSIGNMENT"):
 			memory += memoryPerInstance * int64(len(t.Instances))
 		}
 	}

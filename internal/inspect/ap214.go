@@ -32,9 +32,15 @@ func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 	if said(header.Description) != "" {
 		d.Origin.Notes = []string{header.Description}
 	}
-	for _, step := range []func(){d.parts, d.components, d.documents, d.assignments, d.relations, d.classes, d.attributes, d.vehicles, d.signatures} {
-		step()
-	}
+	d.parts()
+	d.components()
+	d.documents()
+	d.assignments()
+	d.relations()
+	d.classes()
+	d.attributes()
+	d.vehicles()
+	d.signatures()
 	d.Roots = roots(d.GetParts())
 	return d.Inspection
 }

@@ -71,7 +71,8 @@ func noteText(text *ap214v1.MultiLanguageString) (noted notedText) {
 	if text == nil {
 		return nil
 	}
-	for _, s := range append([]*ap214v1.StringWithLanguage{text.GetPrimaryLanguageDependentString()}, text.GetAdditionalLanguageDependentString()...) {
+	primary := []*ap214v1.StringWithLanguage{text.GetPrimaryLanguageDependentString()}
+	for _, s := range append(primary, text.GetAdditionalLanguageDependentString()...) {
 		noted = append(noted, notedString{s.GetContents(), s.GetLanguageCode()})
 	}
 	return noted

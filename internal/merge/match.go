@@ -98,6 +98,14 @@ func (m *matching) markOf(key, nativeID string) string {
 	return m.returned.markOf(key, nativeID)
 }
 
+// seemOnePiece goes by the names or, if one is missing, by the parts.
+func (m *matching) seemOnePiece(base, returned *ap214v1.NextHigherAssembly) bool {
+	if base.GetName() != "" && returned.GetName() != "" {
+		return base.GetName() == returned.GetName()
+	}
+	return m.base.partAt[base.GetRelated()].Item.GetId() == m.returned.partAt[returned.GetRelated()].Item.GetId()
+}
+
 // checkMarks drops the ids of a file if they mostly name other pieces: exporters make new ones each time.
 func (m *matching) checkMarks() {
 	agreement := 0
@@ -105,8 +113,7 @@ func (m *matching) checkMarks() {
 		mark := m.returned.markOf(p.GetKey(), p.GetId())
 		switch base := m.basePieces[mark]; {
 		case mark == "" || base == nil && m.returned.marks.Get(p.GetKey()) == nil:
-		case base != nil && (base.GetName() == p.GetName() && p.GetName() != "" ||
-			m.base.partAt[base.GetRelated()].Item.GetId() == m.returned.partAt[p.GetRelated()].Item.GetId() && (p.GetName() == "" || base.GetName() == "")):
+		case base != nil && m.seemOnePiece(base, p):
 			agreement += 4
 		default:
 			agreement--

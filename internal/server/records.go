@@ -31,7 +31,9 @@ type recordRPC[Request, Response proto.Message] struct {
 func (s *service) MapToAp214(stream grpc.BidiStreamingServer[mapperv1.MapToAp214Request, mapperv1.MapToAp214Response]) error {
 	return recordRPC[*mapperv1.MapToAp214Request, *mapperv1.MapToAp214Response]{
 		newRequest: func() *mapperv1.MapToAp214Request { return &mapperv1.MapToAp214Request{} },
-		answer: func(ctx context.Context, request *mapperv1.MapToAp214Request, env convert.Environment) (*mapperv1.MapToAp214Response, convert.Result, error) {
+		answer: func(
+			ctx context.Context, request *mapperv1.MapToAp214Request, env convert.Environment,
+		) (*mapperv1.MapToAp214Response, convert.Result, error) {
 			model, result, err := convert.RecordToAP214(ctx, request.GetKbl(), request.GetOptions(), env)
 			return &mapperv1.MapToAp214Response{RequestId: request.GetRequestId(), Ap214: model, Diagnostics: result.Diagnostics}, result, err
 		},
@@ -44,7 +46,9 @@ func (s *service) MapToAp214(stream grpc.BidiStreamingServer[mapperv1.MapToAp214
 func (s *service) MapToKbl(stream grpc.BidiStreamingServer[mapperv1.MapToKblRequest, mapperv1.MapToKblResponse]) error {
 	return recordRPC[*mapperv1.MapToKblRequest, *mapperv1.MapToKblResponse]{
 		newRequest: func() *mapperv1.MapToKblRequest { return &mapperv1.MapToKblRequest{} },
-		answer: func(ctx context.Context, request *mapperv1.MapToKblRequest, env convert.Environment) (*mapperv1.MapToKblResponse, convert.Result, error) {
+		answer: func(
+			ctx context.Context, request *mapperv1.MapToKblRequest, env convert.Environment,
+		) (*mapperv1.MapToKblResponse, convert.Result, error) {
 			mapped, result, err := convert.RecordToKBL(ctx, request.GetAp214(), request.GetOptions(), env)
 			response := &mapperv1.MapToKblResponse{
 				RequestId: request.GetRequestId(), Kbl: mapped.Container, Diagnostics: result.Diagnostics, Bindings: mapped.Bindings,

@@ -143,11 +143,10 @@ func (b *builder) count(field *schema.Field, depth int) int {
 	case b.everything && field.Kind == schema.Numbers:
 		count = 3
 	case b.everything && field.Kind == schema.Child:
-		count = max(
-			field.Min,
-			len(concrete(field.Class)),
-			map[string]int{"Cartesian_point": 8, "Node": 2, "Unit": 2, "External_reference": 2, "Segment": 2, "Protection_area": 2, "Assembly_part": 2}[field.Name],
-		)
+		fewest := map[string]int{
+			"Cartesian_point": 8, "Node": 2, "Unit": 2, "External_reference": 2, "Segment": 2, "Protection_area": 2, "Assembly_part": 2,
+		}
+		count = max(field.Min, len(concrete(field.Class)), fewest[field.Name])
 	case b.everything:
 		count = 1
 	case field.Name == "Harness":

@@ -56,8 +56,10 @@ func (s shape) write(n int) string {
 }
 
 const (
-	part      = `<Part_number>P%[1]d</Part_number><Company_name>c</Company_name><Version>1</Version><Abbreviation>a</Abbreviation><Description>d</Description>`
-	reference = `<External_reference id="r%d"><Document_type>t</Document_type><Document_number>D%d</Document_number><Change_level>%d</Change_level><File_name>f.pdf</File_name><Data_format>PDF</Data_format></External_reference>` + "\n"
+	part = `<Part_number>P%[1]d</Part_number><Company_name>c</Company_name><Version>1</Version>` +
+		`<Abbreviation>a</Abbreviation><Description>d</Description>`
+	reference = `<External_reference id="r%d"><Document_type>t</Document_type><Document_number>D%d</Document_number>` +
+		`<Change_level>%d</Change_level><File_name>f.pdf</File_name><Data_format>PDF</Data_format></External_reference>` + "\n"
 )
 
 var shapes = []shape{
@@ -112,7 +114,8 @@ var shapes = []shape{
 		for i := range n - 1 {
 			fmt.Fprintf(
 				out,
-				`<Assembly_part id="a%[1]d">`+part+`<Assembly_part_occurrence id="o%[1]d"><Id>o</Id><Placement id="t%[1]d"><U>1</U><U>0</U><U>0</U><V>0</V><V>1</V><V>0</V>`+
+				`<Assembly_part id="a%[1]d">`+part+`<Assembly_part_occurrence id="o%[1]d"><Id>o</Id>`+
+					`<Placement id="t%[1]d"><U>1</U><U>0</U><U>0</U><V>0</V><V>1</V><V>0</V>`+
 					`<Cartesian_point>p</Cartesian_point></Placement><Part>a%[2]d</Part></Assembly_part_occurrence></Assembly_part>`+"\n",
 				i,
 				i+1,
@@ -120,7 +123,8 @@ var shapes = []shape{
 		}
 		fmt.Fprintf(
 			out,
-			`<Assembly_part id="a%[1]d">`+part+`</Assembly_part><Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates><Coordinates>3</Coordinates></Cartesian_point>`,
+			`<Assembly_part id="a%[1]d">`+part+`</Assembly_part>`+
+				`<Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates><Coordinates>3</Coordinates></Cartesian_point>`,
 			n-1,
 		)
 	}},

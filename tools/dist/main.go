@@ -76,7 +76,8 @@ func build(ctx context.Context, system, processor string) (name string, archive 
 		{"THIRD_PARTY_LICENSES", 0o644, licences("Go " + goTool("env", "GOROOT") + modules)},
 	}
 	must(os.Remove(binary))
-	for _, root := range []string{"LICENSE", "README.md", "docs", "proto", "testdata/door.kbl", "testdata/door.stp", "testdata/housing.stp", "testdata/lamp.kbl"} {
+	samples := []string{"testdata/door.kbl", "testdata/door.stp", "testdata/housing.stp", "testdata/lamp.kbl"}
+	for _, root := range append([]string{"LICENSE", "README.md", "docs", "proto"}, samples...) {
 		must(filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 			if err == nil && !entry.IsDir() {
 				members = append(members, member{filepath.ToSlash(path), 0o644, read(path)})

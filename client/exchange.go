@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/chunk"
 )
 
 // exchange sends all of one or two files, then reads all responses. The server sends nothing before
@@ -23,11 +24,12 @@ func exchange[Request, Response any](
 	if err != nil {
 		return unopenedError{err}
 	}
+	var buffer chunk.Buffer
 	for file := 0; file < len(sources); options = nil {
 		var chunks [2][]byte
-		chunk := make([]byte, chunkSize) // gRPC may hold on to a message after Send
-		n, err := io.ReadAtLeast(sources[file], chunk, 1)
-		chunks[file] = chunk[:n]
+		room := buffer.Next()
+		n, err := io.ReadAtLeast(sources[file], room, 1)
+		chunks[file] = room[:n]
 		if errors.Is(err, io.EOF) {
 			file++
 		} else if err != nil {
@@ -42,8 +44,9 @@ func exchange[Request, Response any](
 	if err := stream.CloseSend(); err != nil {
 		return err
 	}
+	next := chunk.Receiver[Response](stream)
 	for {
-		response, err := stream.Recv()
+		response, err := next()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}

@@ -9,9 +9,6 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 )
 
-// chunkSize keeps a message within 32 KiB. For any larger one, gRPC clears a buffer of 1 MiB on both sides.
-const chunkSize = 32<<10 - 64
-
 // Result is what the server said about a file.
 type Result struct {
 	// Summary is nil unless the call succeeded.

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/parallel"
 )
@@ -79,9 +80,6 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 	return n, nil
 }
 
-// chunkSize keeps a message within 32 KiB. For any larger one, gRPC clears a buffer of 1 MiB on both sides.
-const chunkSize = 32<<10 - 64
-
 // download sends what is written to it as chunks.
 type download func(chunk []byte) error
 
@@ -89,7 +87,7 @@ type download func(chunk []byte) error
 func (send download) during(work func(out io.Writer) error) (err error) {
 	behind := parallel.NewWriter(send)
 	defer func() { err = cmp.Or(err, behind.Close()) }()
-	out := bufio.NewWriterSize(behind, 4*chunkSize)
+	out := bufio.NewWriterSize(behind, chunk.Size)
 	if err := work(out); err != nil {
 		return err
 	}
@@ -97,9 +95,9 @@ func (send download) during(work func(out io.Writer) error) (err error) {
 }
 
 func (send download) Write(data []byte) (int, error) {
-	for chunk := range slices.Chunk(data, chunkSize) {
+	for piece := range slices.Chunk(data, chunk.Size) {
 		// Send has encoded the message when it returns, and none of our handlers keeps it.
-		if err := send(chunk); err != nil {
+		if err := send(piece); err != nil {
 			return 0, err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 )
@@ -20,7 +21,7 @@ const (
 )
 
 func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertRequest, mapperv1.ConvertResponse]) error {
-	input, options, err := newUpload(stream.Recv)
+	input, options, err := newUpload(chunk.Receiver[mapperv1.ConvertRequest](stream))
 	if err != nil {
 		return err
 	}
@@ -42,7 +43,7 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 }
 
 func (s *service) Validate(stream grpc.BidiStreamingServer[mapperv1.ValidateRequest, mapperv1.ValidateResponse]) error {
-	input, options, err := newUpload(stream.Recv)
+	input, options, err := newUpload(chunk.Receiver[mapperv1.ValidateRequest](stream))
 	if err != nil {
 		return err
 	}

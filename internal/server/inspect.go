@@ -8,11 +8,12 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/convert"
 )
 
 func (s *service) Inspect(stream grpc.BidiStreamingServer[mapperv1.InspectRequest, mapperv1.InspectResponse]) error {
-	input, options, err := newUpload(stream.Recv)
+	input, options, err := newUpload(chunk.Receiver[mapperv1.InspectRequest](stream))
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,8 @@ import (
 	"io"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
@@ -21,11 +23,15 @@ const (
 	batchRecords  = 32
 )
 
+// shortestWait is longer than it takes to receive a record that has already arrived.
+const shortestWait = 20 * time.Microsecond
+
 // relay maps the records of one stream on several processors, and answers them in order.
 //
 // A worker takes the records that are waiting, and never waits for more. Their answers then share a packet,
 // which spares both sides most of their system calls. Only small records overlap: a large one is admitted
-// as a job, and nothing is received until it is answered.
+// as a job, and nothing is received until it is answered. The receiver maps that itself, and also a lone record,
+// which the time to wake a worker would only delay.
 type relay struct {
 	stream  grpc.ServerStream
 	respond func(record []byte) (proto.Message, error)
@@ -35,9 +41,11 @@ type relay struct {
 	ended chan error
 
 	// queue is closed when nothing more can be received. Unless the caller has just finished, receiveErr says why.
-	queue         chan []byte
-	receiveErr    error
-	aloneAnswered chan struct{}
+	queue      chan []byte
+	receiveErr error
+	// unanswered counts the records that went into the queue. When it falls to 0, caughtUp gets a signal if it has none.
+	unanswered atomic.Int64
+	caughtUp   chan struct{}
 
 	taking sync.Mutex
 	// lastSent gets true when the answers to the latest batch are sent, and false if the stream has ended instead.
@@ -50,7 +58,7 @@ func answerInOrder(stream grpc.ServerStream, mayOverlap bool, respond func(recor
 	workers := parallel.Workers()
 	r := &relay{
 		stream: stream, mayOverlap: mayOverlap, respond: respond, ended: make(chan error, workers+1),
-		queue: make(chan []byte, queuedRecords), aloneAnswered: make(chan struct{}, 1), lastSent: make(chan bool, 1),
+		queue: make(chan []byte, queuedRecords), caughtUp: make(chan struct{}, 1), lastSent: make(chan bool, 1),
 	}
 	r.lastSent <- true
 	go r.receive()
@@ -85,28 +93,38 @@ func (r *relay) receiveNext() error {
 	// A record is received undecoded, as the unknown fields of an empty message. So its memory can be
 	// reserved before it is decoded, and one that cannot be decoded does not end the stream.
 	var raw emptypb.Empty
+	began := time.Now()
 	if err := r.stream.RecvMsg(&raw); err != nil {
 		return err
 	}
-	ctx, record := r.stream.Context(), raw.ProtoReflect().GetUnknown()
+	record := raw.ProtoReflect().GetUnknown()
+	isLone := r.unanswered.Load() == 0 && time.Since(began) > shortestWait
+	if isLone || !r.mayOverlap || len(record) > smallRecord {
+		return r.answerAlone(record)
+	}
+	r.unanswered.Add(1)
 	select {
 	case r.queue <- record:
-	case <-ctx.Done():
-		return toStatus(ctx.Err(), nil)
-	}
-	if !r.goesAlone(record) {
 		return nil
-	}
-	select {
-	case <-r.aloneAnswered:
-		return nil
-	case <-ctx.Done():
-		return toStatus(ctx.Err(), nil)
+	case <-r.stream.Context().Done():
+		return toStatus(r.stream.Context().Err(), nil)
 	}
 }
 
-// goesAlone reports whether a record is mapped only when all before it are answered, and before the next is received.
-func (r *relay) goesAlone(record []byte) bool { return !r.mayOverlap || len(record) > smallRecord }
+// answerAlone first waits until all earlier answers are sent, since a job must not hold memory while its caller reads none.
+func (r *relay) answerAlone(record []byte) error {
+	for r.unanswered.Load() > 0 {
+		select {
+		case <-r.caughtUp:
+		case <-r.stream.Context().Done():
+			return toStatus(r.stream.Context().Err(), nil)
+		}
+	}
+	if err := r.send(r.encodedAnswers([][]byte{record})); err != nil {
+		return toStatus(err, nil)
+	}
+	return nil
+}
 
 func (r *relay) work() {
 	defer r.passOnPanic()
@@ -114,7 +132,7 @@ func (r *relay) work() {
 	}
 }
 
-// batch is some records in a row, or none at the end of the stream. Only its last one can go alone.
+// batch is some records in a row, or none at the end of the stream.
 type batch struct {
 	records [][]byte
 	// turn is the lastSent of the batch before, and sent its own.
@@ -139,28 +157,25 @@ func (r *relay) take() batch {
 // answer reports whether the stream goes on.
 func (r *relay) answer(b batch) (goesOn bool) {
 	defer func() { b.sent <- goesOn }()
-	together, alone := b.records, [][]byte(nil)
-	if last := len(together) - 1; last >= 0 && r.goesAlone(together[last]) {
-		together, alone = together[:last], together[last:]
-	}
-	answers, err := r.encodedAnswers(together)
+	answers, err := r.encodedAnswers(b.records)
 	if !<-b.turn {
 		return false
 	}
-	err = r.send(answers, err)
-	if err == nil && alone != nil { // only now, since a job must not hold memory while its caller reads no answers
-		err = r.send(r.encodedAnswers(alone))
-		r.aloneAnswered <- struct{}{}
-	}
-	switch {
-	case err != nil:
+	if err := r.send(answers, err); err != nil {
 		r.ended <- toStatus(err, nil)
-	case len(b.records) == 0:
-		r.ended <- r.receiveErr
-	default:
-		return true
+		return false
 	}
-	return false
+	if len(b.records) == 0 {
+		r.ended <- r.receiveErr
+		return false
+	}
+	if r.unanswered.Add(-int64(len(b.records))) == 0 {
+		select {
+		case r.caughtUp <- struct{}{}:
+		default:
+		}
+	}
+	return true
 }
 
 // encodedAnswers returns those up to the first failure.

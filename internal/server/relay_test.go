@@ -20,12 +20,14 @@ import (
 // scriptedStream has records that are their number, padded. It keeps the numbers that are sent back.
 type scriptedStream struct {
 	grpc.ServerStream
-	ctx      context.Context
-	count    int64
-	padding  func(number int64) int
-	received atomic.Int64
-	answered atomic.Int64
-	disorder atomic.Bool
+	ctx     context.Context
+	count   int64
+	padding func(number int64) int
+	// pauseEvery, unless 0, is after how many records the sender waits for all answers, and a while longer.
+	pauseEvery int64
+	received   atomic.Int64
+	answered   atomic.Int64
+	disorder   atomic.Bool
 }
 
 func (s *scriptedStream) Context() context.Context { return s.ctx }
@@ -34,6 +36,12 @@ func (s *scriptedStream) RecvMsg(message any) error {
 	number := s.received.Load()
 	if number == s.count {
 		return io.EOF
+	}
+	if s.pauseEvery > 0 && number%s.pauseEvery == 0 {
+		for s.answered.Load() < number && s.ctx.Err() == nil {
+			time.Sleep(shortestWait)
+		}
+		time.Sleep(time.Millisecond)
 	}
 	s.received.Add(1)
 	message.(proto.Message).ProtoReflect().SetUnknown(append(strconv.AppendInt(nil, number, 10), make([]byte, s.padding(number))...))
@@ -56,9 +64,10 @@ func numberOf(record []byte) int64 {
 
 func TestRecordsAreAnsweredInOrderAndLargeOnesAlone(t *testing.T) {
 	s := &scriptedStream{
-		ctx:     t.Context(),
-		count:   5000,
-		padding: func(number int64) int { return int(number%701/700)*smallRecord + int(number%50) },
+		ctx:        t.Context(),
+		count:      5000,
+		pauseEvery: 1000,
+		padding:    func(number int64) int { return int(number%701/700)*smallRecord + int(number%50) },
 	}
 	err := answerInOrder(s, true, func(record []byte) (proto.Message, error) {
 		number := numberOf(record)
@@ -87,6 +96,19 @@ func TestAFailureComesAfterAllEarlierAnswersAndNoLaterOne(t *testing.T) {
 		return wrapperspb.Int64(numberOf(record)), nil
 	})
 	if status.Code(err) != codes.ResourceExhausted || s.answered.Load() != 1234 || s.disorder.Load() {
+		t.Errorf("%v after %d answers; out of order: %v", err, s.answered.Load(), s.disorder.Load())
+	}
+}
+
+func TestALoneRecordIsAnsweredInItsTurnOrEndsTheStream(t *testing.T) {
+	s := &scriptedStream{ctx: t.Context(), count: 200, pauseEvery: 5, padding: func(int64) int { return 0 }}
+	err := answerInOrder(s, true, func(record []byte) (proto.Message, error) {
+		if numberOf(record) == 150 {
+			return nil, overloaded("no room")
+		}
+		return wrapperspb.Int64(numberOf(record)), nil
+	})
+	if status.Code(err) != codes.ResourceExhausted || s.answered.Load() != 150 || s.disorder.Load() {
 		t.Errorf("%v after %d answers; out of order: %v", err, s.answered.Load(), s.disorder.Load())
 	}
 }

@@ -75,7 +75,8 @@ func dropBindingsThatDoNotFit(response *mapperv1.MapToKblResponse) {
 
 // serve answers records in order. A refused record is answered too, and the stream goes on.
 func (rpc recordRPC[Request, Response]) serve(s *service, stream grpc.ServerStream) error {
-	ctx := stream.Context()
+	ctx, cancel := context.WithCancel(stream.Context()) // each step asks it, which is slow through the interceptors' layers
+	defer cancel()
 	respond := func(record []byte) (proto.Message, error) { return rpc.respond(ctx, s, record) }
 	return answerInOrder(stream, messageSourceOf(ctx) != nil, respond)
 }

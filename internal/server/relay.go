@@ -120,7 +120,11 @@ func (r *relay) answerAlone(record []byte) error {
 			return toStatus(r.stream.Context().Err(), nil)
 		}
 	}
-	if err := r.send(r.encodedAnswers([][]byte{record})); err != nil {
+	response, err := r.respond(record)
+	if err == nil {
+		err = r.stream.SendMsg(response)
+	}
+	if err != nil {
 		return toStatus(err, nil)
 	}
 	return nil

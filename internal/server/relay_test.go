@@ -50,7 +50,8 @@ func (s *scriptedStream) RecvMsg(message any) error {
 
 func (s *scriptedStream) SendMsg(message any) error {
 	var answer wrapperspb.Int64Value
-	err := proto.Unmarshal(message.(proto.Message).ProtoReflect().GetUnknown(), &answer)
+	encoded, err := proto.Marshal(message.(proto.Message))
+	err = errors.Join(err, proto.Unmarshal(encoded, &answer))
 	if answer.GetValue() != s.answered.Add(1)-1 {
 		s.disorder.Store(true)
 	}

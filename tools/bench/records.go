@@ -15,7 +15,9 @@ import (
 
 const (
 	recordCount = 100_000
-	loneCount   = 3000
+	loneCount   = 500
+	// loneTurns is how many of these short runs make a round. Long ones would meet different loads of the host.
+	loneTurns = 20
 )
 
 func record(i int) *mapperv1.MapToAp214Request {
@@ -61,6 +63,8 @@ func loneRecords(address string) job {
 		defer c.Close()
 		stream, err := c.Service().MapToAp214(ctx)
 		must(err)
+		must(stream.Send(record(0))) // this one waits for the connection
+		checkAnswer(stream.Recv())
 		began := time.Now()
 		for i := range loneCount {
 			must(stream.Send(record(i)))

@@ -73,6 +73,8 @@ func compareWork(ctx context.Context) {
 	measure(ctx, *rounds, []measured{
 		{&m.stream, records(service)},
 		{&m.oldStream, records(oldService)},
+	})
+	measure(ctx, *rounds*loneTurns, []measured{
 		{&m.lone, loneRecords(service)},
 		{&m.oldLone, loneRecords(oldService)},
 	})

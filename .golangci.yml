@@ -73,7 +73,7 @@ linters:
             - {pkg: github.com/kblstep/kblstep/internal/ap214/part21, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/kbl/xmlscan, desc: the mapping knows nothing of files}
         engine:
-          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!**/internal/chunk/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: google.golang.org/grpc, desc: the engine knows nothing of gRPC}
@@ -88,8 +88,9 @@ linters:
             - {pkg: github.com/kblstep/kblstep/internal/mapping, desc: go through internal/convert}
             - {pkg: github.com/kblstep/kblstep/internal/inspect, desc: go through internal/convert}
         client:
-          files: ["**/client/**", "!$test"]
+          files: ["**/client/**", "**/internal/chunk/**", "!$test"]
           list-mode: lax
+          allow: [github.com/kblstep/kblstep/internal/chunk]
           deny:
             - {pkg: github.com/kblstep/kblstep/internal, desc: the client stays small}
   exclusions:

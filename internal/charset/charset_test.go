@@ -20,11 +20,11 @@ func TestGuess(t *testing.T) {
 
 func TestLookup(t *testing.T) {
 	for name, c := range map[string]struct{ text, want string }{
-		" ISO_8859-1 ": {"\x80\xe4", "€ä"},
-		"cp1251":       {"\xe0", "а"},
-		"CP932":        {"\x83\x41", "ア"},
-		"shift-jis":    {"\x83\x41", "ア"},
-		"IBM850":       {"\x84", "ä"},
+		"ISO_8859-1": {"\x80\xe4", "€ä"},
+		"cp1251":     {"\xe0", "а"},
+		"CP932":      {"\x83\x41", "ア"},
+		"shift-jis":  {"\x83\x41", "ア"},
+		"IBM850":     {"\x84", "ä"},
 	} {
 		found := charset.Lookup(name)
 		if found == nil {

@@ -122,6 +122,9 @@ func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) err
 	if s := status.Convert(err); s.Code() == codes.DeadlineExceeded && len(s.Details()) == 0 {
 		return context.DeadlineExceeded // the server has noticed first
 	}
+	if s := status.Convert(err); s.Code() == codes.Unimplemented {
+		return fmt.Errorf("the server at %s: %s: %s; it is older than this command, or is not kblstep", r.address, s.Code(), s.Message())
+	}
 	if s, isStatus := status.FromError(err); isStatus && err != nil {
 		return fmt.Errorf("the server at %s: %s: %s", r.address, s.Code(), s.Message())
 	}

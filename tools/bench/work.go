@@ -48,8 +48,6 @@ func compareWork(ctx context.Context) {
 	released, pugixml := buildRelease(ctx), buildPugixml(ctx)
 	service, stopService := serverOf(ctx, *mapper)
 	defer stopService()
-	oldService, stopOldService := serverOf(ctx, released)
-	defer stopOldService()
 
 	var m struct {
 		toStep, oldToStep, back, oldBack, cad, oldCAD, solids, remote   cost
@@ -69,13 +67,18 @@ func compareWork(ctx context.Context) {
 		{&m.xmllint, program("xmllint", "--noout", path(kbl))},
 		{&m.pugixml, program(pugixml, path(kbl))},
 	})
-	// A virtual machine gives idle memory back to its host, and the next large process pays for that. So these are apart.
+	// A virtual machine gives idle memory back to its host, and the next large process pays for that. So these are apart,
+	// and on servers that have both seen no file.
+	newService, stopNewService := serverOf(ctx, *mapper)
+	defer stopNewService()
+	oldService, stopOldService := serverOf(ctx, released)
+	defer stopOldService()
 	measure(ctx, *rounds, []measured{
-		{&m.stream, records(service)},
+		{&m.stream, records(newService)},
 		{&m.oldStream, records(oldService)},
 	})
 	measure(ctx, *rounds*loneTurns, []measured{
-		{&m.lone, loneRecords(service)},
+		{&m.lone, loneRecords(newService)},
 		{&m.oldLone, loneRecords(oldService)},
 	})
 	m.remote.mebibytes = 0 // it is only the client's

@@ -36,6 +36,7 @@ generate:
 	$(BUF) format --write
 	rm -rf gen
 	$(BUF) generate
+	$(BUF) generate --template internal/kbl/schema/protoc-gen-access/buf.gen.yaml
 	go test ./internal/convert -count 1 -run 'TestEverythingSample|TestMappingTable' -update
 
 lint:

@@ -6,6 +6,3 @@ plugins:
   - local: [go, tool, -modfile=tools/protoc/go.mod, protoc-gen-go-grpc]
     out: gen
     opt: paths=source_relative
-  - local: [go, run, ./internal/kbl/schema/protoc-gen-access]
-    out: internal/kbl/schema
-    strategy: all

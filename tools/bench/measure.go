@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -42,13 +43,20 @@ func program(args ...string) job {
 }
 
 // medians runs the jobs in turn, round after round, so that a change in the machine's speed meets all alike.
+// A job may use the result of an earlier one. After the first round their order is shuffled, since what a large
+// process pays for its memory depends on the one before.
 func medians(ctx context.Context, rounds int, jobs ...job) []cost {
 	seconds, memory := make([][]float64, len(jobs)), make([][]float64, len(jobs))
+	order := make([]int, len(jobs))
+	for i := range order {
+		order[i] = i
+	}
 	for range rounds {
-		for i, run := range jobs {
-			c := run(ctx)
+		for _, i := range order {
+			c := jobs[i](ctx)
 			seconds[i], memory[i] = append(seconds[i], c.seconds), append(memory[i], c.mebibytes)
 		}
+		rand.Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] }) //nolint:gosec // the order is no secret
 	}
 	costs := make([]cost, len(jobs))
 	for i := range costs {

@@ -27,7 +27,7 @@ type Map[V any] struct {
 	first         []entry[V]
 	rest          []*[blockSize]entry[V]
 	count, queued uint32
-	// changed is the number of the entry whose value was last replaced.
+	// changed is the number of the entry whose value was last replaced. Keys are mostly changed in the order in which they were put.
 	changed uint32
 	// table is open-addressed, and its length a power of two. A slot has the number of an entry,
 	// from 1, in its low bits, and the high bits of that entry's hash above them.
@@ -59,7 +59,7 @@ func (m *Map[V]) Lookup(key string) (value V, found bool) {
 
 // Put sets the value for a key, and reports whether the key is new.
 func (m *Map[V]) Put(key string, value V) (isNew bool) {
-	number, hash := m.findNext(key)
+	number, hash := m.findAfter(&m.changed, key)
 	if number != 0 {
 		m.at(number - 1).value = value
 		return false
@@ -76,21 +76,21 @@ func (m *Map[V]) Put(key string, value V) (isNew bool) {
 
 // Take returns the value for a key, and leaves the zero value in its place.
 func (m *Map[V]) Take(key string) (value V) {
-	if number, _ := m.findNext(key); number != 0 {
+	if number, _ := m.findAfter(&m.changed, key); number != 0 {
 		e := m.at(number - 1)
 		value, e.value = e.value, value
 	}
 	return value
 }
 
-// findNext is find for a change. Keys are mostly changed in the order in which they were put.
-func (m *Map[V]) findNext(key string) (number, hash uint32) {
-	if m.changed < m.count && m.at(m.changed).key == key {
-		number = m.changed + 1
+// findAfter is find, but looks at the entry after the latest first. One that it finds becomes the latest.
+func (m *Map[V]) findAfter(latest *uint32, key string) (number, hash uint32) {
+	if *latest < m.count && m.at(*latest).key == key {
+		number = *latest + 1
 	} else {
 		number, hash = m.find(key)
 	}
-	m.changed = cmp.Or(number, m.changed)
+	*latest = cmp.Or(number, *latest)
 	return number, hash
 }
 
@@ -208,8 +208,8 @@ func (m *Map[V]) Reserve(keys int) {
 // Cursor reads a map, and is quick where keys are asked for in the order in which they were put.
 // Each goroutine needs its own.
 type Cursor[V any] struct {
-	m    *Map[V]
-	next uint32
+	m      *Map[V]
+	latest uint32
 }
 
 // Cursor returns a new one.
@@ -217,13 +217,8 @@ func (m *Map[V]) Cursor() Cursor[V] { return Cursor[V]{m: m} }
 
 // Get returns the value for a key, or the zero value.
 func (c *Cursor[V]) Get(key string) (value V) {
-	if c.next >= c.m.count || c.m.at(c.next).key != key {
-		number, _ := c.m.find(key)
-		if number == 0 {
-			return value
-		}
-		c.next = number - 1
+	if number, _ := c.m.findAfter(&c.latest, key); number != 0 {
+		return c.m.at(number - 1).value
 	}
-	c.next++
-	return c.m.at(c.next - 1).value
+	return value
 }

@@ -174,7 +174,7 @@ func (x *identifier) bindReferences() {
 		alone := []*reference{r}
 		for _, key := range keys {
 			if key != "" {
-				appendAll(&x.referencesAt, key, alone)
+				appendTo(&x.referencesAt, key, alone...)
 			}
 		}
 	})

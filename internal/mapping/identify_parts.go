@@ -71,7 +71,7 @@ func (x *identifier) bindPart(p *part, parent schema.Object) {
 	alone := []*part{p}
 	for _, key := range p.Keys() {
 		if key != "" {
-			appendAll(&x.partsAt, key, alone)
+			appendTo(&x.partsAt, key, alone...)
 		}
 	}
 }

@@ -14,18 +14,13 @@ func put[K comparable, V any](m *map[K]V, key K, value V) {
 	(*m)[key] = value
 }
 
-func appendTo[V any](m *idmap.Map[[]V], key string, value V) {
-	m.Put(key, append(m.Get(key), value))
-}
-
-// appendAll is appendTo, but a key that had no values shares the list given.
-func appendAll[V any](m *idmap.Map[[]V], key string, values []V) {
+// appendTo adds values to those of a key. A key that had none shares the list given.
+func appendTo[V any](m *idmap.Map[[]V], key string, values ...V) {
 	if known := m.Get(key); known != nil {
-		values = append(known, values...)
+		m.Put(key, append(known, values...))
 	} else {
-		values = slices.Clip(values)
+		m.Put(key, slices.Clip(values))
 	}
-	m.Put(key, values)
 }
 
 // isNew reports whether a set lacked a member, and adds it.

@@ -28,7 +28,7 @@ type carriedState struct {
 func (r *reader) readCarried(e entity) {
 	switch e.text(0) {
 	case formatProperty:
-		r.readFormatProperty(e, &r.properties.used)
+		r.readFormatProperty(e)
 		return
 	case noMaterial, noDensity, pointsProperty:
 		return
@@ -78,7 +78,7 @@ func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions
 		if n%pollInterval == 0 && r.ctx.Err() != nil {
 			return
 		}
-		r.properties.used.each(r, definitions[n], func(representation entity) {
+		r.eachRepresentation(definitions[n], func(representation entity) {
 			items = representation.appendRefs(items[:0], 1)
 			if object.Value == nil {
 				object.Value = lists.Slice(len(items))[:0]

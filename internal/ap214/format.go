@@ -68,13 +68,13 @@ func (w *writer) writeFormat(holder func() ref) {
 	}
 }
 
-func (r *reader) readFormatProperty(e entity, used *representationsOf) {
+func (r *reader) readFormatProperty(e entity) {
 	version, err := strconv.ParseUint(strings.TrimSpace(e.text(1)), 10, 32)
 	if err != nil {
 		r.report.Error(diag.NewerCarriedFormat, e.place(), "the carried values have the unknown format %q", e.text(1))
 	}
 	r.model.CarriedFormatVersion = max(r.model.GetCarriedFormatVersion(), uint32(version))
-	used.each(r, e.index, r.readInventory)
+	r.eachRepresentation(e.index, r.readInventory)
 }
 
 func (r *reader) readHeaderFormat() {

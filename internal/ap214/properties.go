@@ -43,33 +43,33 @@ func (r *reader) readProperties() {
 		if e := (entity{reader: r, index: d.index, params: params[:]}); strings.HasPrefix(d.name, carriedPrefix) {
 			r.readCarried(e)
 		} else {
-			r.readDefinition(e, &r.properties.used)
+			r.readDefinition(e)
 		}
 	}
 }
 
-func (r *reader) readDefinition(e entity, used *representationsOf) {
+func (r *reader) readDefinition(e entity) {
 	owner, found := e.ref(2)
-	if ofShape, isShape := r.shapeOwners[owner]; isShape && found && r.isAttribute(e, used) {
+	if ofShape, isShape := r.shapeOwners[owner]; isShape && found && r.isAttribute(e) {
 		owner = ofShape
 	}
 	switch name := e.word(0); {
 	case !found:
 	case name == documentProperty && r.kinds[owner]&(isFile|isRepresentation) != 0:
-		used.each(r, e.index, func(representation entity) { r.readDocumentProperty(owner, representation) })
+		r.eachRepresentation(e.index, func(representation entity) { r.readDocumentProperty(owner, representation) })
 	case name == externalDefinition && r.kinds[owner] == isFile:
-		used.each(r, e.index, func(representation entity) {
+		r.eachRepresentation(e.index, func(representation entity) {
 			if view, isShape := r.viewOfShape[representation.index]; isShape {
 				r.externalShapes = append(r.externalShapes, fileOfView{owner, view})
 			}
 		})
 	case e.text(1) == pieceDescription && r.usages[owner] != nil:
-		used.each(r, e.index, func(representation entity) { r.readPieceDescription(r.usages[owner], representation) })
+		r.eachRepresentation(e.index, func(representation entity) { r.readPieceDescription(r.usages[owner], representation) })
 	case isValidationProperty(name) || r.file.TypeOf(owner).Has("PRODUCT_DEFINITION_SHAPE", "SHAPE_ASPECT"):
 		r.shapeProperties++
 	case r.isTarget(e.index, owner, isView|anyInstance|isRepresentation|isFile):
 		count := 0
-		used.each(r, e.index, func(representation entity) { r.readProperty(e, owner, representation, &count) })
+		r.eachRepresentation(e.index, func(representation entity) { r.readProperty(e, owner, representation, &count) })
 		if count == 0 {
 			r.readBareProperty(e, owner)
 		}
@@ -77,12 +77,12 @@ func (r *reader) readDefinition(e entity, used *representationsOf) {
 }
 
 // isAttribute reports whether a property of a shape says something about the part or piece, as opposed to its geometry.
-func (r *reader) isAttribute(e entity, used *representationsOf) (is bool) {
+func (r *reader) isAttribute(e entity) (is bool) {
 	if isValidationProperty(e.word(0)) {
 		return false
 	}
 	r.quietly(func() {
-		used.each(r, e.index, func(representation entity) {
+		r.eachRepresentation(e.index, func(representation entity) {
 			is = is || slices.ContainsFunc(representation.refs(1), func(item part21.Index) bool {
 				return r.file.TypeOf(item).Has("DESCRIPTIVE_REPRESENTATION_ITEM")
 			})

@@ -43,8 +43,8 @@ func (l *representationsOf) all(definition part21.Index) iter.Seq[part21.Index] 
 	}
 }
 
-func (l *representationsOf) each(r *reader, definition part21.Index, visit func(representation entity)) {
-	for index := range l.all(definition) {
+func (r *reader) eachRepresentation(definition part21.Index, visit func(representation entity)) {
+	for index := range r.properties.used.all(definition) {
 		if representation := r.entity(index).as("REPRESENTATION"); representation.exists() {
 			visit(representation)
 		}

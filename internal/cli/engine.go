@@ -119,14 +119,14 @@ func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) err
 	if err != nil && ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if s := status.Convert(err); s.Code() == codes.DeadlineExceeded && len(s.Details()) == 0 {
+	switch s, isStatus := status.FromError(err); {
+	case err == nil || !isStatus:
+		return err
+	case s.Code() == codes.DeadlineExceeded && len(s.Details()) == 0:
 		return context.DeadlineExceeded // the server has noticed first
-	}
-	if s := status.Convert(err); s.Code() == codes.Unimplemented {
+	case s.Code() == codes.Unimplemented:
 		return fmt.Errorf("the server at %s: %s: %s; it is older than this command, or is not kblstep", r.address, s.Code(), s.Message())
-	}
-	if s, isStatus := status.FromError(err); isStatus && err != nil {
+	default:
 		return fmt.Errorf("the server at %s: %s: %s", r.address, s.Code(), s.Message())
 	}
-	return err
 }

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -124,10 +125,7 @@ func (r *relay) answerAlone(record []byte) error {
 	if err == nil {
 		err = r.stream.SendMsg(response)
 	}
-	if err != nil {
-		return toStatus(err, nil)
-	}
-	return nil
+	return toStatus(err, nil)
 }
 
 func (r *relay) work() {
@@ -161,11 +159,11 @@ func (r *relay) take() batch {
 // answer reports whether the stream goes on.
 func (r *relay) answer(b batch) (goesOn bool) {
 	defer func() { b.sent <- goesOn }()
-	answers, err := r.encodedAnswers(b.records)
+	answers, failure := r.encodedAnswers(b.records)
 	if !<-b.turn {
 		return false
 	}
-	if err := r.send(answers, err); err != nil {
+	if err := cmp.Or(r.send(answers), failure); err != nil {
 		r.ended <- toStatus(err, nil)
 		return false
 	}
@@ -198,8 +196,7 @@ func (r *relay) encodedAnswers(records [][]byte) (answers [][]byte, err error) {
 	return answers, nil
 }
 
-// send returns its own failure, or else the one that followed the answers.
-func (r *relay) send(answers [][]byte, failure error) error {
+func (r *relay) send(answers [][]byte) error {
 	var raw emptypb.Empty
 	for _, answer := range answers {
 		raw.ProtoReflect().SetUnknown(answer)
@@ -207,5 +204,5 @@ func (r *relay) send(answers [][]byte, failure error) error {
 			return err
 		}
 	}
-	return failure
+	return nil
 }

@@ -20,6 +20,8 @@ const (
 	clearance = 2.1
 	// costOfCut makes each further solid count as work, which bounds their number.
 	costOfCut = mostWork / 500
+	// costOfSample is that of looking for the neighbours of one.
+	costOfSample = 30
 )
 
 type shaper struct {
@@ -115,7 +117,7 @@ func (s *shaper) hasLost(samples, eased geom.Polyline) bool {
 	for i, point := range eased {
 		near.add(point, i)
 	}
-	s.work += 30 * len(samples)
+	s.work += costOfSample * len(samples)
 	return eased.Length() <= ShortestLine || slices.ContainsFunc(samples, func(point geom.Vector) bool {
 		return near.find(point, eased) < 0
 	})
@@ -146,7 +148,7 @@ func hairpin(line, samples geom.Polyline) float64 {
 // openLoops makes tubes of a line without tight bends, cutting it halfway between any two places that touch.
 func (s *shaper) openLoops(samples geom.Polyline) {
 	if s.work <= mostWork && runsOneWay(samples) {
-		s.work += 30 * len(samples)
+		s.work += costOfSample * len(samples)
 		s.result.Tubes = append(s.result.Tubes, sweep(samples, s.radius))
 		return
 	}
@@ -157,7 +159,7 @@ func (s *shaper) openLoops(samples geom.Polyline) {
 			for ; along[i]-along[behind] > math.Pi*s.radius; behind++ {
 				near.add(samples[behind], behind)
 			}
-			s.work += 30
+			s.work += costOfSample
 			if touched := near.find(samples[i], samples); touched >= 0 {
 				end = (touched + i) / 2
 				s.work += costOfCut

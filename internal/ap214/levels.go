@@ -23,7 +23,7 @@ func (p PartLevels) Keys() []string {
 
 // EachPart visits every view of a model whose links hold, then whatever has nothing beneath it.
 func EachPart(model *ap214v1.Model, visit func(PartLevels)) {
-	items, versions := Index(model.GetItem()), Index(model.GetItemVersion())
+	items, versions := ByKey(model.GetItem()), ByKey(model.GetItemVersion())
 	views := model.GetDesignDisciplineItemDefinition()
 	for _, view := range views {
 		version := versions.Get(view.GetAssociatedItemVersion())
@@ -69,7 +69,7 @@ func (d DocumentLevels) Key() string {
 // EachDocument visits every file of a model whose links hold, once for each representation that it
 // is in, then whatever has nothing beneath it.
 func EachDocument(model *ap214v1.Model, visit func(DocumentLevels)) {
-	documents, versions := Index(model.GetDocument()), Index(model.GetDocumentVersion())
+	documents, versions := ByKey(model.GetDocument()), ByKey(model.GetDocumentVersion())
 	above := func(representation *ap214v1.DocumentRepresentation, file *ap214v1.DocumentFile) DocumentLevels {
 		version := versions.Get(representation.GetAssociatedDocumentVersion())
 		return DocumentLevels{documents.Get(version.GetAssociatedDocument()), version, representation, file}

@@ -109,7 +109,7 @@ func (v *validator) uniqueness(model *ap214v1.Model) {
 	pieces := ByKey(model.GetNextHigherAssembly())
 	for _, member := range model.GetSpecifiedInstance() {
 		unique(member.GetKey(), "specified instance has the same two usages", member.GetUpperUsage(), member.GetNextUsage())
-		if upper, next := pieces[member.GetUpperUsage()], pieces[member.GetNextUsage()]; upper != nil && next != nil &&
+		if upper, next := pieces.Get(member.GetUpperUsage()), pieces.Get(member.GetNextUsage()); upper != nil && next != nil &&
 			upper.GetRelated() != next.GetRelating() {
 			v.report.Error(diag.WrongTarget, diag.Instance(member.GetKey()), "next_usage is no member of the assembly that upper_usage uses")
 		}

@@ -76,12 +76,12 @@ func (w *writer) addToShape(shape *shape, name string, solids refs) {
 // writeBundles puts all tubes into the shape that has the centre lines, so that they are no products.
 func (w *writer) writeBundles() {
 	lines := ByKey(w.model.GetCentreLine())
-	shape := w.shapes[lines[w.solids.Bundles[0].CentreLine].GetDescribedElement()]
+	shape := w.shapes[lines.Get(w.solids.Bundles[0].CentreLine).GetDescribedElement()]
 	var tubes []*tube.Tube
 	var lineOf []*ap214v1.CentreLine
 	for _, bundle := range w.solids.Bundles {
 		for _, t := range bundle.Tubes {
-			tubes, lineOf = append(tubes, t), append(lineOf, lines[bundle.CentreLine])
+			tubes, lineOf = append(tubes, t), append(lineOf, lines.Get(bundle.CentreLine))
 		}
 	}
 	solids := make(refs, len(tubes))

@@ -197,13 +197,13 @@ func (w *writer) measure(name string, value float64, unitKey string) ref {
 }
 
 func (w *writer) measureType(unitKey string) string {
-	measureType, _ := quantityOf(w.units[unitKey].GetElement())
+	measureType, _ := quantityOf(w.units.Get(unitKey).GetElement())
 	return measureType
 }
 
 func (w *writer) unit(key string) ref {
 	return w.once(sharedKey{entity: "unit", name: key}, func() ref {
-		unit := w.units[key]
+		unit := w.units.Get(key)
 		switch {
 		case len(unit.GetElement()) == 0:
 			zero := part21.Real(0)

@@ -85,7 +85,7 @@ func (w *writer) writeUsages() {
 	pieces := ByKey(w.model.GetNextHigherAssembly())
 	for _, member := range w.model.GetSpecifiedInstance() {
 		upper, next := member.GetUpperUsage(), member.GetNextUsage()
-		assembly, part := w.refs.Get(pieces[upper].GetRelating()), w.refs.Get(pieces[next].GetRelated())
+		assembly, part := w.refs.Get(pieces.Get(upper).GetRelating()), w.refs.Get(pieces.Get(next).GetRelated())
 		instance := w.Add("SPECIFIED_HIGHER_USAGE_OCCURRENCE", str(member.GetId()), str(member.GetName()), primary(member.GetDescription()),
 			assembly, part, unset, w.refs.Get(upper), w.refs.Get(next))
 		w.refs.Put(member.GetKey(), w.translate(instance, member.GetDescription()))

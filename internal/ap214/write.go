@@ -45,7 +45,7 @@ type writer struct {
 	// each is written when it is first needed.
 	shared                      map[sharedKey]ref
 	application, productContext ref
-	units                       map[string]*ap214v1.Unit
+	units                       idmap.Map[*ap214v1.Unit]
 	shapes                      map[string]*shape // by the key of the view
 	solids                      Solids
 	layers                      layers

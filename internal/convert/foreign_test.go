@@ -86,11 +86,11 @@ func pieces(model *ap214v1.Model) (list []string) {
 		model.GetDesignDisciplineItemDefinition(),
 	)
 	number := func(view string) string {
-		return items[versions[views[view].GetAssociatedItemVersion()].GetAssociatedItem()].GetId()
+		return items.Get(versions.Get(views.Get(view).GetAssociatedItemVersion()).GetAssociatedItem()).GetId()
 	}
 	points := ap214.ByKey(model.GetCartesianPoint())
 	for _, piece := range model.GetNextHigherAssembly() {
-		frame, _ := ap214.Frame(piece.GetPlacement(), ap214.Position(points[piece.GetPlacement().GetLocation()]))
+		frame, _ := ap214.Frame(piece.GetPlacement(), ap214.Position(points.Get(piece.GetPlacement().GetLocation())))
 		list = append(
 			list,
 			strings.ReplaceAll(
@@ -156,8 +156,9 @@ func TestPlacementsOfOtherWriters(t *testing.T) {
 func classes(model *ap214v1.Model) []string {
 	systems, all := ap214.ByKey(model.GetClassificationSystem()), ap214.ByKey(model.GetGeneralClassification())
 	described := map[string]string{}
-	for key, class := range all {
-		if system := systems[class.GetUsedClassificationSystem()].GetId(); !strings.HasPrefix(system, "KBL ") {
+	for _, class := range model.GetGeneralClassification() {
+		key := class.GetKey()
+		if system := systems.Get(class.GetUsedClassificationSystem()).GetId(); !strings.HasPrefix(system, "KBL ") {
 			text, plib, library := class.GetDescription(), class.GetPlibClassReference(), class.GetExternalLibraryReference()
 			described[key] = strings.Join([]string{
 				class.GetId(),
@@ -175,12 +176,12 @@ func classes(model *ap214v1.Model) []string {
 		}
 	}
 	for _, link := range model.GetGeneralClassificationHierarchy() {
-		described[link.GetSubClassification()] += " under " + all[link.GetSuperClassification()].GetId()
+		described[link.GetSubClassification()] += " under " + all.Get(link.GetSuperClassification()).GetId()
 	}
 	items := ap214.ByKey(model.GetItem())
 	for _, association := range model.GetClassificationAssociation() {
 		if key := association.GetAssociatedClassification(); described[key] != "" {
-			described[key] += fmt.Sprint(" has ", items[association.GetClassifiedElement()].GetId(), " ", association.GetDefinitional())
+			described[key] += fmt.Sprint(" has ", items.Get(association.GetClassifiedElement()).GetId(), " ", association.GetDefinitional())
 		}
 	}
 	return slices.Sorted(maps.Values(described))
@@ -219,9 +220,9 @@ func TestAllRelationshipsBetweenLooseFilesComeBack(t *testing.T) {
 			t,
 			"relationship",
 			fmt.Sprintln(
-				files[link.GetRelating()].GetFileId(),
+				files.Get(link.GetRelating()).GetFileId(),
 				link.GetRelationType(),
-				files[link.GetRelated()].GetFileId(),
+				files.Get(link.GetRelated()).GetFileId(),
 				link.GetDescription().GetPrimaryLanguageDependentString().GetContents(),
 			),
 			fmt.Sprintln("a.pdf", ap214.RelationTypes[i], "b.pdf why", i),

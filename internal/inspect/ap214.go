@@ -8,13 +8,14 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/mapping"
 )
 
 type describer struct {
 	*mapperv1.Inspection
 	model         *ap214v1.Model
-	organizations map[string]*ap214v1.Organization
+	organizations idmap.Map[*ap214v1.Organization]
 	// partsAt and documentsAt lead from the key of any level to what is at or beneath it.
 	partsAt     map[string][]*part
 	documentsAt map[string][]*document
@@ -61,7 +62,7 @@ func (d describer) parts() {
 				primary(levels.View.GetName()),
 				primary(item.GetDescription()),
 			),
-			Company: said(d.organizations[item.GetIdOwner()].GetOrganizationName()),
+			Company: said(d.organizations.Get(item.GetIdOwner()).GetOrganizationName()),
 		}
 		d.Parts = append(d.Parts, p)
 		for _, key := range levels.Keys() {
@@ -75,7 +76,7 @@ func (d describer) components() {
 	for _, piece := range d.model.GetNextHigherAssembly() {
 		quantity, unit := 1.0, ""
 		if given := piece.GetQuantity(); given != nil {
-			quantity, unit = given.GetValueComponent(), mapping.SpellUnit(units[given.GetUnitComponent()])
+			quantity, unit = given.GetValueComponent(), mapping.SpellUnit(units.Get(given.GetUnitComponent()))
 		}
 		pieces.add(d.partsAt[piece.GetRelating()][0], piece.GetRelated(), quantity, unit)
 	}
@@ -152,8 +153,8 @@ func (d describer) relations() {
 func (d describer) classes() {
 	classes, systems := ap214.ByKey(d.model.GetGeneralClassification()), ap214.ByKey(d.model.GetClassificationSystem())
 	for _, association := range d.model.GetClassificationAssociation() {
-		source := classes[association.GetAssociatedClassification()]
-		class := &mapperv1.Inspection_Class{Id: source.GetId(), System: systems[source.GetUsedClassificationSystem()].GetId()}
+		source := classes.Get(association.GetAssociatedClassification())
+		class := &mapperv1.Inspection_Class{Id: source.GetId(), System: systems.Get(source.GetUsedClassificationSystem()).GetId()}
 		for _, p := range d.partsAt[association.GetClassifiedElement()] {
 			p.Classes = append(p.Classes, class)
 		}
@@ -189,7 +190,7 @@ func (d describer) vehicles() {
 	}
 	classes := ap214.ByKey(d.model.GetProductClass())
 	for _, identification := range d.model.GetProductIdentification() {
-		class := classes[identification.GetAssociatedProductClass()]
+		class := classes.Get(identification.GetAssociatedProductClass())
 		d.enter("Product class", cmp.Or(class.GetId(), class.GetName()), identification.GetDesign())
 	}
 }
@@ -210,5 +211,5 @@ func (d describer) signatures() {
 }
 
 func (d describer) signature(who *ap214v1.DateAndPerson) string {
-	return join(", ", who.GetPersonName(), d.organizations[who.GetOrganization()].GetOrganizationName(), mapping.SpellDate(who.GetDate()))
+	return join(", ", who.GetPersonName(), d.organizations.Get(who.GetOrganization()).GetOrganizationName(), mapping.SpellDate(who.GetDate()))
 }

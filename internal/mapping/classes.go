@@ -165,8 +165,8 @@ type classIndex struct {
 func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
 	x := &classIndex{
 		report:  report,
-		byKey:   ap214.Index(model.GetGeneralClassification()),
-		systems: ap214.Index(model.GetClassificationSystem()),
+		byKey:   ap214.ByKey(model.GetGeneralClassification()),
+		systems: ap214.ByKey(model.GetClassificationSystem()),
 	}
 	var edges []graph.Edge
 	var seen map[graph.Edge]bool

@@ -8,6 +8,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -63,7 +64,7 @@ func (f *toAP214) unloadUnusedParts() {
 
 func (b *toKBL) documentAssignments() {
 	var linked map[[2]string]bool
-	var carried map[string]*ap214v1.CarriedObject
+	var carried idmap.Map[*ap214v1.CarriedObject]
 	twins := b.partsByVersionAndID()
 	for _, assignment := range b.model.GetDocumentAssignment() {
 		key, target := assignment.GetKey(), assignment.GetIsAssignedTo()
@@ -79,10 +80,10 @@ func (b *toKBL) documentAssignments() {
 			)
 		}
 		if len(owners) == 0 {
-			if carried == nil {
+			if carried.Len() == 0 {
 				carried = ap214.ByKey(b.model.GetCarriedObject())
 			}
-			if carried[target] == nil {
+			if carried.Get(target) == nil {
 				b.notMapped(key, "the document is assigned to an object that can have none in KBL; the link is left out")
 			}
 			continue

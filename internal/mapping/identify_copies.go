@@ -6,6 +6,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
@@ -30,10 +31,10 @@ func (l likeness) compare(other likeness) int {
 
 // copyFinder has what tells an original from its copies.
 type copyFinder struct {
-	views           map[string]*ap214v1.DesignDisciplineItemDefinition
-	representations map[string]*ap214v1.DocumentRepresentation
-	usages          map[string]*ap214v1.NextHigherAssembly
-	members         map[string]*ap214v1.SpecifiedInstance
+	views           idmap.Map[*ap214v1.DesignDisciplineItemDefinition]
+	representations idmap.Map[*ap214v1.DocumentRepresentation]
+	usages          idmap.Map[*ap214v1.NextHigherAssembly]
+	members         idmap.Map[*ap214v1.SpecifiedInstance]
 	// These are sets of keys.
 	successors, linked, copiedViews map[string]bool
 }
@@ -69,10 +70,10 @@ func findCopies(model *ap214v1.Model, repeated map[string]bool, report *diag.Rep
 			}
 		}
 		original := ranked[0]
-		if finder.usages[original.GetDescribedElement()] != nil && finder.likeness(original) == finder.likeness(ranked[1]) {
+		if finder.usages.Get(original.GetDescribedElement()) != nil && finder.likeness(original) == finder.likeness(ranked[1]) {
 			report.Warn(diag.Copied, placeOf(original),
 				"%d pieces have the carried values of this one, and nothing tells the original; %q is taken for it, and keeps its connections",
-				len(ranked), finder.usages[original.GetDescribedElement()].GetName())
+				len(ranked), finder.usages.Get(original.GetDescribedElement()).GetName())
 		}
 	}
 	return copies
@@ -109,14 +110,14 @@ func (c *copyFinder) likeness(object *ap214v1.CarriedObject) likeness {
 	holder, nativeID, version := key, "", ""
 	switch {
 	case !object.GetRemainder():
-	case c.usages[key] != nil:
-		holder, nativeID = c.usages[key].GetRelating(), c.usages[key].GetId()
-	case c.members[key] != nil:
-		holder, nativeID = c.usages[c.members[key].GetUpperUsage()].GetRelating(), c.members[key].GetId()
-	case c.views[key] != nil:
-		nativeID, version = c.views[key].GetId(), c.views[key].GetAssociatedItemVersion()
+	case c.usages.Get(key) != nil:
+		holder, nativeID = c.usages.Get(key).GetRelating(), c.usages.Get(key).GetId()
+	case c.members.Get(key) != nil:
+		holder, nativeID = c.usages.Get(c.members.Get(key).GetUpperUsage()).GetRelating(), c.members.Get(key).GetId()
+	case c.views.Get(key) != nil:
+		nativeID, version = c.views.Get(key).GetId(), c.views.Get(key).GetAssociatedItemVersion()
 	default:
-		nativeID = c.representations[key].GetId()
+		nativeID = c.representations.Get(key).GetId()
 	}
 	return likeness{!c.copiedViews[holder], nativeID == id, !c.successors[version], c.linked[key]}
 }

@@ -19,7 +19,7 @@ func (f *toAP214) organization(name string) string {
 }
 
 func (b *toKBL) organizationName(key string) *string {
-	organization := b.organizations[key]
+	organization := b.organizations.Get(key)
 	if organization == nil {
 		return nil
 	}

@@ -27,7 +27,7 @@ type toKBL struct {
 	premises
 	profile       Profile
 	texts         slab.Of[string]
-	organizations map[string]*ap214v1.Organization
+	organizations idmap.Map[*ap214v1.Organization]
 	unitReader    unitReader
 	// nextPoint reads pointAt: the points of a curve mostly follow each other.
 	nextPoint idmap.Cursor[kblPoint]

@@ -160,10 +160,10 @@ func (b *toKBL) titleBlocks() {
 		var names []string
 		for class := identification.GetAssociatedProductClass(); class != ""; class = above[class] {
 			if len(names) == len(carLevels) {
-				b.notMapped(class, "KBL has three levels of product classes, so %q and those above it are left out", classes[class].GetId())
+				b.notMapped(class, "KBL has three levels of product classes, so %q and those above it are left out", classes.Get(class).GetId())
 				break
 			}
-			names = slices.Insert(names, 0, cmp.Or(classes[class].GetName(), classes[class].GetId()))
+			names = slices.Insert(names, 0, cmp.Or(classes.Get(class).GetName(), classes.Get(class).GetId()))
 		}
 		for _, p := range b.titleBlocksAt(key, "product class", identification.GetDesign()) {
 			for level, name := range names {

@@ -11,6 +11,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/scene"
 )
@@ -132,7 +133,7 @@ func (f *toAP214) spelledUnit(unit *ap214v1.Unit) string {
 // unitReader finds or makes the KBL unit for an AP214 one.
 type unitReader struct {
 	*bindings
-	byKey map[string]*ap214v1.Unit
+	byKey idmap.Map[*ap214v1.Unit]
 	idOf  map[string]string // by spelling
 }
 
@@ -155,7 +156,7 @@ func newUnitReader(bound *bindings, units []*kblv1.Unit) unitReader {
 }
 
 func (r *unitReader) spell(key string, numbers ...float64) string {
-	return spellMeasure(r.byKey[key], numbers...)
+	return spellMeasure(r.byKey.Get(key), numbers...)
 }
 
 func (r *unitReader) unit(key string) kblUnit {
@@ -166,10 +167,10 @@ func (r *unitReader) unit(key string) kblUnit {
 	if found {
 		return result
 	}
-	result = kblUnit{r.idOf[SpellUnit(r.byKey[key])], 1}
+	result = kblUnit{r.idOf[SpellUnit(r.byKey.Get(key))], 1}
 	if result.id == "" {
 		var wanted *kblv1.Unit
-		wanted, result.factor = unitToKBL(r.byKey[key])
+		wanted, result.factor = unitToKBL(r.byKey.Get(key))
 		spelling := SpellUnit(unitFromKBL(wanted))
 		if r.idOf[spelling] == "" {
 			made := r.invent(unitClass)

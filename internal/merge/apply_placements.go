@@ -38,7 +38,7 @@ type move struct{ from, to geom.Frame }
 func (e *editor) applyPlacements(m *matching) {
 	moves := map[string]move{}
 	for _, p := range m.returned.model.GetNextHigherAssembly() {
-		base := m.basePieces[m.partners[p.GetKey()]]
+		base := m.basePieces.Get(m.partners[p.GetKey()])
 		if base == nil || p.GetPlacement() == nil {
 			continue
 		}
@@ -73,12 +73,12 @@ func (e *editor) follow(specified schema.Object, moves map[string]move, m *match
 	}
 	outer, outerMoved := moves[uppers[0]]
 	inner, innerMoved := moves[members[0]]
-	innerMoved = innerMoved && m.basePieces[members[0]].GetPlacement() != nil
+	innerMoved = innerMoved && m.basePieces.Get(members[0]).GetPlacement() != nil
 	if !outerMoved && !innerMoved {
 		return
 	}
 	if !outerMoved {
-		outer.from = m.base.Frame(m.basePieces[uppers[0]])
+		outer.from = m.base.Frame(m.basePieces.Get(uppers[0]))
 		outer.to = outer.from
 	}
 	local := outer.from.Inverse().Place(frame)

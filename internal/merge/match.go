@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
@@ -27,7 +28,7 @@ type matching struct {
 	root       string // the key of the returned Harness
 	// trustsMarks is false if the ids in the file are those of another export.
 	trustsMarks bool
-	basePieces  map[string]*piece
+	basePieces  idmap.Map[*piece]
 	shown       map[string]string // what CAD shows of a piece, by its id
 	modelOf     map[string]string // the file that CAD loads for a part, by its id
 	// assemblies are the returned views whose pieces are looked at, in the order of their finding.
@@ -82,7 +83,7 @@ func (m *matching) indexBaseline() {
 	files := ap214.ByKey(model.GetDocumentFile())
 	for _, assignment := range model.GetDocumentAssignment() {
 		if assignment.GetExternalDefinition() {
-			m.modelOf[assignment.GetIsAssignedTo()] = files[assignment.GetAssignedDocument()].GetFileId()
+			m.modelOf[assignment.GetIsAssignedTo()] = files.Get(assignment.GetAssignedDocument()).GetFileId()
 		}
 	}
 }
@@ -111,7 +112,7 @@ func (m *matching) checkMarks() {
 	agreement := 0
 	for _, p := range m.returned.model.GetNextHigherAssembly() {
 		mark := m.returned.markOf(p.GetKey(), p.GetId())
-		switch base := m.basePieces[mark]; {
+		switch base := m.basePieces.Get(mark); {
 		case mark == "" || base == nil && m.returned.marks.Get(p.GetKey()) == nil:
 		case base != nil && m.seemOnePiece(base, p):
 			agreement += 4
@@ -161,7 +162,7 @@ func (m *matching) matchRoot() {
 // piecesInPlace counts the pairs that have a mark, or else stand where they stood.
 func (m *matching) piecesInPlace() (count int) {
 	for _, p := range m.returned.model.GetNextHigherAssembly() {
-		base := m.basePieces[m.partners[p.GetKey()]]
+		base := m.basePieces.Get(m.partners[p.GetKey()])
 		if base != nil && (m.returned.marks.Get(p.GetKey()) != nil || !hasMoved(m.base.Frame(base), m.returned.Frame(p))) {
 			count++
 		}

@@ -64,7 +64,7 @@ func isOneOfItsNames(returned, base ap214.PartLevels) bool {
 // matchPartsOfPieces pairs the parts of the paired pieces of an assembly. CAD may have made several of one of ours.
 func (m *matching) matchPartsOfPieces(assembly string, accepts func(returned, base ap214.PartLevels) bool) {
 	for _, p := range m.returned.Pieces[assembly] {
-		base := m.basePieces[m.partners[p.GetKey()]]
+		base := m.basePieces.Get(m.partners[p.GetKey()])
 		if base != nil && m.partners[p.GetRelated()] == "" && accepts(m.returned.partAt[p.GetRelated()], m.base.partAt[base.GetRelated()]) {
 			m.pairParts(p.GetRelated(), base.GetRelated())
 		}

@@ -34,8 +34,8 @@ func (m *matching) silenceCAD() {
 			viewOf[m.partners[p.GetRelated()]],
 			p.GetRelated(),
 		)
-		base := m.basePieces[m.partners[p.GetKey()]]
-		if bare, id, hasID := ap214.SplitShownName(strings.TrimSpace(p.GetName())); hasID && m.basePieces[id] != nil {
+		base := m.basePieces.Get(m.partners[p.GetKey()])
+		if bare, id, hasID := ap214.SplitShownName(strings.TrimSpace(p.GetName())); hasID && m.basePieces.Get(id) != nil {
 			p.Name = bare
 		}
 		if base == nil {

@@ -3,7 +3,7 @@ BUF  := go tool -modfile=tools/buf/go.mod buf
 LINT := go tool -modfile=tools/lint/go.mod golangci-lint
 FUZZTIME ?= 10m
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
-RELEASE ?= $(shell grep -v '^\#' .ci/last-release)
+RELEASES ?= $(shell grep -v '^\#' .ci/releases)
 
 .PHONY: build demo test race fuzz bench generate lint breaking manifests dist
 
@@ -49,11 +49,9 @@ lint:
 	$(BUF) format --diff --exit-code
 
 breaking:
-ifeq ($(RELEASE),)
-	@echo "There is no release yet to compare the API with; .ci/last-release will name it."
-else
-	$(BUF) breaking --against '.git#ref=$(RELEASE)'
-endif
+	for release in $(RELEASES); do \
+		$(BUF) breaking --against ".git#ref=$$release" && sh tools/apidiff/client.sh $$release || exit; \
+	done
 
 dist:
 	rm -rf dist

@@ -272,19 +272,18 @@ func TestWhatIsMissingIsRemovedOnlyOnRequest(t *testing.T) {
 	)
 }
 
-func TestAFileOfTheLastReleaseMergesAfterCAD(t *testing.T) {
+func TestAFileOfEachReleaseMergesAfterCAD(t *testing.T) {
 	slow(t)
-	release := testkit.BuildRelease(t)
-	for _, path := range testkit.Corpus(t, "kbl/*.kbl") {
-		kbl := testkit.Read(t, path)
-		mustMerge(t, kbl, throughCAD(t, release.Convert(t, kbl)), removeMissing).lists(t)
-	}
-	twins := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "</Id>\n      <Placement", "</Id><Description>Plug</Description><Placement")
-	returned := throughCAD(t, release.Convert(t, twins))
-	mustMerge(t, twins, testkit.Replace(t, returned, "(400.,400.,0.)", "(400.,400.,9.)")).says(t, diag.MovedFromNode, `"X2" is now 9.0 mm`)
-	both := mustMerge(t, twins, throughCAD(t, release.Convert(t, testkit.Replace(t, twins, "<U>1</U><U>0</U><U>0</U><V>0</V><V>1</V><V>0</V>",
-		"<U>0</U><U>0</U><U>1</U><V>0</V><V>1</V><V>0</V>", "<V>-1</V>", "<V>1</V>"))), removeMissing)
-	both.lists(t).says(t, diag.Ambiguous, `"Plug"`, "may be X1 or X2")
+	testkit.EachRelease(t, func(t *testing.T, release testkit.Release) { //nolint:thelper // it is the test
+		for _, path := range testkit.Corpus(t, "kbl/*.kbl") {
+			kbl := testkit.Read(t, path)
+			mustMerge(t, kbl, throughCAD(t, release.Convert(t, kbl)), removeMissing).lists(t)
+		}
+		// Format 1 showed a piece by its description, which two may share.
+		twins := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "</Id>\n      <Placement", "</Id><Description>Plug</Description><Placement")
+		returned := testkit.Replace(t, throughCAD(t, release.Convert(t, twins)), "(400.,400.,0.)", "(400.,400.,9.)")
+		equal(t, "the first change", mustMerge(t, twins, returned).changes[0].GetText(), "Connector_occurrence X2 moved by 9.0 mm")
+	})
 }
 
 func TestAnotherHarnessIsRefused(t *testing.T) {

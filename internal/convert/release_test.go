@@ -13,10 +13,13 @@ import (
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
-// The last release writes the files here, so these tests see more than testdata/stored can hold.
-func TestWhatTheLastReleaseWrites(t *testing.T) {
+// The releases write the files here, so these tests see more than testdata/stored can hold.
+func TestWhatEachReleaseWrites(t *testing.T) {
 	t.Parallel()
-	release := testkit.BuildRelease(t)
+	testkit.EachRelease(t, readWhatAReleaseWrites)
+}
+
+func readWhatAReleaseWrites(t *testing.T, release testkit.Release) { //nolint:thelper // it is the test
 	readsBackWhole := func(name string, source func(*testing.T) string) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -1,5 +1,5 @@
-// Package release builds the last release from the history of a checkout, for the tests and the
-// benchmark that hold today's code against it.
+// Package release builds the releases from the history of a checkout, for the tests and the
+// benchmark that hold today's code against them.
 package release
 
 import (
@@ -12,18 +12,35 @@ import (
 	"strings"
 )
 
-// Commit returns the commit that .ci/last-release names in a checkout, or an error if its history lacks it.
-func Commit(ctx context.Context, checkout string) (string, error) {
-	text, err := os.ReadFile(filepath.Join(checkout, ".ci", "last-release"))
+// Commits returns the releases that .ci/releases names in a checkout, oldest first, or an error if its history lacks one.
+func Commits(ctx context.Context, checkout string) (commits []string, err error) {
+	text, err := os.ReadFile(filepath.Join(checkout, ".ci", "releases"))
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	for line := range strings.Lines(string(text)) {
-		if name := strings.TrimSpace(line); name != "" && !strings.HasPrefix(name, "#") {
-			return name, run(ctx, checkout, "git", "cat-file", "-e", name+"^{commit}")
+		name := strings.TrimSpace(line)
+		if name == "" || strings.HasPrefix(name, "#") {
+			continue
 		}
+		if err := run(ctx, checkout, "git", "cat-file", "-e", name+"^{commit}"); err != nil {
+			return nil, err
+		}
+		commits = append(commits, name)
 	}
-	return "", errors.New(".ci/last-release names no commit")
+	if len(commits) == 0 {
+		return nil, errors.New(".ci/releases names no commit")
+	}
+	return commits, nil
+}
+
+// Unpack writes the files of a commit into a folder, given by its absolute path.
+func Unpack(ctx context.Context, checkout, commit, folder string) error {
+	archive := filepath.Join(folder, "source.tar")
+	if err := run(ctx, checkout, "git", "archive", "--output", archive, commit); err != nil {
+		return err
+	}
+	return run(ctx, folder, "tar", "-xf", archive)
 }
 
 // Build writes the command of a commit to an absolute path.
@@ -33,11 +50,7 @@ func Build(ctx context.Context, checkout, commit, binary string) error {
 		return err
 	}
 	defer os.RemoveAll(source)
-	archive := filepath.Join(source, "source.tar")
-	if err := run(ctx, checkout, "git", "archive", "--output", archive, commit); err != nil {
-		return err
-	}
-	if err := run(ctx, source, "tar", "-xf", archive); err != nil {
+	if err := Unpack(ctx, checkout, commit, source); err != nil {
 		return err
 	}
 	// Without its path in the binary, the build cache serves any folder.

@@ -16,8 +16,8 @@ func TestACommitThatCannotBeBuiltIsAnError(t *testing.T) {
 		if err := os.Mkdir(filepath.Join(checkout, ".ci"), 0o750); err != nil {
 			t.Fatal(err)
 		}
-		testkit.Write(t, checkout, ".ci/last-release", content)
-		if _, err := release.Commit(t.Context(), checkout); err == nil || !strings.Contains(err.Error(), want) {
+		testkit.Write(t, checkout, ".ci/releases", content)
+		if _, err := release.Commits(t.Context(), checkout); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("for %q the error is %v, want one with %q", content, err, want)
 		}
 	}

@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -9,32 +10,36 @@ import (
 	"github.com/kblstep/kblstep/internal/release"
 )
 
-// Release is the command of the last release.
-type Release struct{ path string }
+// Release is a released commit, with its command.
+type Release struct{ Commit, Binary string }
 
-// BuildRelease builds the commit that .ci/last-release names. It needs the history of the checkout.
-func BuildRelease(tb testing.TB) Release {
-	tb.Helper()
+// EachRelease runs a subtest for every commit that .ci/releases names. It needs the history of the checkout.
+func EachRelease(t *testing.T, test func(*testing.T, Release)) {
+	t.Helper()
 	if testing.Short() {
-		tb.Skip("building the release takes long")
+		t.Skip("building the releases takes long")
 	}
-	Program(tb, "git")
-	commit, err := release.Commit(tb.Context(), Root())
+	Program(t, "git")
+	commits, err := release.Commits(t.Context(), Root())
 	if err != nil {
-		Missing(tb, "the released commit ("+err.Error()+")")
+		Missing(t, "a released commit ("+err.Error()+")")
 	}
-	path := filepath.Join(tb.TempDir(), "mapper")
-	if err := release.Build(tb.Context(), Root(), commit, path); err != nil {
-		tb.Fatal(err)
+	for _, commit := range commits {
+		t.Run(fmt.Sprintf("release %.7s", commit), func(t *testing.T) {
+			binary := filepath.Join(t.TempDir(), "mapper")
+			if err := release.Build(t.Context(), Root(), commit, binary); err != nil {
+				t.Fatal(err)
+			}
+			test(t, Release{commit, binary})
+		})
 	}
-	return Release{path}
 }
 
 // Convert returns what the release makes of an input.
 func (r Release) Convert(tb testing.TB, input string, flags ...string) string {
 	tb.Helper()
 	var out, messages strings.Builder
-	command := exec.CommandContext(tb.Context(), r.path, append([]string{"convert", "-"}, flags...)...)
+	command := exec.CommandContext(tb.Context(), r.Binary, append([]string{"convert", "-"}, flags...)...)
 	command.Stdin, command.Stdout, command.Stderr = strings.NewReader(input), &out, &messages
 	if err := command.Run(); err != nil {
 		tb.Fatalf("the release: %v\n%s", err, &messages)

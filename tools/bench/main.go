@@ -1,6 +1,6 @@
 //go:build linux
 
-// Command bench measures whole processes beside the last release and other tools, and prints the tables of docs/performance.md.
+// Command bench measures whole processes beside a release and other tools, and prints the tables of docs/performance.md.
 package main
 
 import (
@@ -18,6 +18,7 @@ var (
 	dir          = flag.String("dir", ".bench", "the folder for inputs, which are kept")
 	rounds       = flag.Int("rounds", 7, "runs of each process; the median counts")
 	growthRounds = flag.Int("growth-rounds", 3, "runs of each process in the table of growth; 0 leaves it out")
+	baseline     = flag.String("release", "", "the commit to measure beside (default the last release)")
 	withCAD      = flag.Bool("cad", true, "also measure Open CASCADE, which takes a minute")
 )
 

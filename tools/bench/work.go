@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	_ "embed"
 	"fmt"
@@ -28,13 +29,15 @@ func buildPugixml(ctx context.Context) string {
 	return path("pugixml")
 }
 
-func buildRelease(ctx context.Context) string {
-	commit, err := release.Commit(ctx, ".")
+// buildRelease returns the command of the release to measure beside, and its name.
+func buildRelease(ctx context.Context) (binary, name string) {
+	commits, err := release.Commits(ctx, ".")
 	must(err)
-	binary, err := filepath.Abs(path("released"))
+	commit := cmp.Or(*baseline, commits[len(commits)-1])
+	binary, err = filepath.Abs(path("released"))
 	must(err)
 	must(release.Build(ctx, ".", commit, binary))
-	return binary
+	return binary, fmt.Sprintf("release %.7s", commit)
 }
 
 func serverOf(ctx context.Context, binary string) (address string, stop func()) {
@@ -45,7 +48,8 @@ func serverOf(ctx context.Context, binary string) (address string, stop func()) 
 
 func compareWork(ctx context.Context) {
 	kbl, cad := enlarged(ctx, "kbl/vw_main.kbl", 28), enlarged(ctx, "step/as1-oc-214.stp", 200)
-	released, pugixml := buildRelease(ctx), buildPugixml(ctx)
+	released, last := buildRelease(ctx)
+	pugixml := buildPugixml(ctx)
 	service, stopService := serverOf(ctx, *mapper)
 	defer stopService()
 
@@ -87,7 +91,6 @@ func compareWork(ctx context.Context) {
 	row := func(work string, ours cost, other string, theirs cost) {
 		printRow(fmt.Sprintf("%s | %s | %s | %s", work, ours, other, theirs), ours, theirs)
 	}
-	const last = "the last release"
 	row(megabytes(kbl)+" KBL → STEP", m.toStep, last, m.oldToStep)
 	row("the same", m.toStep, "`xmllint --noout`", m.xmllint)
 	row("the same", m.toStep, "pugixml, parsing only", m.pugixml)

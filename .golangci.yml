@@ -72,6 +72,12 @@ linters:
             - {pkg: io, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/ap214/part21, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/kbl/xmlscan, desc: the mapping knows nothing of files}
+        pairing:
+          files: ["**/internal/merge/pairing/**"]
+          list-mode: lax
+          allow: [github.com/kblstep/kblstep/internal/geom, github.com/kblstep/kblstep/internal/merge/pairing]
+          deny:
+            - {pkg: github.com/kblstep/kblstep, desc: pairing takes plain lists}
         engine:
           files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!**/internal/chunk/**", "!$test"]
           list-mode: lax

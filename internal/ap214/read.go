@@ -6,6 +6,7 @@
 package ap214
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 	"strings"
@@ -51,9 +52,11 @@ type reader struct {
 	file    *part21.File
 	decoder *part21.Decoder
 	report  *diag.Report
-	model   *ap214v1.Model
-	kinds   []kind
-	decoded []bool
+	// dataReport is the report while product data is read.
+	dataReport *diag.Report
+	model      *ap214v1.Model
+	kinds      []kind
+	decoded    []bool
 	// isHelper is true for a reader that works beside the main one. It has no model, kinds or decoded.
 	isHelper bool
 	// checked is set once every reference in the file has been checked, so that none is reported twice.
@@ -82,6 +85,8 @@ type ReadOptions struct {
 	Thorough bool
 	// ExpectsShapes is true if nobody could think that the file's solids are mapped.
 	ExpectsShapes bool
+	// DataReport, if not nil, takes the findings about all but the structure and the geometry.
+	DataReport *diag.Report
 }
 
 // Contents is what a STEP file holds.
@@ -106,7 +111,8 @@ type Extras struct {
 func Read(ctx context.Context, file *part21.File, options ReadOptions, report *diag.Report) (Contents, error) {
 	r := &reader{
 		ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, model: &ap214v1.Model{}, words: map[string]string{},
-		expectsShapes: options.ExpectsShapes, kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
+		dataReport: cmp.Or(options.DataReport, report), expectsShapes: options.ExpectsShapes,
+		kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
 	}
 	if err := r.checkSchema(); err != nil {
 		return Contents{}, err
@@ -130,17 +136,29 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 // readObjects reads objects before whatever links to them.
 func (r *reader) readObjects() {
 	r.beside([]task{func(helper *reader) { r.properties = helper.findProperties() }},
-		r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles, r.readProducts, r.readUsages, r.readShapes,
+		r.asData(r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles), r.readProducts, r.readUsages, r.readShapes,
 	)
 	lists := r.pointLists()
 	r.beside([]task{func(helper *reader) { r.pointState = helper.readListedPoints(lists) }},
-		r.readProperties, r.readHeaderFormat, r.readShownNames,
+		r.asData(r.readProperties), r.readHeaderFormat, r.readShownNames,
 	)
 	r.beside(r.carriedValueTasks(),
-		r.readPlacements, r.readCentreLines, r.sortPoints, r.readMaterials, r.readProductClasses,
-		r.readDocumentAssignments, r.readRelationships, r.readClassifications, r.readAliases,
-		r.readApprovals, r.readPersonAssignments, r.readProjects,
+		r.readPlacements, r.readCentreLines, r.sortPoints,
+		r.asData(r.readMaterials, r.readProductClasses, r.readDocumentAssignments, r.readRelationships, r.readClassifications),
+		r.asData(r.readAliases, r.readApprovals, r.readPersonAssignments, r.readProjects),
 	)
+}
+
+// asData makes one step of several that read product data.
+func (r *reader) asData(steps ...func()) func() {
+	return func() {
+		report := r.report
+		r.report = r.dataReport
+		for _, step := range steps {
+			step()
+		}
+		r.report = report
+	}
 }
 
 // each visits the instances that have one of the entity names, in file order.

@@ -93,7 +93,7 @@ func (r *reader) checkAllReferences() error {
 
 // reportUnread names the product data that nothing has read, and returns the number of solids.
 func (r *reader) reportUnread() (solids int) {
-	r.reportUnusedAnnotations()
+	r.asData(r.reportUnusedAnnotations)()
 	for _, t := range r.file.Types() {
 		if t.Has(solidEntities...) {
 			solids += len(t.Instances)
@@ -118,8 +118,8 @@ func (r *reader) reportUnread() (solids int) {
 			}
 		}
 		if unread > 0 {
-			r.report.Warn(diag.NotMapped, r.place(first), "%s is not mapped (%d in the file)", r.typeName(first), unread)
-			r.report.CountLeftOut(unread)
+			r.dataReport.Warn(diag.NotMapped, r.place(first), "%s is not mapped (%d in the file)", r.typeName(first), unread)
+			r.dataReport.CountLeftOut(unread)
 		}
 	}
 	own := r.countOwnShapes()

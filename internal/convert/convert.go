@@ -52,6 +52,8 @@ type job struct {
 	spools  []*spool.Spool
 	// isReturned is true for the STEP file of a merge.
 	isReturned bool
+	// dataReport, if not nil, takes what reading says of the product data in a STEP file.
+	dataReport *diag.Report
 	// textSize is that of the input, unpacked.
 	textSize int64
 	// reserved is the memory that the job expects to need.

@@ -3,7 +3,6 @@ package convert_test
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -15,6 +14,7 @@ import (
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	kblmodel "github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
@@ -189,7 +189,7 @@ func TestAChangedRouteChangesItsLengths(t *testing.T) {
 	near(t, "wire 1", wires[0].GetLengthInformation()[0].GetLengthValue().GetValueComponent(), 0.8831, 0.00005)
 	equal(t, "wire 2", wires[1].GetLengthInformation()[0].GetLengthValue().GetValueComponent(), 0.7)
 	equal(t, "the wiring", wiring(back), lampConnections)
-	equal(t, "the curve", fmt.Sprint(back.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()), "[p_start Cartesian_point_9 p_end]")
+	equal(t, "the curve", fmt.Sprint(back.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()), "[p_start Cartesian_point_1 p_end]")
 
 	formboard := mustMerge(
 		t,
@@ -255,21 +255,15 @@ func TestEditsWithCarriedValuesMerge(t *testing.T) {
 func TestWhatIsMissingIsRemovedOnlyOnRequest(t *testing.T) {
 	kbl := testkit.Sample(t, "lamp.kbl")
 	lacking := asKBL(t, kbl)
-	lacking.Harness.ConnectorOccurrence[0].Placement = nil
-	lacking.ConnectorHousing[0].ExternalReferences = nil
-	returned := regexp.MustCompile(`'X1'`).ReplaceAllString(throughCAD(t, must(t, xmlOf(t, lacking)).text), "'X7'")
-	mustMerge(t, kbl, returned).says(t, diag.NotReturned, `"X1"`)
+	kblmodel.Withdraw(lacking, map[string]bool{"x_body": true})
+	returned := throughCAD(t, must(t, xmlOf(t, lacking)).text)
+	mustMerge(t, kbl, returned).lists(t).says(t, diag.NotReturned, `"X1"`)
 	back := asKBL(t, mustMerge(t, kbl, returned, removeMissing).text)
 	var names []string
 	for _, connector := range back.GetHarness().GetConnectorOccurrence() {
 		names = append(names, connector.GetIdentifier())
 	}
-	equal(
-		t,
-		"connectors, wires and wiring",
-		fmt.Sprint(names, len(back.GetHarness().GetGeneralWireOccurrence()), wiring(back)),
-		"[X2 E1.H X7] 2",
-	)
+	equal(t, "connectors, wires and wiring", fmt.Sprint(names, len(back.GetHarness().GetGeneralWireOccurrence()), wiring(back)), "[X2 E1.H] 2")
 }
 
 func TestAFileOfEachReleaseMergesAfterCAD(t *testing.T) {

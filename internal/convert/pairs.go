@@ -70,6 +70,7 @@ func Merge(
 			return nil, j.report.Refuse(diag.BadOption, diag.Place{}, "the result of a merge is KBL, as XML or JSON")
 		}
 		p[1].isReturned, p[1].report.Ignored = true, merge.Expected
+		p[1].dataReport = p[1].report.Branch()
 		if err := p.read([2]io.Reader{original, returned}, checkMergeInput); err != nil {
 			return nil, err
 		}
@@ -87,7 +88,7 @@ func Merge(
 			j.choice = variant.Choice{}
 		}
 		changes, err := merge.Merge(ctx, input, merge.Options{Mapping: p[1].mapping, RemoveMissing: options.GetRemoveMissing()},
-			merge.Reports{Original: j.report, Returned: p[1].report})
+			merge.Reports{Original: j.report, Returned: p[1].report, ReturnedData: p[1].dataReport})
 		if err != nil {
 			return nil, err
 		}

@@ -115,7 +115,8 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	if err := j.reserve(memoryToRead(file)); err != nil {
 		return err
 	}
-	contents, err := ap214.Read(j.ctx, file, ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned}, j.report)
+	options := ap214.ReadOptions{Thorough: thorough, ExpectsShapes: j.isReturned, DataReport: j.dataReport}
+	contents, err := ap214.Read(j.ctx, file, options, j.report)
 	j.ap214, j.summary.UnmappedSolids = contents.Model, uint64(contents.Solids)
 	j.mapping.Extras = contents.Extras
 	return err

@@ -67,6 +67,11 @@ const (
 	NotReturned  Code = "NOT_RETURNED"
 	Ambiguous    Code = "AMBIGUOUS"
 	NeedsLook    Code = "NEEDS_LOOK"
+	DataIgnored  Code = "DATA_IGNORED"
+	NoPiece      Code = "NO_PIECE"
+	OneBody      Code = "ONE_BODY"
+	WholeMoved   Code = "WHOLE_MOVED"
+	WiringKept   Code = "WIRING_KEPT"
 )
 
 // Codes for choosing modules.
@@ -115,5 +120,5 @@ var Codes = []Code{
 	BadChoice, BadExpression, DoubtfulChoice, ModulesChosen, DefaultUsed, ObjectDropped, NotMapped, GeometryNotMapped,
 	NotCarried, NotInVersion, RelationChanged, PlacementAxes, CurveMissesNodes, CurveUnusable, NoSolid, BundleDiameter,
 	BundleShape, UnitAssumed, NoHarness, UnknownRoot, EditWins, BadCarriedValue, TakenOut, Copied, Revised, PartChanged,
-	MovedFromNode, NewerCarriedFormat,
+	MovedFromNode, NewerCarriedFormat, DataIgnored, NoPiece, OneBody, WholeMoved, WiringKept,
 }

@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -19,8 +20,10 @@ type Baseline struct {
 	// Model has the KBL ids as the keys of views, usages, documents and centre lines. It carries no values.
 	Model *ap214v1.Model
 	// Native has the objects that the model reads as, by id.
-	Native   *idmap.Map[schema.Object]
-	premises premises
+	Native *idmap.Map[schema.Object]
+	// HasStandIn has the ids of the parts to which Solids gives a box.
+	HasStandIn map[string]bool
+	premises   premises
 }
 
 // NewBaseline maps a container that has passed kbl.Check.
@@ -29,8 +32,12 @@ func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.I
 	if err != nil {
 		return nil, err
 	}
+	hasStandIn := map[string]bool{}
+	for _, box := range standIns(f.scene, f.model, nil) {
+		hasStandIn[box.View] = true
+	}
 	back, err := f.readBack()
-	return &Baseline{Model: f.model, Native: &back.ids.objects, premises: f.premises}, err
+	return &Baseline{Model: f.model, Native: &back.ids.objects, HasStandIn: hasStandIn, premises: f.premises}, err
 }
 
 // Returned is a prepared model, with the objects of the original that its own are.
@@ -39,6 +46,8 @@ type Returned struct {
 	Format Format
 	// Partners has the KBL id for the key of a view, usage, specified usage, document or centre line.
 	Partners map[string]string
+	// Classes has the class for the key of a new usage that is a copy.
+	Classes map[string]*schema.Class
 	// IsNoPart tells the views that are to be passed over, with their usages.
 	IsNoPart func(view string) bool
 	// Original has the objects of the KBL that the model is merged into.
@@ -100,25 +109,20 @@ func markPartners(model *ap214v1.Model, returned Returned) []*ap214v1.CarriedObj
 		}
 		objects = append(objects, carried)
 	}
-	var keys []string
-	for key, id := range returned.Partners {
-		if !marked[id] {
-			keys = append(keys, key)
+	mark := func(key string, class *schema.Class, id string) {
+		remainder := &ap214v1.CarriedObject{Key: key + carriedSuffix, DescribedElement: key, KblClass: class.Name, KblId: id, Remainder: true}
+		objects = append(objects, remainder)
+	}
+	for _, key := range slices.Sorted(maps.Keys(returned.Partners)) {
+		id := returned.Partners[key]
+		class := returned.Original.Get(id).Class
+		if !marked[id] && !returned.IsNoPart(key) && (class != segmentClass || len(model.GetCentreLine()) > 0) {
+			marked[id] = true
+			mark(key, class, id)
 		}
 	}
-	slices.Sort(keys)
-	for _, key := range keys {
-		id := returned.Partners[key]
-		if class := returned.Original.Get(
-			id,
-		).Class; !marked[id] && !returned.IsNoPart(key) &&
-			(class != segmentClass || len(model.GetCentreLine()) > 0) {
-			marked[id] = true
-			objects = append(
-				objects,
-				&ap214v1.CarriedObject{Key: key + carriedSuffix, DescribedElement: key, KblClass: class.Name, KblId: id, Remainder: true},
-			)
-		}
+	for _, key := range slices.Sorted(maps.Keys(returned.Classes)) {
+		mark(key, returned.Classes[key], "")
 	}
 	return objects
 }

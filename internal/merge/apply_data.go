@@ -27,6 +27,8 @@ type dataEditor struct {
 	fromOriginal, fromNative compare.Values
 	// fromExported compares it with the part of the original that was exported.
 	fromExported compare.Values
+	// keepsPart has the occurrences whose change of part is held back, and isWithheld the new parts that only those use.
+	keepsPart, isWithheld map[string]bool
 	// repointed are the occurrences that have another part.
 	repointed []schema.Object
 	// current is the object in its own right that is being changed.
@@ -38,12 +40,13 @@ type dataEditor struct {
 // geometryElements are applied from the AP214 model, where it is known what CAD has shown.
 var geometryElements = []string{"Placement", "Center_curve", "Cartesian_point"}
 
-func (e *editor) applyProductData(stated *scene.Scene, baseline *mapping.Baseline, m *matching) {
-	sameID := func(id string) string { return id }
+func (e *editor) applyProductData(stated *scene.Scene, m *matching, keepsPart map[string]bool) {
+	sameID, baseline := func(id string) string { return id }, m.baseline
 	side := compare.NewSide(stated, e.Scene, mapping.UnitMeaning)
 	native := &scene.Scene{Objects: baseline.Native, Millimetres: e.Millimetres}
 	d := &dataEditor{
 		editor: e, matched: m, stated: stated, native: baseline.Native,
+		keepsPart: keepsPart, isWithheld: partsOnlyOf(keepsPart, stated),
 		fromOriginal: compare.Values{A: side, B: compare.NewSide(e.Scene, nil, mapping.UnitMeaning), InB: sameID},
 		fromNative:   compare.Values{A: side, B: compare.NewSide(native, e.Scene, mapping.UnitMeaning), InB: sameID},
 	}
@@ -67,7 +70,7 @@ func (e *editor) applyProductData(stated *scene.Scene, baseline *mapping.Baselin
 		case original.Exists():
 			e.report.Lose(diag.NeedsLook, diag.KBL(object.ID()),
 				"%s has the class %s in the returned file; nothing of that is applied", kbl.Describe(original), name)
-		case name != "Segment":
+		case name != "Segment" && !d.isWithheld[object.ID()]:
 			d.addObject(object, holder)
 		}
 	})
@@ -163,14 +166,14 @@ func (d *dataEditor) saysNothing(original schema.Object, field *schema.Field, te
 	if kbl.IsPlaceholder(text) || !kbl.IsPart(original.Class) || !slices.Contains(names, field.Name) {
 		return kbl.IsPlaceholder(text)
 	}
-	isSame := func(element string) bool { return plain(ptr.Value(original.Text(element))) == plain(text) }
+	isSame := func(element string) bool { return essentials(ptr.Value(original.Text(element))) == essentials(text) }
 	// The root is the Harness whatever CAD calls it, and only a file that states a version renumbers it.
 	isUnversionedRoot := original.Class.Name == "Harness" && kbl.IsPlaceholder(d.matched.returned.partAt[d.matched.root].Version.GetId())
-	return !d.matched.returned.isOurs && (d.matched.isRenamed[original.ID()] || isUnversionedRoot || slices.ContainsFunc(names, isSame))
+	return !d.matched.returned.isOurs && (isUnversionedRoot || slices.ContainsFunc(names, isSame))
 }
 
 func (d *dataEditor) repoint(occurrence schema.Object, part string) {
-	if !d.matched.sharesModel(occurrence.Reference("Part"), part) {
+	if !d.keepsPart[occurrence.ID()] {
 		d.touch()
 		occurrence.Class.Field("Part").SetIDs(occurrence, []string{part})
 		d.repointed = append(d.repointed, occurrence)

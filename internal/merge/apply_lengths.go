@@ -74,7 +74,7 @@ func (l *lengthEditor) change(segment *kblv1.Segment, before, after float64) {
 func (l *lengthEditor) grow(value *kblv1.NumericalValue, millimetres float64) bool {
 	factor, isLength := l.Units(value.GetUnitComponent(), 1)
 	if isLength && !l.restated[value.GetId()] {
-		value.ValueComponent = new(tidy(value.GetValueComponent() + math.Round(millimetres*1000)/1000/factor))
+		value.ValueComponent = new(withoutNoise(value.GetValueComponent() + math.Round(millimetres*1000)/1000/factor))
 	}
 	return isLength
 }

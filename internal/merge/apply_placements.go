@@ -36,33 +36,21 @@ func hasMoved(from, to geom.Frame) bool { return isShifted(from, to) || isTurned
 type move struct{ from, to geom.Frame }
 
 func (e *editor) applyPlacements(m *matching) {
-	moves := map[string]move{}
-	for _, p := range m.returned.model.GetNextHigherAssembly() {
-		base := m.basePieces.Get(m.partners[p.GetKey()])
-		if base == nil || p.GetPlacement() == nil {
-			continue
-		}
-		id, found := base.GetKey(), move{m.base.Frame(base), m.returned.Frame(p)}
-		if !hasMoved(found.from, found.to) {
-			continue
-		}
-		if !isTurned(found.from, found.to) {
-			found.to = geom.Frame{Origin: found.to.Origin, X: found.from.X, Y: found.from.Y, Z: found.from.Z}
-		}
-		moves[id] = found
-		if !base.GetPlacement().GetOfSpecifiedInstance() {
-			e.place(e.Objects.Get(id), found)
+	if len(m.moves) == 0 {
+		return
+	}
+	for _, base := range m.base.model.GetNextHigherAssembly() {
+		if found, hasMoved := m.moves[base.GetKey()]; hasMoved && !base.GetPlacement().GetOfSpecifiedInstance() {
+			e.place(e.Objects.Get(base.GetKey()), found)
 		}
 	}
-	if len(moves) > 0 {
-		kbl.EachPart(schema.Of(e.Container), func(part schema.Object) {
-			kbl.EachOccurrence(part, func(occurrence schema.Object) { e.follow(occurrence, moves, m) })
-		})
-	}
+	kbl.EachPart(schema.Of(e.Container), func(part schema.Object) {
+		kbl.EachOccurrence(part, func(occurrence schema.Object) { e.follow(occurrence, m) })
+	})
 }
 
 // follow moves a specified occurrence, whose placement is absolute, with its assembly and its member.
-func (e *editor) follow(specified schema.Object, moves map[string]move, m *matching) {
+func (e *editor) follow(specified schema.Object, m *matching) {
 	if !kbl.IsSpecified(specified.Class) {
 		return
 	}
@@ -71,8 +59,8 @@ func (e *editor) follow(specified schema.Object, moves map[string]move, m *match
 	if !isPlaced || len(uppers) != 1 || len(members) != 1 {
 		return
 	}
-	outer, outerMoved := moves[uppers[0]]
-	inner, innerMoved := moves[members[0]]
+	outer, outerMoved := m.moves[uppers[0]]
+	inner, innerMoved := m.moves[members[0]]
 	innerMoved = innerMoved && m.basePieces.Get(members[0]).GetPlacement() != nil
 	if !outerMoved && !innerMoved {
 		return
@@ -91,12 +79,8 @@ func (e *editor) follow(specified schema.Object, moves map[string]move, m *match
 // place changes only what has: a piece that is shifted keeps its axes as they were written.
 func (e *editor) place(occurrence schema.Object, m move) {
 	if occurrence.Class.Field("Placement") == nil {
-		e.report.Lose(
-			diag.NeedsLook,
-			diag.KBL(occurrence.ID()),
-			"%s has been placed, but KBL has no Placement for its class",
-			kbl.Describe(occurrence),
-		)
+		e.report.Lose(diag.NeedsLook, diag.KBL(occurrence.ID()),
+			"%s has been placed, but KBL has no Placement for its class", kbl.Describe(occurrence))
 		return
 	}
 	e.touch()
@@ -112,7 +96,6 @@ func (e *editor) place(occurrence schema.Object, m move) {
 		e.movePoint(&placement.CartesianPoint, m.to.Origin)
 	}
 	if !wasPlaced || isTurned(m.from, m.to) {
-		x, y := m.to.X, m.to.Y
-		placement.U, placement.V = []float64{tidy(x.X), tidy(x.Y), tidy(x.Z)}, []float64{tidy(y.X), tidy(y.Y), tidy(y.Z)}
+		placement.U, placement.V = components(m.to.X), components(m.to.Y)
 	}
 }

@@ -85,8 +85,8 @@ func (e *editor) add(message proto.Message) string {
 	return object.ID()
 }
 
-// tidy drops the digits that only arithmetic has made.
-func tidy(number float64) float64 {
+// withoutNoise drops the digits that only arithmetic has made.
+func withoutNoise(number float64) float64 {
 	const decimals = 1e9
 	if math.Abs(number) > 1e6 {
 		return number
@@ -94,8 +94,12 @@ func tidy(number float64) float64 {
 	return math.Round(number*decimals)/decimals + 0
 }
 
+func components(v geom.Vector) []float64 {
+	return []float64{withoutNoise(v.X), withoutNoise(v.Y), withoutNoise(v.Z)}
+}
+
 func (e *editor) coordinates(position geom.Vector) []float64 {
-	return []float64{tidy(position.X / e.Millimetres), tidy(position.Y / e.Millimetres), tidy(position.Z / e.Millimetres)}
+	return components(geom.XYZ(position.X/e.Millimetres, position.Y/e.Millimetres, position.Z/e.Millimetres))
 }
 
 func (e *editor) newPoint(position geom.Vector) string {
@@ -128,10 +132,10 @@ func (e *editor) movePoint(id *string, position geom.Vector) {
 	*id = e.newPoint(position)
 }
 
-// finish removes what the changes have left without a use or without something that it needs, and lists them.
-func (e *editor) finish(ctx context.Context, profile mapping.Profile) ([]*mapperv1.Change, error) {
+// prune removes what the changes have left without a use or without something that it needs.
+func (e *editor) prune(ctx context.Context, profile mapping.Profile) error {
 	if e.before == nil {
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
 	// The original's own faults have been reported.
 	ignored := e.report.Ignored
@@ -139,7 +143,7 @@ func (e *editor) finish(ctx context.Context, profile mapping.Profile) ([]*mapper
 	index, err := kbl.Check(ctx, e.Container, kbl.Policy{Defaults: profile.Defaults, Prune: true, Mapped: true}, e.report)
 	e.report.Ignored = ignored
 	if err != nil {
-		return nil, err
+		return err
 	}
 	e.Objects = &index.Objects
 	if len(e.released) > 0 {
@@ -148,10 +152,25 @@ func (e *editor) finish(ctx context.Context, profile mapping.Profile) ([]*mapper
 			return e.released[point.GetId()] && uses[point.GetId()] == 0
 		})
 	}
+	return nil
+}
+
+// listChanges also says what the changes have done to the harness as a whole.
+func (e *editor) listChanges(ctx context.Context) ([]*mapperv1.Change, error) {
+	if e.before == nil {
+		return nil, ctx.Err()
+	}
 	e.reportGaps()
 	e.reportFixings()
 	before := &scene.Scene{Container: e.before, Objects: kbl.IndexOf(e.before), Units: e.Units, Millimetres: e.Millimetres}
 	changes, err := compare.Changes(ctx, before, e.Scene, compare.Options{Meaning: mapping.UnitMeaning, ByID: true})
 	e.reportNames(changes)
 	return changes, cmp.Or(err, e.report.Err())
+}
+
+// undo puts the original back, and returns its new index.
+func (e *editor) undo(ctx context.Context) (kbl.Index, error) {
+	proto.Reset(e.Container)
+	proto.Merge(e.Container, e.before)
+	return kbl.Check(ctx, e.Container, kbl.Policy{}, nil)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -65,11 +66,23 @@ func (f *file) markOf(key, nativeID string) string {
 	return ""
 }
 
-// nameInCAD returns the one text that a CAD system keeps of a part.
-func nameInCAD(p ap214.PartLevels) string { return plain(cmp.Or(p.Item.GetName(), p.Item.GetId())) }
+// size counts the pieces and lines that a view has itself.
+func (f *file) size(view string) int { return len(f.Pieces[view]) + len(f.Lines[view]) }
 
-// plain returns a text as all systems keep it: they differ in white space, and in what is not ASCII.
-func plain(text string) string {
+func (f *file) hasBodies() bool { return f.extras.Solids > 0 || len(f.extras.HasBody) > 0 }
+
+// nameInCAD returns the one text that a CAD system keeps of a part.
+func nameInCAD(p ap214.PartLevels) string { return cmp.Or(p.Item.GetName(), p.Item.GetId()) }
+
+// namesOf returns the number and the name of a part, as far as they say something.
+func namesOf(p ap214.PartLevels) []string { return meaningful(p.Item.GetId(), p.Item.GetName()) }
+
+func meaningful(names ...string) []string {
+	return slices.Compact(slices.DeleteFunc(names, mapping.IsNoName))
+}
+
+// essentials returns what all systems keep of a text: they differ in white space, and in what is not ASCII.
+func essentials(text string) string {
 	isKept := func(r rune) bool { return ' ' < r && r <= '~' && r != '?' }
 	if !strings.ContainsFunc(text, func(r rune) bool { return !isKept(r) }) {
 		return text

@@ -3,7 +3,6 @@ package merge
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
@@ -20,6 +20,8 @@ type course struct {
 	splines []geom.Spline
 	key     string // of the returned line
 	name    string
+	// mayBeNew is false for a curve that may belong to a surrounding part.
+	mayBeNew bool
 }
 
 func (c *course) ends() [2]geom.Vector {
@@ -28,54 +30,118 @@ func (c *course) ends() [2]geom.Vector {
 
 // routeMatching is what the curves of a returned file are.
 type routeMatching struct {
-	// isHolder has the views that hold nothing but curves.
-	isHolder map[string]bool
 	// base and returned have the curves of the segments, by id.
 	base, returned map[string][]geom.Spline
 	added          []*course
-	// lines counts the returned lines, and sure those that a mark, name or layer has paired.
-	lines, sure int
+	doubts         []routeDoubt
+}
+
+// routeDoubt is a curve that may be new, or one of some segments.
+type routeDoubt struct {
+	key      string
+	segments []string
+}
+
+func (r *routeMatching) isAnyReturned() bool { return len(r.returned)+len(r.added)+len(r.doubts) > 0 }
+
+func (m *matching) indexRoutes() {
+	m.routes.base, m.routes.returned = map[string][]geom.Spline{}, map[string][]geom.Spline{}
+	for _, line := range m.base.model.GetCentreLine() {
+		m.routes.base[line.GetId()] = ap214.LineSplines(line, m.base.Position)
+	}
 }
 
 func (m *matching) matchRoutes() {
 	r := &m.routes
-	r.base, r.returned = map[string][]geom.Spline{}, map[string][]geom.Spline{}
 	byName, byLayer := map[string]string{}, map[string]string{}
 	layers := ap214.LayerNames(m.base.model)
 	for i, line := range m.base.model.GetCentreLine() {
-		r.base[line.GetId()] = ap214.LineSplines(line, m.base.Position)
-		noteUnique(byName, plain(line.GetName()), line.GetId())
-		noteUnique(byLayer, plain(layers[i]), line.GetId())
+		noteUnique(byName, essentials(line.GetName()), line.GetId())
+		noteUnique(byLayer, essentials(layers[i]), line.GetId())
 	}
 	var open []*course
-	for _, placed := range m.returnedLines() {
+	mayHoldNewRoutes := m.holdersOfRoutes()
+	for _, placed := range m.tree.lines {
+		mayBeNew, isRoute := mayHoldNewRoutes[placed.holder]
+		if !isRoute {
+			continue
+		}
 		line := placed.Line
-		found := &course{key: line.GetKey(), name: line.GetName()}
-		found.splines = ap214.LineSplines(line, func(key string) geom.Vector { return placed.Frame.Point(m.returned.Position(key)) })
+		found := &course{key: line.GetKey(), name: line.GetName(), mayBeNew: mayBeNew}
+		found.splines = ap214.LineSplines(line, func(key string) geom.Vector {
+			return m.motion.UndoPoint(placed.Frame.Point(m.returned.Position(key)))
+		})
 		id := ""
 		if m.trustsMarks && m.returned.isOurs && r.base[line.GetId()] != nil {
 			id = line.GetId()
 		} else if !mapping.IsNoName(line.GetName()) {
-			id = cmp.Or(byName[plain(line.GetName())], byLayer[plain(line.GetName())])
+			id = cmp.Or(byName[essentials(line.GetName())], byLayer[essentials(line.GetName())])
 		}
 		for _, layer := range m.returned.extras.Layers[line.GetKey()] {
-			if mapping.IsNoName(line.GetName()) || r.returned[byLayer[plain(layer)]] == nil {
-				id = cmp.Or(id, byLayer[plain(layer)])
+			if mapping.IsNoName(line.GetName()) || r.returned[byLayer[essentials(layer)]] == nil {
+				id = cmp.Or(id, byLayer[essentials(layer)])
 			}
 			if mapping.IsNoName(found.name) {
 				found.name = layer
 			}
 		}
-		r.lines++
 		if id == "" {
 			open = append(open, found)
 			continue
 		}
-		r.sure++
 		r.returned[id] = append(r.returned[id], found.splines...)
 		m.pair(line.GetKey(), id)
 	}
 	m.matchRoutesByNodes(m.matchRoutesByShape(open))
+}
+
+// holdersOfRoutes has the shapes that are no piece nor in one, and nil for the root. It is true for those
+// that are surely the harness's own, while the curves of the others count only if they are a segment's.
+func (m *matching) holdersOfRoutes() map[*pairing.Shape]bool {
+	holdsPiece := map[*pairing.Shape]bool{}
+	for _, pair := range m.found.Pairs {
+		for above := pair.Shape.Parent; above != nil && !holdsPiece[above]; above = above.Parent {
+			holdsPiece[above] = true
+		}
+	}
+	isOwn := map[*pairing.Shape]bool{nil: true}
+	for _, s := range m.found.Others {
+		if isInOwn, isOutsidePieces := isOwn[s.Parent]; isOutsidePieces {
+			isOwn[s] = isInOwn && (holdsPiece[s] || isWrapper(s))
+		}
+	}
+	return isOwn
+}
+
+// nodeShifts returns how far the returned routes end from the nodes at which they ended, by the id of a node.
+func (m *matching) nodeShifts() map[string]geom.Vector {
+	shifts := map[string]geom.Vector{}
+	for _, segment := range m.exported.Container.GetSegment() {
+		old, now := m.routes.base[segment.GetId()], m.routes.returned[segment.GetId()]
+		if len(old) == 0 || len(now) == 0 || hasBothEnds(now, old) {
+			continue
+		}
+		ends := (&course{splines: inOrder(now)}).ends()
+		start, _ := m.exported.NodePosition(segment.GetStartNode())
+		end, _ := m.exported.NodePosition(segment.GetEndNode())
+		if runsAgainst(ends, [2]geom.Vector{start, end}) {
+			ends[0], ends[1] = ends[1], ends[0]
+		}
+		for id, shift := range map[string]geom.Vector{segment.GetStartNode(): ends[0].Minus(start), segment.GetEndNode(): ends[1].Minus(end)} {
+			if shift.Length() > scene.NodeTolerance {
+				shifts[id] = shift
+			}
+		}
+	}
+	return shifts
+}
+
+func (m *matching) reportRouteDoubts() {
+	for _, doubt := range m.routes.doubts {
+		m.reports.Returned.Warn(diag.Ambiguous, diag.Instance(doubt.key),
+			"this curve has no name, and may be a new route or a changed %s; it is not applied",
+			kbl.Describe(m.exported.Objects.Get(doubt.segments[0])))
+	}
 }
 
 // noteUnique maps a key to a value, or to "" once it is repeated.
@@ -84,20 +150,6 @@ func noteUnique(values map[string]string, key, value string) {
 		value = ""
 	}
 	values[key] = value
-}
-
-func (m *matching) returnedLines() (lines []ap214.PlacedLine) {
-	m.routes.isHolder = m.returned.OnlyCurves(func(view string) bool { return m.partners[view] == "" && !m.returned.extras.HasBody[view] })
-	isWrapper := maps.Clone(m.routes.isHolder)
-	for _, p := range m.returned.model.GetNextHigherAssembly() {
-		if m.isWrapper(p) {
-			isWrapper[p.GetRelated()] = true
-		}
-	}
-	for _, line := range m.returned.Lines[m.root] {
-		lines = append(lines, ap214.PlacedLine{Line: line, Frame: geom.Identity})
-	}
-	return append(lines, m.returned.LinesBeneath(m.root, func(view string) bool { return isWrapper[view] }, m.reports.Returned)...)
 }
 
 // shapeKey is the same for a curve and its reverse.
@@ -116,7 +168,7 @@ func (m *matching) matchRoutesByShape(open []*course) (rest []*course) {
 	byShape := map[string][]*course{}
 	for _, c := range open {
 		for _, spline := range c.splines {
-			single := &course{[]geom.Spline{spline}, c.key, c.name}
+			single := &course{[]geom.Spline{spline}, c.key, c.name, c.mayBeNew}
 			rest, byShape[shapeKey(spline)] = append(rest, single), append(byShape[shapeKey(spline)], single)
 		}
 	}
@@ -191,19 +243,14 @@ func (m *matching) matchRoutesByNodes(curves []*course) {
 	for _, c := range chains {
 		candidates := slices.Concat(waitingAt[nodes.Find(c.ends()[0])], waitingAt[nodes.Find(c.ends()[1])])
 		switch {
-		case paired[c] || isPoint(c.splines):
+		case paired[c] || isPoint(c.splines) || !c.mayBeNew:
 		case len(candidates) == 0 || !mapping.IsNoName(c.name):
 			m.routes.added = append(m.routes.added, c)
 		default:
 			for _, id := range candidates {
 				m.isUnsure[id] = true
 			}
-			m.reports.Returned.Warn(
-				diag.Ambiguous,
-				diag.Instance(c.key),
-				"this curve has no name, and may be a new route or a changed %s; it is not applied",
-				kbl.Describe(m.exported.Objects.Get(candidates[0])),
-			)
+			m.routes.doubts = append(m.routes.doubts, routeDoubt{c.key, candidates})
 		}
 	}
 }
@@ -225,7 +272,7 @@ func chain(curves []*course, isStop func(geom.Vector) bool) (chains []*course) {
 			ends[i] = c.ends()
 		}
 		for _, links := range geom.Chains(ends, scene.NodeTolerance, isStop) {
-			joined := &course{key: group[links[0].Index].key, name: name}
+			joined := &course{key: group[links[0].Index].key, name: name, mayBeNew: group[links[0].Index].mayBeNew}
 			for _, link := range links {
 				spline := group[link.Index].splines[0]
 				if link.Reversed {

@@ -2,7 +2,15 @@
 //
 // A CAD system drops all that it does not draw, so the returned file cannot become the KBL. It is held
 // against what the original maps to, and only the difference is applied: silence is no change.
-// The files match*.go pair its objects with the original's, and the files apply*.go change those.
+//
+// The files follow the steps:
+//
+//	match_data.go, match_siblings.go  pair by marks, numbers and versions, if the file keeps them
+//	flatten.go                        makes plain lists of placed shapes of both trees
+//	match_places.go, match_routes.go  pair all else by place, with the package pairing
+//	restate.go                        rewrites the file in our structure, for the mapping to read
+//	apply_*.go                        change the original
+//	wiring.go                         holds back a change that would cost a connection
 package merge
 
 import (
@@ -34,7 +42,12 @@ type Options struct {
 }
 
 // Reports take the findings about each file.
-type Reports struct{ Original, Returned *diag.Report }
+type Reports struct {
+	Original, Returned *diag.Report
+	// ReturnedData has what reading has said of the product data of the returned file, or is nil.
+	// It is passed on only if that data is applied.
+	ReturnedData *diag.Report
+}
 
 // Expected are the codes that say nothing of a returned file but that it has been through another system.
 var Expected = []diag.Code{
@@ -51,31 +64,29 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	if err != nil {
 		return nil, err
 	}
-	matched, err := match(newFile(model, format, options.Mapping), baseline, exported, reports)
+	matched, err := match(ctx, newFile(model, format, options.Mapping), baseline, exported, reports)
 	if err != nil {
 		return nil, err
 	}
 	if err := matched.checkChoice(input.Index, options.RemoveMissing); err != nil {
 		return nil, err
 	}
-	returned := mapping.Returned{
-		Model:    model,
-		Format:   format,
-		Partners: matched.partners,
-		IsNoPart: matched.isNoPart,
-		Original: &input.Index.Objects,
-	}
+	returned := matched.restate()
+	returned.Format, returned.Original = format, &input.Index.Objects
 	stated, err := baseline.Read(ctx, returned, options.Mapping, reports.Returned)
 	if err != nil {
 		return nil, err
 	}
-	e := newEditor(input, reports.Original)
-	// Product data comes first, since a piece may be new. Routes follow pieces, and distances need both.
-	e.applyProductData(stated, baseline, matched)
-	e.applyPlacements(matched)
-	e.applyRoutes(matched)
-	e.reportMissing(matched, options.RemoveMissing)
-	return e.finish(ctx, options.Mapping.Profile)
+	return applyKeepingWiring(ctx, input, options, reports.Original, func(e *editor, held heldBack) {
+		// Product data comes first, since a piece may be new. Routes follow pieces, and distances need both.
+		if !held.productData {
+			e.applyProductData(stated, matched, held.partChanges)
+		}
+		e.applyPlacements(matched)
+		e.applyRoutes(matched)
+		e.reportMissing(matched, options.RemoveMissing)
+		e.applyMotion(matched.motion)
+	})
 }
 
 func newBaseline(ctx context.Context, input Input, profile mapping.Profile) (*mapping.Baseline, *scene.Scene, error) {
@@ -88,5 +99,7 @@ func newBaseline(ctx context.Context, input Input, profile mapping.Profile) (*ma
 		}
 	}
 	baseline, err := mapping.NewBaseline(ctx, container, index, profile)
-	return baseline, &scene.Scene{Container: container, Objects: &index.Objects}, err
+	exported := mapping.SceneOf(container, index, nil)
+	exported.Objects = &index.Objects
+	return baseline, exported, err
 }

@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -119,4 +120,15 @@ func ThroughCAD(tb testing.TB, path string, move ...string) string {
 	out := filepath.Join(tb.TempDir(), "returned.stp")
 	judge(tb, Program(tb, "bash"), append([]string{Shared(tb, "tools", "occtloop"), path, out}, move...)...)
 	return Read(tb, out)
+}
+
+// ThroughFreeCAD returns a STEP file as FreeCAD exports it, and what FreeCAD has printed. Args are those of fcloop.
+func ThroughFreeCAD(tb testing.TB, path string, args ...string) (step, printed string) {
+	tb.Helper()
+	if _, err := os.Stat("/usr/lib/freecad-python3"); err != nil {
+		Missing(tb, "Debian's freecad-python3")
+	}
+	out := filepath.Join(tb.TempDir(), "returned.stp")
+	printed = judge(tb, Shared(tb, "tools", "fcloop"), append([]string{path, out}, args...)...)
+	return Read(tb, out), printed
 }

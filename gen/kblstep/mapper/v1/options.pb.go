@@ -106,7 +106,8 @@ type Options struct {
 	// Write a solid tube for each Segment, and a box for each housing and fixing that has no STEP
 	// geometry. It applies when a file is converted to FORMAT_STEP.
 	Solids bool `protobuf:"varint,9,opt,name=solids,proto3" json:"solids,omitempty"`
-	// In a Merge, remove the pieces and routes that the returned file would have shown, but lacks.
+	// In a Merge, remove the pieces and routes that the returned file would have shown, but lacks,
+	// and apply changes that remove a Connection or Routing.
 	RemoveMissing bool `protobuf:"varint,10,opt,name=remove_missing,json=removeMissing,proto3" json:"remove_missing,omitempty"`
 	// Keep only these modules of the harness, each by Part_number or id. This, configuration and
 	// option_codes exclude each other. In a Merge, they name the choice that the STEP file was made with.

@@ -56,7 +56,7 @@ func (e *editor) reportGaps() {
 		switch {
 		case gap.Millimetres > before+scene.NodeTolerance:
 			say = e.report.Warn
-		case !e.moved[id]:
+		case !e.moved[id] || max(before, gap.Millimetres) <= scene.NodeTolerance:
 			continue
 		}
 		say(diag.MovedFromNode, diag.KBL(id), "%s is now %.1f mm from Node %q; it was %.1f mm",

@@ -26,6 +26,14 @@ func (m *matching) reportMatching() {
 		m.reportDoubt(doubt)
 	}
 	m.reportRouteDoubts()
+	for _, overlay := range m.found.Overlays {
+		m.reportOverlay(overlay)
+	}
+	for _, own := range m.found.Displaced {
+		m.reports.Original.Warn(diag.NeedsLook, diag.KBL(own.ID),
+			"the solids of %s lie otherwise than in other pieces of its part; that is no move, so move the piece as a whole",
+			kbl.Describe(m.exported.Objects.Get(own.ID)))
+	}
 	for _, renaming := range m.found.Renamings {
 		m.reports.Original.Warn(diag.NeedsLook, diag.KBL(renaming.Part.ID),
 			"the pieces of %q now use a part called %q, which has no version; it is taken for the same part, and the name is not applied",
@@ -128,11 +136,11 @@ func (m *matching) reportOthers() {
 func (m *matching) reportDoubt(doubt pairing.Doubt) {
 	var shapes, parts []string
 	for _, s := range doubt.Shapes {
-		shapes = append(shapes, fmt.Sprintf("%q at %s", m.nameOfShape(s), spell(s.Frame.Origin, 1)))
+		shapes = append(shapes, m.describeShape(s))
 	}
 	for _, own := range doubt.Pieces {
 		m.reports.Original.Warn(diag.Ambiguous, diag.KBL(own.ID),
-			"%s is not where it was, and it is not clear whether it is the returned %s; it is neither moved nor removed",
+			"%s may or may not be the returned %s; it is neither changed nor removed",
 			kbl.Describe(m.exported.Objects.Get(own.ID)), someOf(shapes, "or"))
 	}
 	for _, part := range doubt.Parts {
@@ -140,8 +148,31 @@ func (m *matching) reportDoubt(doubt pairing.Doubt) {
 	}
 	if len(parts) > 0 {
 		m.reports.Returned.Warn(diag.Ambiguous, diag.Instance(m.tree.usageOf[doubt.Shapes[0]].GetKey()),
-			"the new piece %s may be of the part %s, so it is not added; call it by the number of its part", shapes[0], someOf(parts, "or"))
+			"the new piece %s may be of the part %s, so it is not added; name it after its part, as in %q",
+			shapes[0], someOf(parts, "or"), m.base.partAt[doubt.Parts[0].ID].Item.GetId()+":1")
 	}
+}
+
+func (m *matching) reportOverlay(overlay pairing.Overlay) {
+	place, piece := diag.Instance(m.tree.usageOf[overlay.Shape].GetKey()), kbl.Describe(m.exported.Objects.Get(overlay.Piece.ID))
+	if overlay.IsCopy {
+		m.reports.Returned.Info(diag.NoPiece, place, "a copy of %s lies exactly on it, and is not added", piece)
+		return
+	}
+	say := m.reports.Returned.Warn
+	if overlay.Piece.Part.Model != "" { // which may well have such a solid
+		say = m.reports.Returned.Info
+	}
+	say(diag.Ambiguous, place, "%q has the very placement of %s, and is taken for one of its solids; to add it, shift it by 0.1 mm",
+		m.nameOfShape(overlay.Shape), piece)
+}
+
+func (m *matching) describeShape(s *pairing.Shape) string {
+	name := "shape"
+	if shown := m.nameOfShape(s); !kbl.IsPlaceholder(shown) {
+		name = strconv.Quote(shown)
+	}
+	return name + " at " + spell(s.Frame.Origin, 1)
 }
 
 // nameOfShape returns what CAD shows for a shape.

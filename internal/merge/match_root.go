@@ -75,6 +75,10 @@ func (m *matching) matchRoot() error {
 			m.root = view
 		}
 	}
+	if m.returned.root != "" && best[0] != int(isNamedByUser) {
+		m.reports.Returned.Info(diag.OtherHarness, diag.Place{}, "the file has no root %q, so %q is taken",
+			m.returned.root, nameInCAD(m.returned.partAt[m.root]))
+	}
 	m.pairParts(m.root, m.harnessID())
 	return nil
 }
@@ -96,6 +100,8 @@ type agreement struct {
 	all, agreeing int
 	// atOrigin are those among the agreeing that any harness may have.
 	atOrigin int
+	// pieces are the placed ones among all, and agreeingPieces those that have stayed.
+	pieces, agreeingPieces int
 }
 
 func (m *matching) agreement() (count agreement) {
@@ -108,8 +114,10 @@ func (m *matching) agreement() (count agreement) {
 			continue
 		}
 		count.all++
+		count.pieces++
 		if was := pair.Piece.Frame.Origin; pair.Frame.Origin.Minus(was).Length() <= samePlace {
 			count.agreeing++
+			count.agreeingPieces++
 			if was.Length() <= samePlace {
 				count.atOrigin++
 			}
@@ -155,7 +163,8 @@ func (m *matching) isThisHarness(root ap214.PartLevels, count agreement) bool {
 		return true
 	case pairing.IsNamedAfter(nameInCAD(root), namesOf(m.base.partAt[m.harnessID()])...):
 		isOneEdit := count.agreeing > count.atOrigin && count.all-count.agreeing <= oneEdit
-		return 2*count.agreeing >= count.all || isOneEdit && len(m.found.Additions)+len(m.routes.added) == 0
+		keepsPieces := count.agreeingPieces-count.atOrigin >= oneEdit && 2*count.agreeingPieces > count.pieces+len(m.found.Additions)
+		return 2*count.agreeing >= count.all || keepsPieces || isOneEdit && len(m.found.Additions)+len(m.routes.added) == 0
 	case count.all == 0: // nothing in it can change the harness, and a warning will say why
 		return !m.keepsData && pairing.IsWrapperName(nameInCAD(root))
 	case m.motion != pairing.Still:
@@ -176,6 +185,7 @@ func (m *matching) checkHarness() error {
 	if name := cmp.Or(root.Item.GetId(), root.Item.GetName()); name != "" {
 		remedy = fmt.Sprintf("; if it is this harness all the same, give --root %q", name)
 	}
-	return m.reports.Returned.Refuse(diag.OtherHarness, diag.Instance(m.root), "this is another harness: its root is %q, not %q, and %s%s",
-		root.Item.GetId(), m.base.partAt[m.harnessID()].Item.GetId(), evidence, remedy)
+	number := m.base.partAt[m.harnessID()].Item.GetId()
+	return m.reports.Returned.Refuse(diag.OtherHarness, diag.Instance(m.root),
+		"this is another harness: its root %q lacks the number %q, and %s%s", root.Item.GetId(), number, evidence, remedy)
 }

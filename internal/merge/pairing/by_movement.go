@@ -118,7 +118,11 @@ func (p *pairer) assign(pieces []*piece, shapes []*shape) {
 		return cost
 	})
 	for _, match := range found.clear {
-		p.pairUnlessAtOrigin(pieces[match.row], shapes[match.column])
+		if own, s := pieces[match.row], shapes[match.column]; p.looksLikeCopy(own, s) {
+			p.doubt([]*shape{s}, []*piece{own}, nil)
+		} else {
+			p.pairUnlessAtOrigin(own, s)
+		}
 	}
 	if len(found.unclearRows) > 0 {
 		p.doubt(pick(shapes, found.unclearColumns), pick(pieces, found.unclearRows), nil)

@@ -34,6 +34,7 @@ func (p *pairer) pairByNameInPlace() {
 		for _, name := range s.names {
 			if own := find(s, name); own != nil && s.isOpen {
 				p.pair(own, s)
+				s.bearsItsName = true
 			}
 		}
 	}
@@ -73,6 +74,7 @@ func (p *pairer) pairByName(accepts func(*piece, *shape) bool) {
 		slices.SortStableFunc(rivals, func(a, b claim) int { return a.rank - b.rank })
 		if own.isOpen && (len(rivals) == 1 || rivals[0].rank == 0 && rivals[1].rank > 0) {
 			p.pair(own, rivals[0].shape)
+			own.shape.bearsItsName = true
 		}
 	}
 }

@@ -168,8 +168,12 @@ func (p *pairer) closeFurtherSolids() {
 		for _, s := range openShapes(solids) {
 			parts := p.partsOf(s)
 			isSamePart := parts == nil || parts == p.partsOf(first) || isPaired(first) && parts.contains(first.piece.Part)
-			if s.Product != first.Product && isSamePart {
-				s.isOpen = false
+			if s.Product == first.Product || !isSamePart {
+				continue
+			}
+			s.isOpen = false
+			if isPaired(first) && first.guess.names(first.piece.Part) && parts == nil && !s.hasWrapperName() {
+				p.result.Overlays = append(p.result.Overlays, Overlay{Shape: s.Shape, Piece: first.piece.Piece})
 			}
 		}
 	}

@@ -106,12 +106,23 @@ type Renaming struct {
 	Product *Product
 }
 
+// Overlay is a shape that shares the frame of a piece, and so is not added.
+type Overlay struct {
+	Shape *Shape
+	Piece *Piece
+	// IsCopy is true if it has the part of the piece. Else it has a name of its own, and may be a solid of the piece.
+	IsCopy bool
+}
+
 // Result says what each shape is. A piece that it does not name has not come back by itself.
 type Result struct {
 	Pairs     []Pair
 	Additions []Addition
 	Doubts    []Doubt
 	Renamings []Renaming
+	Overlays  []Overlay
+	// Displaced are pieces that have stayed, while the solids in them have moved.
+	Displaced []*Piece
 	// Others are the shapes that are no piece, nor in one: groups, tubes, lines and surrounding parts.
 	Others []*Shape
 }
@@ -125,7 +136,7 @@ func Find(ctx context.Context, input Input) (Result, error) {
 		p.pairByNameInPlace, p.pairByNameAndPart, p.pairByFrame, p.pairByNameAlone, p.pairByPosition,
 		// Members are looked for where their assembly has taken them.
 		p.pairAssemblies, p.pairWithinParts,
-		p.doubtNamelessShapes, p.judgeRest, p.judgeParts,
+		p.doubtNamelessShapes, p.judgeRest, p.doubtExchanges, p.findDisplacedSolids, p.judgeParts,
 	} {
 		if ctx.Err() == nil {
 			step()

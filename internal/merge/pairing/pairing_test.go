@@ -101,6 +101,12 @@ func (l *lists) summary(t *testing.T) string {
 	for _, renaming := range result.Renamings {
 		lines = append(lines, renaming.Part.ID+" renamed")
 	}
+	for _, overlay := range result.Overlays {
+		lines = append(lines, overlay.Shape.Product.Key+" lies on "+overlay.Piece.ID)
+	}
+	for _, own := range result.Displaced {
+		lines = append(lines, own.ID+" has displaced solids")
+	}
 	for _, own := range l.Pieces {
 		if !isNamed[own] {
 			lines = append(lines, own.ID+" lacks")
@@ -145,17 +151,26 @@ func TestSingleShapes(t *testing.T) {
 		"a running counter": {
 			[]returned{{"", "CH-013", x1}, {"", "CH-013", x2}, {"", "CH-014", at(900, 5, 0)}}, "X3 to {900 5 0}",
 		},
-		"a product tells the part":    {[]returned{{"", "A", x1}, {"", "A", at(500, 9, 0)}, third}, "X2 to {500 9 0}; CH-2 renamed"},
-		"a copy":                      {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "CH-2", at(0, 9, 0)}, third}, "new CH-2 at {0 9 0}"},
-		"a copy left on its original": {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "CH-2", x2}, third}, ""},
-		"a copy of either part":       {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, third, {"", "CH-004", at(0, 9, 0)}}, "a part in doubt"},
-		"one deleted":                 {[]returned{{"", "CH-2", x1}, third, tube}, "X2 lacks"},
-		"another of our parts":        {[]returned{{"", "CH-2", x1}, {"", "CH-3", x2}, third}, "X2 has CH-3"},
-		"a new part":                  {[]returned{{"", "CH-2", x1}, {"", "CH-4", x2}, third}, "X2 has a new part"},
-		"another part, and moved":     {[]returned{{"X1", "CH-2", x1}, {"X2", "CH-3", at(0, 9, 0)}, third}, "X2 to {0 9 0}; X2 has CH-3"},
-		"a product for each, by Id":   {[]returned{{"", "X1", x1}, {"", "X2", at(0, 9, 0)}, {"", "X3", x3}}, "X2 to {0 9 0}"},
-		"turned, with no name at all": {[]returned{{"", "", x1}, {"", "Body2", turned(x2)}, third}, "X2 to {500 0 0}"},
-		"moved, with no name at all":  {[]returned{{"", "CH-2", x1}, {"", "Body2", at(0, 9, 0)}, third}, "X2 in doubt"},
+		"a product tells the part":         {[]returned{{"", "A", x1}, {"", "A", at(500, 9, 0)}, third}, "X2 to {500 9 0}; CH-2 renamed"},
+		"a copy":                           {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "CH-2", at(0, 9, 0)}, third}, "new CH-2 at {0 9 0}"},
+		"a copy left on its original":      {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "CH-2", x2}, third}, "CH-2 lies on X2"},
+		"a new part on a piece":            {[]returned{{"", "CH-2", x1}, {"", "Cap", x2}, {"", "CH-2", x2}, third}, "Cap lies on X2"},
+		"renamed, and moved a little":      {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "Plug", at(920, 0, 0)}}, "X3 in doubt"},
+		"another part, and moved a little": {[]returned{{"", "CH-2", x1}, {"", "CH-3", at(505, 0, 0)}, third}, "X2 in doubt"},
+		"one deleted, and a part added far away": {
+			[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, {"", "Plug", at(700, 0, 0)}}, "new a new part at {700 0 0}; X3 lacks",
+		},
+		"one deleted, and its like copied": {[]returned{{"", "CH-2", x1}, {"", "CH-2", at(100, 30, 0)}, third}, "X2 in doubt"},
+		"two parts have changed places":    {[]returned{{"", "CH-2", x1}, {"", "CH-3", x2}, {"", "CH-2", x3}}, "X2 in doubt; X3 in doubt"},
+		"Ids show an exchange of parts":    {[]returned{{"X1", "CH-2", x1}, {"X2", "CH-3", x2}, {"X3", "CH-2", x3}}, "X2 has CH-3; X3 has CH-2"},
+		"a copy of either part":            {[]returned{{"", "CH-2", x1}, {"", "CH-2", x2}, third, {"", "CH-004", at(0, 9, 0)}}, "a part in doubt"},
+		"one deleted":                      {[]returned{{"", "CH-2", x1}, third, tube}, "X2 lacks"},
+		"another of our parts":             {[]returned{{"", "CH-2", x1}, {"", "CH-3", x2}, third}, "X2 has CH-3"},
+		"a new part":                       {[]returned{{"", "CH-2", x1}, {"", "CH-4", x2}, third}, "X2 has a new part"},
+		"another part, and moved":          {[]returned{{"X1", "CH-2", x1}, {"X2", "CH-3", at(0, 9, 0)}, third}, "X2 to {0 9 0}; X2 has CH-3"},
+		"a product for each, by Id":        {[]returned{{"", "X1", x1}, {"", "X2", at(0, 9, 0)}, {"", "X3", x3}}, "X2 to {0 9 0}"},
+		"turned, with no name at all":      {[]returned{{"", "", x1}, {"", "Body2", turned(x2)}, third}, "X2 to {500 0 0}"},
+		"moved, with no name at all":       {[]returned{{"", "CH-2", x1}, {"", "Body2", at(0, 9, 0)}, third}, "X2 in doubt"},
 		"a piece that has lost its place": {
 			[]returned{{"X1", "CH-2", x1}, {"X2", "CH-2", geom.Identity}, third}, "X2 in doubt",
 		},
@@ -199,6 +214,20 @@ func TestGroups(t *testing.T) {
 		if got := l.summary(t); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
+	}
+}
+
+func TestSolidsThatHaveMovedWithoutTheirPiece(t *testing.T) {
+	l := threeConnectors(returned{"", "CH-3", x3})
+	l.piece("X4", "CH-2", turned(at(0, 700, 0)))
+	for i, own := range []*pairing.Piece{l.Pieces[0], l.Pieces[1], l.Pieces[3]} {
+		group := l.shape("", "CH-2", own.Frame)
+		lift := float64(i % 2 * 10)
+		l.shapeIn(group, "", "Lid", own.Frame.Place(at(5, 0, lift)))
+		l.shapeIn(group, "", "Seal", own.Frame.Place(at(0, 3, lift)))
+	}
+	if got := l.summary(t); got != "X2 has displaced solids" {
+		t.Error(got)
 	}
 }
 

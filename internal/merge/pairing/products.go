@@ -124,7 +124,7 @@ func (p *pairer) learnProducts() {
 func (p *pairer) judgeParts() {
 	use, isListed := p.productUse(), map[*Part]bool{}
 	for _, own := range p.pieces {
-		if own.shape == nil {
+		if own.shape == nil || own.isTakenBack {
 			continue
 		}
 		part, isRenamed := p.partNow(own.shape, use)

@@ -46,7 +46,7 @@ func (p *pairer) doubtNamelessShapes() {
 }
 
 func (p *pairer) judgeRest() {
-	keepsName := p.productUse().keepsName
+	keepsName, lacking := p.productUse().keepsName, p.lackingPieces()
 	for _, s := range p.shapes {
 		if !s.isOpen {
 			continue
@@ -58,16 +58,26 @@ func (p *pairer) judgeRest() {
 		if part := s.guess.mentioned.only(); parts == nil && part != nil && (!keepsName[part] || p.isExplained(s.Product, part)) {
 			parts = s.guess.mentioned // no name sets it apart from the other pieces of that part
 		}
-		switch {
+		switch original := p.originalBeneath(s, parts); {
 		case s.isGroup, !s.Product.IsDeclared && (s.isAtOrigin() || s.Product.OnlyCurves || parts == nil && s.hasWrapperName()):
 			p.result.Others = append(p.result.Others, s.Shape)
-		case !s.Product.IsDeclared && p.liesOnItsLike(s, parts):
+		case !s.Product.IsDeclared && original != nil:
 			s.isOpen = false
-		case parts == nil || parts.only() != nil:
-			p.add(s, parts.only())
+			p.result.Overlays = append(p.result.Overlays, Overlay{Shape: s.Shape, Piece: original.Piece, IsCopy: true})
 		default:
-			p.doubt([]*shape{s}, nil, parts.parts)
+			p.addUnlessInDoubt(s, parts, lacking)
 		}
+	}
+}
+
+func (p *pairer) addUnlessInDoubt(s *shape, parts *partSet, lacking *lackingPieces) {
+	switch formerSelves := p.formerSelves(s, parts.only(), lacking); {
+	case len(formerSelves) > 0:
+		p.doubt([]*shape{s}, formerSelves, nil)
+	case parts == nil || parts.only() != nil:
+		p.add(s, parts.only())
+	default:
+		p.doubt([]*shape{s}, nil, parts.parts)
 	}
 }
 
@@ -84,11 +94,14 @@ func (p *pairer) isNewPart(group *shape) bool {
 	return isPlaced && !group.hasWrapperName() && !group.Product.OnlyCurves && !group.hasBeneath(isNoSolidOfIt)
 }
 
-// liesOnItsLike reports whether a shape would only double a piece of its part that has stayed in the same place.
-func (p *pairer) liesOnItsLike(s *shape, parts *partSet) bool {
-	return slices.ContainsFunc(p.piecesAt[s.places[0]], func(own *piece) bool {
-		return own.shape != nil && own.shape.isAt(own.place) && parts.contains(own.Part)
-	})
+// originalBeneath returns the piece of its part on which a shape lies, and which it would only double, or nil.
+func (p *pairer) originalBeneath(s *shape, parts *partSet) *piece {
+	for _, own := range p.piecesAt[s.places[0]] {
+		if own.hasStayed() && parts.contains(own.Part) {
+			return own
+		}
+	}
+	return nil
 }
 
 func (p *pairer) add(s *shape, part *Part) {

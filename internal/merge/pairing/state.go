@@ -29,6 +29,8 @@ type piece struct {
 	shape   *shape
 	// isOpen is true while it may still get a shape.
 	isOpen bool
+	// isTakenBack is true if it has a shape, but is in doubt all the same.
+	isTakenBack bool
 }
 
 type shape struct {
@@ -47,6 +49,8 @@ type shape struct {
 	piece   *piece
 	// isOpen is true while nothing is decided about it.
 	isOpen bool
+	// bearsItsName is true if it was paired by the name of its piece.
+	bearsItsName bool
 	// isInterchangeable is true if it was paired with any of several pieces in one place, and so says nothing of a part.
 	isInterchangeable bool
 }

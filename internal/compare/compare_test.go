@@ -89,6 +89,76 @@ func TestWhatPeopleRead(t *testing.T) {
 	}
 }
 
+func TestSegmentsAndWhatIsOnThem(t *testing.T) {
+	reverse := func(s *kblv1.Segment) {
+		s.StartNode, s.EndNode = s.GetEndNode(), s.GetStartNode()
+		slices.Reverse(s.GetCenterCurve()[0].GetControlPoints())
+	}
+	nodes := []string{"Segment S1: End_node N2 -> N1", "Segment S1: Start_node N1 -> N2"}
+	for name, c := range map[string]struct {
+		edit func(*kblv1.Segment)
+		want []string
+	}{
+		"reversed under its clip": {reverse, append([]string{"Fixing_assignment S1/F1 moved by 750.0 mm, since its segment is reversed"}, nodes...)},
+		"reversed with its clip": {
+			func(s *kblv1.Segment) { reverse(s); s.FixingAssignment[0].Location = new(0.8) },
+			append(nodes, "Fixing_assignment S1/F1: Location 0.2 -> 0.8"),
+		},
+		"only the curve reversed": {func(s *kblv1.Segment) { slices.Reverse(s.GetCenterCurve()[0].GetControlPoints()) }, nil},
+		"without its clip":        {func(s *kblv1.Segment) { s.FixingAssignment = nil }, []string{"Fixing_assignment S1/F1 removed"}},
+	} {
+		before := read(t, testkit.Sample(t, "faults/reversed_old.kbl"))
+		after := proto.CloneOf(before)
+		c.edit(after.GetSegment()[0])
+		if got, _ := changes(t, before, after); !slices.Equal(got, c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestTheOrderOfARoutingsSegmentsCounts(t *testing.T) {
+	before := testkit.WiredHarness(1, 4)
+	before.Routing[0].Segments = []string{"s1", "s2", "s3"}
+	after := proto.CloneOf(before)
+	after.Routing[0].Segments = []string{"s1", "s3", "s2"}
+	if got, _ := changes(t, before, after); !slices.Equal(got, []string{"Routing r1 (K1): Segments S1, S2, S3 -> S1, S3, S2"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestRoutingsThatHaveAllChangedArePairedByTheirConnections(t *testing.T) {
+	before := testkit.WiredHarness(1, 9)
+	after := proto.CloneOf(before)
+	for _, routing := range after.GetRouting() {
+		routing.Segments = append(routing.Segments, "s1")
+	}
+	testkit.AsAnotherExport(after, 3)
+	_, all := changes(t, before, after)
+	if len(all) != 8 || slices.ContainsFunc(all, func(c *mapperv1.Change) bool { return c.GetElement() != "Segments" }) {
+		t.Errorf("got %v", all)
+	}
+}
+
+func TestManySimilarChildrenInReverseOrderAreNoChange(t *testing.T) {
+	before := testkit.WiredHarness(1, 2)
+	for i := range 60 {
+		id := "area" + strconv.Itoa(i)
+		area := &kblv1.NumericalValue{Id: id + "_value", UnitComponent: "mm", ValueComponent: new(float64(i))}
+		before.Segment[0].CrossSectionAreaInformation = append(before.Segment[0].CrossSectionAreaInformation,
+			&kblv1.CrossSectionArea{Id: id, ValueDetermination: new("measured"), Area: area})
+	}
+	after := proto.CloneOf(before)
+	areas := after.GetSegment()[0].GetCrossSectionAreaInformation()
+	slices.Reverse(areas)
+	if got, _ := changes(t, before, after); len(got) > 0 {
+		t.Errorf("got %q", got)
+	}
+	areas[0].Area.ValueComponent = new(99.0)
+	if got, _ := changes(t, before, after); len(got) != 1 || !strings.HasSuffix(got[0], "59 mm -> 99 mm") {
+		t.Errorf("with one other value, got %q", got)
+	}
+}
+
 // change gives an element another value, and reports whether it could.
 func change(object schema.Object, field *schema.Field, all []schema.Object, random *rand.Rand) bool {
 	var parser schema.Parser

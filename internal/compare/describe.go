@@ -29,13 +29,16 @@ func newDescriber(graphs [2]*graph) *describer {
 		case old == nil: // no entity, so only its id can tell
 			return id
 		case old.partner == nil:
-			return "gone " + id
+			return goneID(id)
 		default:
 			return old.partner.ID()
 		}
 	}
 	return &describer{Values: Values{graphs[0].Side, graphs[1].Side, inNew}, graphs: graphs}
 }
+
+// goneID stands for an object in a harness that lacks it. No id has a space.
+func goneID(id string) string { return "gone " + id }
 
 func (d *describer) whole(kind mapperv1.ChangeKind, e *entity, g *graph) {
 	change := &mapperv1.Change{Kind: kind, KblClass: e.Class.Name, Name: diag.Clean(g.nameOf(e))}
@@ -83,6 +86,7 @@ func (d *describer) pair(old, now *entity) {
 		d.changed("version_id", before.GetVersionId(), d.B.Container.GetVersionId())
 	}
 	d.object("", old.Object, now.Object)
+	d.reportReversal()
 }
 
 func (d *describer) add(change *mapperv1.Change, text string) {
@@ -106,8 +110,8 @@ func (d *describer) changed(element, before, after string) {
 }
 
 func (d *describer) object(path string, a, b schema.Object) {
-	for i, field := range a.Class.Fields {
-		if entityFields[a.Class.Index][i] || kbl.HoldsObjects(a.Class, field) || d.SameElement(field, a, b) {
+	for _, field := range a.Class.Fields {
+		if !IsValue(a.Class, field) || d.SameElement(field, a, b) {
 			continue
 		}
 		element := path + field.Name
@@ -189,6 +193,14 @@ func (d *describer) moved(element string, from, to geom.Vector) {
 	d.add(change, " moved by "+spellAmount(distance)+" mm")
 }
 
+// movedAlong takes the relative locations from the old Start_node.
+func (d *describer) movedAlong(from, to, distance float64) {
+	d.add(&mapperv1.Change{
+		Kind: mapperv1.ChangeKind_CHANGE_KIND_MOVED, Element: "Location", DistanceMm: distance,
+		OldValue: fmt.Sprintf("%.6g", from), NewValue: fmt.Sprintf("%.6g", to),
+	}, " moved by "+spellAmount(distance)+" mm, since its segment is reversed")
+}
+
 func (d *describer) turned(element string, a, b schema.Object) {
 	axes := func(g *graph, placement schema.Object) (geom.Frame, string, bool) {
 		u, v := placement.Class.Field("U"), placement.Class.Field("V")
@@ -229,14 +241,11 @@ func (d *describer) rerouted(element string, a, b schema.Object) {
 		return
 	}
 	change.DistanceMm = geom.Deviation(lines[0], lines[1])
-	change.OldValue, change.NewValue = fmt.Sprintf("%.1f mm long", lines[0].Length()), fmt.Sprintf("%.1f mm long", lines[1].Length())
-	d.add(
-		change,
-		fmt.Sprintf(
-			": Center_curve moved by up to %s mm; %s -> %s",
-			spellAmount(change.GetDistanceMm()),
-			change.GetOldValue(),
-			change.GetNewValue(),
-		),
-	)
+	const rounding = 1e-6 // millimetres
+	if change.GetDistanceMm() < rounding && math.Abs(lines[0].Length()-lines[1].Length()) < rounding {
+		return // the same line, reversed or with other points
+	}
+	before, after := fmt.Sprintf("%.1f mm long", lines[0].Length()), fmt.Sprintf("%.1f mm long", lines[1].Length())
+	change.OldValue, change.NewValue = before, after
+	d.add(change, fmt.Sprintf(": Center_curve moved by up to %s mm; %s -> %s", spellAmount(change.GetDistanceMm()), before, after))
 }

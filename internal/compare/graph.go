@@ -41,6 +41,8 @@ type edge struct {
 	to        *entity
 	element   uint64
 	direction direction
+	// isNeeded is true for an outward edge along a single, required reference.
+	isNeeded bool
 }
 
 // graph is the entities of one harness. The container is the first.
@@ -187,8 +189,10 @@ func (g *graph) hashReferences(e *entity, field *schema.Field, ids []string) (ha
 			if field.Ordered {
 				element = mix(element, uint64(position))
 			}
-			e.edges = append(e.edges, edge{target, element, outward})
-			target.edges = append(target.edges, edge{e, element, inward})
+			e.edges = append(e.edges, edge{target, element, outward, field.Kind == schema.Reference && field.Min > 0})
+			target.edges = append(target.edges, edge{e, element, inward, false})
+		case field.Kind == schema.Text: // a word in a module list that is no id
+			hash += hashText(id)
 		}
 	}
 	return hash

@@ -17,6 +17,7 @@ type rule func(*entity) (uint64, bool)
 var (
 	connectionClass = schema.Named("Connection")
 	harnessClass    = schema.Named("Harness")
+	configurationClass = schema.Named("Module_configuration")
 )
 
 // byKey goes by the name and by some further texts.
@@ -55,6 +56,13 @@ func byLinks(least int, elements ...string) rule {
 	}
 }
 
+// byNeededLinks pairs what has no name by the objects that it cannot do without, as a Routing by its connection.
+func byNeededLinks(e *entity) (uint64, bool) {
+	hash, count := pairedNeighbours(e, func(edge edge) bool { return edge.isNeeded })
+	waits := slices.ContainsFunc(e.edges, func(edge edge) bool { return edge.isNeeded && edge.to.partner == nil })
+	return hash, count > 0 && !waits && e.name == ""
+}
+
 func byNeighbours(d direction) rule {
 	return func(e *entity) (uint64, bool) {
 		hash, count := pairedNeighbours(e, func(edge edge) bool { return edge.direction == d })
@@ -77,7 +85,7 @@ var (
 	// looseRules are for what has changed. The last of them finds an object of which only the name has.
 	looseRules = []rule{
 		func(e *entity) (uint64, bool) { return hashText(e.name), e.name != "" }, byLinks(1, "Wire"),
-		byNeighbours(inward), byNeighbours(outward), byContent,
+		byNeighbours(inward), byNeighbours(outward), byNeededLinks, byContent,
 		func(e *entity) (uint64, bool) { return mix(e.content, surroundings(e)), true },
 		byName,
 	}
@@ -142,6 +150,26 @@ func (g *group) members(side int) []*entity {
 		return nil
 	}
 	return append([]*entity{g.first[side]}, g.more[side]...)
+}
+
+// sameIDsFirst returns the members of both sides, beginning with those that have kept their id. Any choice
+// among equals is right for a list of changes, but a join must take each twin for the same in all three files.
+func (g *group) sameIDsFirst() (olds, news []*entity) {
+	withID := map[string]*entity{}
+	for _, now := range g.members(1) {
+		withID[now.ID()] = now
+	}
+	var otherOlds []*entity
+	for _, old := range g.members(0) {
+		if now := withID[old.ID()]; now != nil {
+			olds, news = append(olds, old), append(news, now)
+			delete(withID, old.ID())
+		} else {
+			otherOlds = append(otherOlds, old)
+		}
+	}
+	otherNews := slices.DeleteFunc(g.members(1), func(now *entity) bool { return withID[now.ID()] == nil })
+	return append(olds, otherOlds...), append(news, otherNews...)
 }
 
 // groups returns, in the order of the old harness, those that have members on both sides.
@@ -218,8 +246,8 @@ func (m *matcher) refine() bool {
 func (m *matcher) breakTies() bool {
 	before, visit := m.pairs, m.round+1
 	for _, g := range m.groups(byLabel) {
-		others := g.members(1)
-		for _, old := range g.members(0) {
+		olds, others := g.sameIDsFirst()
+		for _, old := range olds {
 			for len(others) > 0 && others[0].visit == visit {
 				others = others[1:]
 			}
@@ -252,7 +280,7 @@ func reach(start *entity, visit int) {
 func (m *matcher) pairInOrder(signature rule) bool {
 	before := m.pairs
 	for _, g := range m.groups(signature) {
-		olds, news := g.members(0), g.members(1)
+		olds, news := g.sameIDsFirst()
 		for i := range min(len(olds), len(news)) {
 			m.pair(olds[i], news[i])
 		}

@@ -20,7 +20,7 @@ func (g *graph) nameOf(e *entity) string {
 		return ""
 	}
 	name := e.name
-	for _, element := range [...]string{"Part", "Routed_wire", "Wire"} {
+	for _, element := range [...]string{"Part", "Routed_wire", "Wire", "Fixing", "Associated_protection"} {
 		if target := g.byID.Get(e.Reference(element)); name == "" && target != nil && target.name != "" {
 			name = target.name
 			if e.holder.Class == harnessClass || e.holder.holder == e.holder || kbl.IsOccurrence(e.Class) {
@@ -69,14 +69,18 @@ func (g *graph) spell(object schema.Object, field *schema.Field) string {
 	case len(field.Targets) > 0:
 		return g.namesOf(field.IDs(object))
 	case field.Kind == schema.Child:
-		var children []string
-		for _, child := range field.Children(object) {
-			children = append(children, g.spellWhole(child))
-		}
-		return strings.Join(children, "; ")
+		return g.spellAll(field.Children(object))
 	default:
 		return string(field.AppendValue(nil, object))
 	}
+}
+
+func (g *graph) spellAll(values []schema.Object) string {
+	texts := make([]string, len(values))
+	for i, value := range values {
+		texts[i] = g.spellWhole(value)
+	}
+	return strings.Join(texts, "; ")
 }
 
 // spellWhole writes a nested value, which may be none.

@@ -73,7 +73,7 @@ func (s *Side) number(object schema.Object, field *schema.Field) float64 {
 
 const (
 	unitElement = "Unit_component"
-	listElement = "Logistic_control_information"
+	listElement = kbl.ModuleListElement
 )
 
 var (
@@ -199,34 +199,77 @@ func (v Values) Unshared(field *schema.Field, a, b schema.Object) (onlyA, onlyB 
 	if same == field.Len(a) && same == field.Len(b) {
 		return nil, nil
 	}
-	onlyB = field.Children(b)[same:]
-	alike := map[string][]int{}
-	for i, child := range onlyB {
-		alike[textsOf(child)] = append(alike[textsOf(child)], i)
+	return v.UnsharedValues(field.Children(a)[same:], field.Children(b)[same:])
+}
+
+// UnsharedValues returns the members of each list that the other lacks, in any order.
+func (v Values) UnsharedValues(a, b []schema.Object) (onlyA, onlyB []schema.Object) {
+	onlyA, onlyB = a, slices.Clone(b)
+	if len(onlyB) > mostTries {
+		ofA := func(child schema.Object) uint64 { return v.A.fingerprint(child, v.InB) }
+		ofB := func(child schema.Object) uint64 { return v.B.fingerprint(child, func(id string) string { return id }) }
+		onlyA, onlyB = v.withoutShared(onlyA, ofA, onlyB, ofB)
 	}
-	const mostTries = 50 // which keeps the work linear where many children differ only in numbers
-	for _, child := range field.Children(a)[same:] {
-		key := textsOf(child)
+	// Equal numbers may have other fingerprints, if they lie either side of a step of the rounding.
+	return v.withoutShared(onlyA, hashTexts, onlyB, hashTexts)
+}
+
+// mostTries keeps the work linear where many children have one key.
+const mostTries = 50
+
+// withoutShared takes out of both lists the children that have the same key, and mean the same.
+func (v Values) withoutShared(as []schema.Object, keyOfA childKey, bs []schema.Object, keyOfB childKey) (onlyA, onlyB []schema.Object) {
+	alike := map[uint64][]int{}
+	for i, child := range bs {
+		key := keyOfB(child)
+		alike[key] = append(alike[key], i)
+	}
+	for _, child := range as {
+		key := keyOfA(child)
 		candidates := alike[key]
-		n := slices.IndexFunc(candidates[:min(len(candidates), mostTries)], func(i int) bool { return v.Same(child, onlyB[i]) })
+		n := slices.IndexFunc(candidates[:min(len(candidates), mostTries)], func(i int) bool { return v.Same(child, bs[i]) })
 		if n < 0 {
 			onlyA = append(onlyA, child)
 			continue
 		}
-		onlyB[candidates[n]] = schema.Object{}
+		bs[candidates[n]] = schema.Object{}
 		copy(candidates[1:n+1], candidates[:n])
 		alike[key] = candidates[1:]
 	}
-	return onlyA, slices.DeleteFunc(onlyB, func(child schema.Object) bool { return !child.Exists() })
+	return onlyA, slices.DeleteFunc(bs, func(child schema.Object) bool { return !child.Exists() })
 }
 
-func textsOf(object schema.Object) (texts string) {
+type childKey func(schema.Object) uint64
+
+// fingerprint hashes all that a value means, in no order. It spells each id that it points at as spell does.
+func (s *Side) fingerprint(value schema.Object, spell func(id string) string) (hash uint64) {
+	value.Walk(func(inner schema.Object) {
+		hash += hashTexts(inner)
+		for field := range inner.Class.Each(inner.Present()) {
+			if field.Kind == schema.Number {
+				hash += mix(uint64(field.Index), hashNumber(s.number(inner, field)))
+			}
+		}
+		inner.EachReference(func(field *schema.Field, id *string) {
+			switch {
+			case pointsAt(field, pointClass):
+				point := s.Point(*id)
+				hash += mix(hashNumber(point.X), hashNumber(point.Y), hashNumber(point.Z))
+			case !pointsAt(field, unitClass):
+				hash += hashText(spell(*id))
+			}
+		})
+	})
+	return hash
+}
+
+func hashTexts(object schema.Object) (hash uint64) {
 	for _, field := range object.Class.Fields {
 		if field.Kind == schema.Text && field.Name != listElement && field.Len(object) > 0 {
-			texts += **field.Text(object) + "\x00"
+			hash = mix(hash, hashText(**field.Text(object)))
 		}
 	}
-	return texts
+	return hash
 }
 
 // Label returns what tells a nested value from its siblings, such as the type of a length, or "".

@@ -24,6 +24,9 @@ func (c *Class) Select(wanted func(*Field) bool) (set FieldSet) {
 	return set
 }
 
+// Has reports whether a field is in a set.
+func (s FieldSet) Has(field *Field) bool { return s&(1<<field.Index) != 0 }
+
 // Each returns the fields in a set, in order. It passes over those that only a subclass has.
 func (c *Class) Each(set FieldSet) iter.Seq[*Field] {
 	return func(yield func(*Field) bool) {

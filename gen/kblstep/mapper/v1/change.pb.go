@@ -82,6 +82,63 @@ func (ChangeKind) EnumDescriptor() ([]byte, []int) {
 	return file_kblstep_mapper_v1_change_proto_rawDescGZIP(), []int{0}
 }
 
+// How the two sides of a Merge with a base contradict each other.
+type ConflictKind int32
+
+const (
+	// Never sent.
+	ConflictKind_CONFLICT_KIND_UNSPECIFIED ConflictKind = 0
+	// Both have changed or added one value, differently.
+	ConflictKind_CONFLICT_KIND_BOTH_CHANGED ConflictKind = 1
+	// Ours has removed an object that theirs has changed, or has come to use.
+	ConflictKind_CONFLICT_KIND_REMOVED_BY_OURS ConflictKind = 2
+	// Theirs has removed an object that ours has changed, or has come to use.
+	ConflictKind_CONFLICT_KIND_REMOVED_BY_THEIRS ConflictKind = 3
+)
+
+// Enum value maps for ConflictKind.
+var (
+	ConflictKind_name = map[int32]string{
+		0: "CONFLICT_KIND_UNSPECIFIED",
+		1: "CONFLICT_KIND_BOTH_CHANGED",
+		2: "CONFLICT_KIND_REMOVED_BY_OURS",
+		3: "CONFLICT_KIND_REMOVED_BY_THEIRS",
+	}
+	ConflictKind_value = map[string]int32{
+		"CONFLICT_KIND_UNSPECIFIED":       0,
+		"CONFLICT_KIND_BOTH_CHANGED":      1,
+		"CONFLICT_KIND_REMOVED_BY_OURS":   2,
+		"CONFLICT_KIND_REMOVED_BY_THEIRS": 3,
+	}
+)
+
+func (x ConflictKind) Enum() *ConflictKind {
+	p := new(ConflictKind)
+	*p = x
+	return p
+}
+
+func (x ConflictKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ConflictKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_kblstep_mapper_v1_change_proto_enumTypes[1].Descriptor()
+}
+
+func (ConflictKind) Type() protoreflect.EnumType {
+	return &file_kblstep_mapper_v1_change_proto_enumTypes[1]
+}
+
+func (x ConflictKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ConflictKind.Descriptor instead.
+func (ConflictKind) EnumDescriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_change_proto_rawDescGZIP(), []int{1}
+}
+
 // One difference between two harnesses.
 type Change struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -219,11 +276,147 @@ func (x *Change) GetText() string {
 	return ""
 }
 
+// One contradiction between ours, which is the original of a Merge, and theirs, which is the returned file.
+type Conflict struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What has happened.
+	Kind ConflictKind `protobuf:"varint,1,opt,name=kind,proto3,enum=kblstep.mapper.v1.ConflictKind" json:"kind,omitempty"`
+	// The KBL class of the object, such as "Connector_occurrence".
+	KblClass string `protobuf:"bytes,2,opt,name=kbl_class,json=kblClass,proto3" json:"kbl_class,omitempty"`
+	// What people know the object by, such as its Id or part number.
+	Name string `protobuf:"bytes,3,opt,name=name,proto3" json:"name,omitempty"`
+	// Its KBL id in the base; empty if both sides have added it.
+	BaseId string `protobuf:"bytes,4,opt,name=base_id,json=baseId,proto3" json:"base_id,omitempty"`
+	// Its KBL id in ours; empty if ours has removed it.
+	OursId string `protobuf:"bytes,5,opt,name=ours_id,json=oursId,proto3" json:"ours_id,omitempty"`
+	// The path of the element, as in a Change; empty if one side has come to use what the other has removed.
+	Element string `protobuf:"bytes,6,opt,name=element,proto3" json:"element,omitempty"`
+	// The value in the base, as a text for people; empty if there was none. A very long value loses its middle.
+	BaseValue string `protobuf:"bytes,7,opt,name=base_value,json=baseValue,proto3" json:"base_value,omitempty"`
+	// The value in ours, likewise. It is empty if ours has removed the object.
+	OursValue string `protobuf:"bytes,8,opt,name=ours_value,json=oursValue,proto3" json:"ours_value,omitempty"`
+	// The value in theirs, likewise.
+	TheirsValue string `protobuf:"bytes,9,opt,name=theirs_value,json=theirsValue,proto3" json:"theirs_value,omitempty"`
+	// The side that has won; unspecified if the conflict has refused the merge.
+	Preferred Prefer `protobuf:"varint,10,opt,name=preferred,proto3,enum=kblstep.mapper.v1.Prefer" json:"preferred,omitempty"`
+	// All this in one line. Its wording may change.
+	Text          string `protobuf:"bytes,11,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Conflict) Reset() {
+	*x = Conflict{}
+	mi := &file_kblstep_mapper_v1_change_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Conflict) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Conflict) ProtoMessage() {}
+
+func (x *Conflict) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_change_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Conflict.ProtoReflect.Descriptor instead.
+func (*Conflict) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_change_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Conflict) GetKind() ConflictKind {
+	if x != nil {
+		return x.Kind
+	}
+	return ConflictKind_CONFLICT_KIND_UNSPECIFIED
+}
+
+func (x *Conflict) GetKblClass() string {
+	if x != nil {
+		return x.KblClass
+	}
+	return ""
+}
+
+func (x *Conflict) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Conflict) GetBaseId() string {
+	if x != nil {
+		return x.BaseId
+	}
+	return ""
+}
+
+func (x *Conflict) GetOursId() string {
+	if x != nil {
+		return x.OursId
+	}
+	return ""
+}
+
+func (x *Conflict) GetElement() string {
+	if x != nil {
+		return x.Element
+	}
+	return ""
+}
+
+func (x *Conflict) GetBaseValue() string {
+	if x != nil {
+		return x.BaseValue
+	}
+	return ""
+}
+
+func (x *Conflict) GetOursValue() string {
+	if x != nil {
+		return x.OursValue
+	}
+	return ""
+}
+
+func (x *Conflict) GetTheirsValue() string {
+	if x != nil {
+		return x.TheirsValue
+	}
+	return ""
+}
+
+func (x *Conflict) GetPreferred() Prefer {
+	if x != nil {
+		return x.Preferred
+	}
+	return Prefer_PREFER_UNSPECIFIED
+}
+
+func (x *Conflict) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
 var File_kblstep_mapper_v1_change_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_change_proto_rawDesc = "" +
 	"\n" +
-	"\x1ekblstep/mapper/v1/change.proto\x12\x11kblstep.mapper.v1\"\xc8\x02\n" +
+	"\x1ekblstep/mapper/v1/change.proto\x12\x11kblstep.mapper.v1\x1a\x1fkblstep/mapper/v1/options.proto\"\xc8\x02\n" +
 	"\x06Change\x121\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x1d.kblstep.mapper.v1.ChangeKindR\x04kind\x12\x1b\n" +
 	"\tkbl_class\x18\x02 \x01(\tR\bkblClass\x12\x12\n" +
@@ -237,6 +430,21 @@ const file_kblstep_mapper_v1_change_proto_rawDesc = "" +
 	"distanceMm\x12#\n" +
 	"\rangle_degrees\x18\n" +
 	" \x01(\x01R\fangleDegrees\x12\x12\n" +
+	"\x04text\x18\v \x01(\tR\x04text\"\xea\x02\n" +
+	"\bConflict\x123\n" +
+	"\x04kind\x18\x01 \x01(\x0e2\x1f.kblstep.mapper.v1.ConflictKindR\x04kind\x12\x1b\n" +
+	"\tkbl_class\x18\x02 \x01(\tR\bkblClass\x12\x12\n" +
+	"\x04name\x18\x03 \x01(\tR\x04name\x12\x17\n" +
+	"\abase_id\x18\x04 \x01(\tR\x06baseId\x12\x17\n" +
+	"\aours_id\x18\x05 \x01(\tR\x06oursId\x12\x18\n" +
+	"\aelement\x18\x06 \x01(\tR\aelement\x12\x1d\n" +
+	"\n" +
+	"base_value\x18\a \x01(\tR\tbaseValue\x12\x1d\n" +
+	"\n" +
+	"ours_value\x18\b \x01(\tR\toursValue\x12!\n" +
+	"\ftheirs_value\x18\t \x01(\tR\vtheirsValue\x127\n" +
+	"\tpreferred\x18\n" +
+	" \x01(\x0e2\x19.kblstep.mapper.v1.PreferR\tpreferred\x12\x12\n" +
 	"\x04text\x18\v \x01(\tR\x04text*\x89\x01\n" +
 	"\n" +
 	"ChangeKind\x12\x1b\n" +
@@ -244,7 +452,12 @@ const file_kblstep_mapper_v1_change_proto_rawDesc = "" +
 	"\x11CHANGE_KIND_ADDED\x10\x01\x12\x17\n" +
 	"\x13CHANGE_KIND_REMOVED\x10\x02\x12\x15\n" +
 	"\x11CHANGE_KIND_MOVED\x10\x03\x12\x17\n" +
-	"\x13CHANGE_KIND_CHANGED\x10\x04B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\x13CHANGE_KIND_CHANGED\x10\x04*\x95\x01\n" +
+	"\fConflictKind\x12\x1d\n" +
+	"\x19CONFLICT_KIND_UNSPECIFIED\x10\x00\x12\x1e\n" +
+	"\x1aCONFLICT_KIND_BOTH_CHANGED\x10\x01\x12!\n" +
+	"\x1dCONFLICT_KIND_REMOVED_BY_OURS\x10\x02\x12#\n" +
+	"\x1fCONFLICT_KIND_REMOVED_BY_THEIRS\x10\x03B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_change_proto_rawDescOnce sync.Once
@@ -258,19 +471,24 @@ func file_kblstep_mapper_v1_change_proto_rawDescGZIP() []byte {
 	return file_kblstep_mapper_v1_change_proto_rawDescData
 }
 
-var file_kblstep_mapper_v1_change_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_change_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_kblstep_mapper_v1_change_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_kblstep_mapper_v1_change_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_kblstep_mapper_v1_change_proto_goTypes = []any{
-	(ChangeKind)(0), // 0: kblstep.mapper.v1.ChangeKind
-	(*Change)(nil),  // 1: kblstep.mapper.v1.Change
+	(ChangeKind)(0),   // 0: kblstep.mapper.v1.ChangeKind
+	(ConflictKind)(0), // 1: kblstep.mapper.v1.ConflictKind
+	(*Change)(nil),    // 2: kblstep.mapper.v1.Change
+	(*Conflict)(nil),  // 3: kblstep.mapper.v1.Conflict
+	(Prefer)(0),       // 4: kblstep.mapper.v1.Prefer
 }
 var file_kblstep_mapper_v1_change_proto_depIdxs = []int32{
 	0, // 0: kblstep.mapper.v1.Change.kind:type_name -> kblstep.mapper.v1.ChangeKind
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	1, // 1: kblstep.mapper.v1.Conflict.kind:type_name -> kblstep.mapper.v1.ConflictKind
+	4, // 2: kblstep.mapper.v1.Conflict.preferred:type_name -> kblstep.mapper.v1.Prefer
+	3, // [3:3] is the sub-list for method output_type
+	3, // [3:3] is the sub-list for method input_type
+	3, // [3:3] is the sub-list for extension type_name
+	3, // [3:3] is the sub-list for extension extendee
+	0, // [0:3] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_change_proto_init() }
@@ -278,13 +496,14 @@ func file_kblstep_mapper_v1_change_proto_init() {
 	if File_kblstep_mapper_v1_change_proto != nil {
 		return
 	}
+	file_kblstep_mapper_v1_options_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_change_proto_rawDesc), len(file_kblstep_mapper_v1_change_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   1,
+			NumEnums:      2,
+			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

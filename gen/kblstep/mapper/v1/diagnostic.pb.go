@@ -88,6 +88,8 @@ const (
 	Input_INPUT_FIRST Input = 1
 	// The returned file of a Merge, or the new file of a Diff.
 	Input_INPUT_SECOND Input = 2
+	// The base of a Merge.
+	Input_INPUT_BASE Input = 3
 )
 
 // Enum value maps for Input.
@@ -96,11 +98,13 @@ var (
 		0: "INPUT_UNSPECIFIED",
 		1: "INPUT_FIRST",
 		2: "INPUT_SECOND",
+		3: "INPUT_BASE",
 	}
 	Input_value = map[string]int32{
 		"INPUT_UNSPECIFIED": 0,
 		"INPUT_FIRST":       1,
 		"INPUT_SECOND":      2,
+		"INPUT_BASE":        3,
 	}
 )
 
@@ -318,11 +322,13 @@ const file_kblstep_mapper_v1_diagnostic_proto_rawDesc = "" +
 	"\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rSEVERITY_INFO\x10\x01\x12\x14\n" +
 	"\x10SEVERITY_WARNING\x10\x02\x12\x12\n" +
-	"\x0eSEVERITY_ERROR\x10\x03*A\n" +
+	"\x0eSEVERITY_ERROR\x10\x03*Q\n" +
 	"\x05Input\x12\x15\n" +
 	"\x11INPUT_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vINPUT_FIRST\x10\x01\x12\x10\n" +
-	"\fINPUT_SECOND\x10\x02B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\fINPUT_SECOND\x10\x02\x12\x0e\n" +
+	"\n" +
+	"INPUT_BASE\x10\x03B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_diagnostic_proto_rawDescOnce sync.Once

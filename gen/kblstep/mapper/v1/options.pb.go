@@ -83,6 +83,59 @@ func (Format) EnumDescriptor() ([]byte, []int) {
 	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{0}
 }
 
+// A side of a Merge with a base.
+type Prefer int32
+
+const (
+	// Neither.
+	Prefer_PREFER_UNSPECIFIED Prefer = 0
+	// The original, as it is today.
+	Prefer_PREFER_OURS Prefer = 1
+	// The returned file.
+	Prefer_PREFER_THEIRS Prefer = 2
+)
+
+// Enum value maps for Prefer.
+var (
+	Prefer_name = map[int32]string{
+		0: "PREFER_UNSPECIFIED",
+		1: "PREFER_OURS",
+		2: "PREFER_THEIRS",
+	}
+	Prefer_value = map[string]int32{
+		"PREFER_UNSPECIFIED": 0,
+		"PREFER_OURS":        1,
+		"PREFER_THEIRS":      2,
+	}
+)
+
+func (x Prefer) Enum() *Prefer {
+	p := new(Prefer)
+	*p = x
+	return p
+}
+
+func (x Prefer) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Prefer) Descriptor() protoreflect.EnumDescriptor {
+	return file_kblstep_mapper_v1_options_proto_enumTypes[1].Descriptor()
+}
+
+func (Prefer) Type() protoreflect.EnumType {
+	return &file_kblstep_mapper_v1_options_proto_enumTypes[1]
+}
+
+func (x Prefer) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Prefer.Descriptor instead.
+func (Prefer) EnumDescriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_options_proto_rawDescGZIP(), []int{1}
+}
+
 // Options for a file or a record. All may be left out.
 type Options struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -117,7 +170,9 @@ type Options struct {
 	// Keep only the modules whose Logistic_control_information holds for these codes.
 	OptionCodes []string `protobuf:"bytes,13,rep,name=option_codes,json=optionCodes,proto3" json:"option_codes,omitempty"`
 	// Diagnostic codes whose warnings strict lets pass, beside those of the profile. They are still reported.
-	Allow         []string `protobuf:"bytes,14,rep,name=allow,proto3" json:"allow,omitempty"`
+	Allow []string `protobuf:"bytes,14,rep,name=allow,proto3" json:"allow,omitempty"`
+	// In a Merge with a base, the side that wins each conflict. Without it, a conflict refuses the merge.
+	Prefer        Prefer `protobuf:"varint,15,opt,name=prefer,proto3,enum=kblstep.mapper.v1.Prefer" json:"prefer,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -248,6 +303,13 @@ func (x *Options) GetAllow() []string {
 		return x.Allow
 	}
 	return nil
+}
+
+func (x *Options) GetPrefer() Prefer {
+	if x != nil {
+		return x.Prefer
+	}
+	return Prefer_PREFER_UNSPECIFIED
 }
 
 // Bounds on an input. Zero means the default.
@@ -638,7 +700,7 @@ var File_kblstep_mapper_v1_options_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x86\x04\n" +
+	"\x1fkblstep/mapper/v1/options.proto\x12\x11kblstep.mapper.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb9\x04\n" +
 	"\aOptions\x12)\n" +
 	"\x02to\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\x02to\x12\x16\n" +
 	"\x06strict\x18\x02 \x01(\bR\x06strict\x12\x1f\n" +
@@ -657,7 +719,8 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\amodules\x18\v \x03(\tR\amodules\x12$\n" +
 	"\rconfiguration\x18\f \x01(\tR\rconfiguration\x12!\n" +
 	"\foption_codes\x18\r \x03(\tR\voptionCodes\x12\x14\n" +
-	"\x05allow\x18\x0e \x03(\tR\x05allow\"\x98\x01\n" +
+	"\x05allow\x18\x0e \x03(\tR\x05allow\x121\n" +
+	"\x06prefer\x18\x0f \x01(\x0e2\x19.kblstep.mapper.v1.PreferR\x06prefer\"\x98\x01\n" +
 	"\x06Limits\x12\"\n" +
 	"\rmax_kbl_bytes\x18\x01 \x01(\x04R\vmaxKblBytes\x12$\n" +
 	"\x0emax_step_bytes\x18\x02 \x01(\x04R\fmaxStepBytes\x12\x1b\n" +
@@ -701,7 +764,11 @@ const file_kblstep_mapper_v1_options_proto_rawDesc = "" +
 	"\n" +
 	"FORMAT_KBL\x10\x02\x12\x13\n" +
 	"\x0fFORMAT_KBL_JSON\x10\x03\x12\x15\n" +
-	"\x11FORMAT_AP214_JSON\x10\x04B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\x11FORMAT_AP214_JSON\x10\x04*D\n" +
+	"\x06Prefer\x12\x16\n" +
+	"\x12PREFER_UNSPECIFIED\x10\x00\x12\x0f\n" +
+	"\vPREFER_OURS\x10\x01\x12\x11\n" +
+	"\rPREFER_THEIRS\x10\x02B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_options_proto_rawDescOnce sync.Once
@@ -715,35 +782,37 @@ func file_kblstep_mapper_v1_options_proto_rawDescGZIP() []byte {
 	return file_kblstep_mapper_v1_options_proto_rawDescData
 }
 
-var file_kblstep_mapper_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_kblstep_mapper_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_kblstep_mapper_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_kblstep_mapper_v1_options_proto_goTypes = []any{
 	(Format)(0),                   // 0: kblstep.mapper.v1.Format
-	(*Options)(nil),               // 1: kblstep.mapper.v1.Options
-	(*Limits)(nil),                // 2: kblstep.mapper.v1.Limits
-	(*Profile)(nil),               // 3: kblstep.mapper.v1.Profile
-	(*OptionSigns)(nil),           // 4: kblstep.mapper.v1.OptionSigns
-	(*ClassRule)(nil),             // 5: kblstep.mapper.v1.ClassRule
-	(*FileNameRule)(nil),          // 6: kblstep.mapper.v1.FileNameRule
-	nil,                           // 7: kblstep.mapper.v1.Profile.DefaultsEntry
-	nil,                           // 8: kblstep.mapper.v1.Profile.DocumentTypesEntry
-	(*timestamppb.Timestamp)(nil), // 9: google.protobuf.Timestamp
+	(Prefer)(0),                   // 1: kblstep.mapper.v1.Prefer
+	(*Options)(nil),               // 2: kblstep.mapper.v1.Options
+	(*Limits)(nil),                // 3: kblstep.mapper.v1.Limits
+	(*Profile)(nil),               // 4: kblstep.mapper.v1.Profile
+	(*OptionSigns)(nil),           // 5: kblstep.mapper.v1.OptionSigns
+	(*ClassRule)(nil),             // 6: kblstep.mapper.v1.ClassRule
+	(*FileNameRule)(nil),          // 7: kblstep.mapper.v1.FileNameRule
+	nil,                           // 8: kblstep.mapper.v1.Profile.DefaultsEntry
+	nil,                           // 9: kblstep.mapper.v1.Profile.DocumentTypesEntry
+	(*timestamppb.Timestamp)(nil), // 10: google.protobuf.Timestamp
 }
 var file_kblstep_mapper_v1_options_proto_depIdxs = []int32{
-	0, // 0: kblstep.mapper.v1.Options.to:type_name -> kblstep.mapper.v1.Format
-	3, // 1: kblstep.mapper.v1.Options.profile:type_name -> kblstep.mapper.v1.Profile
-	2, // 2: kblstep.mapper.v1.Options.limits:type_name -> kblstep.mapper.v1.Limits
-	9, // 3: kblstep.mapper.v1.Options.time_stamp:type_name -> google.protobuf.Timestamp
-	7, // 4: kblstep.mapper.v1.Profile.defaults:type_name -> kblstep.mapper.v1.Profile.DefaultsEntry
-	5, // 5: kblstep.mapper.v1.Profile.class_rules:type_name -> kblstep.mapper.v1.ClassRule
-	8, // 6: kblstep.mapper.v1.Profile.document_types:type_name -> kblstep.mapper.v1.Profile.DocumentTypesEntry
-	6, // 7: kblstep.mapper.v1.Profile.file_names:type_name -> kblstep.mapper.v1.FileNameRule
-	4, // 8: kblstep.mapper.v1.Profile.option_signs:type_name -> kblstep.mapper.v1.OptionSigns
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	0,  // 0: kblstep.mapper.v1.Options.to:type_name -> kblstep.mapper.v1.Format
+	4,  // 1: kblstep.mapper.v1.Options.profile:type_name -> kblstep.mapper.v1.Profile
+	3,  // 2: kblstep.mapper.v1.Options.limits:type_name -> kblstep.mapper.v1.Limits
+	10, // 3: kblstep.mapper.v1.Options.time_stamp:type_name -> google.protobuf.Timestamp
+	1,  // 4: kblstep.mapper.v1.Options.prefer:type_name -> kblstep.mapper.v1.Prefer
+	8,  // 5: kblstep.mapper.v1.Profile.defaults:type_name -> kblstep.mapper.v1.Profile.DefaultsEntry
+	6,  // 6: kblstep.mapper.v1.Profile.class_rules:type_name -> kblstep.mapper.v1.ClassRule
+	9,  // 7: kblstep.mapper.v1.Profile.document_types:type_name -> kblstep.mapper.v1.Profile.DocumentTypesEntry
+	7,  // 8: kblstep.mapper.v1.Profile.file_names:type_name -> kblstep.mapper.v1.FileNameRule
+	5,  // 9: kblstep.mapper.v1.Profile.option_signs:type_name -> kblstep.mapper.v1.OptionSigns
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_options_proto_init() }
@@ -756,7 +825,7 @@ func file_kblstep_mapper_v1_options_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_options_proto_rawDesc), len(file_kblstep_mapper_v1_options_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,

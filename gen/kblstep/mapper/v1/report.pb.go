@@ -67,6 +67,79 @@ func (x *Report) GetFiles() []*Report_File {
 	return nil
 }
 
+// What `merge --json` prints. It has all the fields of DiffResponse, which `diff --json` prints.
+type MergeReport struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What was applied.
+	Changes []*Change `protobuf:"bytes,1,rep,name=changes,proto3" json:"changes,omitempty"`
+	// What was wrong, missing or ambiguous, or needs a look.
+	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// The counts.
+	Summary *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	// What both sides have changed differently.
+	Conflicts     []*Conflict `protobuf:"bytes,4,rep,name=conflicts,proto3" json:"conflicts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MergeReport) Reset() {
+	*x = MergeReport{}
+	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MergeReport) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MergeReport) ProtoMessage() {}
+
+func (x *MergeReport) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MergeReport.ProtoReflect.Descriptor instead.
+func (*MergeReport) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_report_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *MergeReport) GetChanges() []*Change {
+	if x != nil {
+		return x.Changes
+	}
+	return nil
+}
+
+func (x *MergeReport) GetDiagnostics() []*Diagnostic {
+	if x != nil {
+		return x.Diagnostics
+	}
+	return nil
+}
+
+func (x *MergeReport) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *MergeReport) GetConflicts() []*Conflict {
+	if x != nil {
+		return x.Conflicts
+	}
+	return nil
+}
+
 // The work on one input.
 type Report_File struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -83,14 +156,18 @@ type Report_File struct {
 	// What merge or diff lists.
 	Changes []*Change `protobuf:"bytes,6,rep,name=changes,proto3" json:"changes,omitempty"`
 	// Why the work failed, if that was not for a fault in the input.
-	Failure       string `protobuf:"bytes,7,opt,name=failure,proto3" json:"failure,omitempty"`
+	Failure string `protobuf:"bytes,7,opt,name=failure,proto3" json:"failure,omitempty"`
+	// The path of the base of a merge.
+	BaseInput string `protobuf:"bytes,8,opt,name=base_input,json=baseInput,proto3" json:"base_input,omitempty"`
+	// The conflicts of a merge.
+	Conflicts     []*Conflict `protobuf:"bytes,9,rep,name=conflicts,proto3" json:"conflicts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Report_File) Reset() {
 	*x = Report_File{}
-	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[1]
+	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -102,7 +179,7 @@ func (x *Report_File) String() string {
 func (*Report_File) ProtoMessage() {}
 
 func (x *Report_File) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[1]
+	mi := &file_kblstep_mapper_v1_report_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -167,13 +244,27 @@ func (x *Report_File) GetFailure() string {
 	return ""
 }
 
+func (x *Report_File) GetBaseInput() string {
+	if x != nil {
+		return x.BaseInput
+	}
+	return ""
+}
+
+func (x *Report_File) GetConflicts() []*Conflict {
+	if x != nil {
+		return x.Conflicts
+	}
+	return nil
+}
+
 var File_kblstep_mapper_v1_report_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_report_proto_rawDesc = "" +
 	"\n" +
-	"\x1ekblstep/mapper/v1/report.proto\x12\x11kblstep.mapper.v1\x1a\x1ekblstep/mapper/v1/change.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/service.proto\"\xde\x02\n" +
+	"\x1ekblstep/mapper/v1/report.proto\x12\x11kblstep.mapper.v1\x1a\x1ekblstep/mapper/v1/change.proto\x1a\"kblstep/mapper/v1/diagnostic.proto\x1a\x1fkblstep/mapper/v1/service.proto\"\xb8\x03\n" +
 	"\x06Report\x124\n" +
-	"\x05files\x18\x01 \x03(\v2\x1e.kblstep.mapper.v1.Report.FileR\x05files\x1a\x9d\x02\n" +
+	"\x05files\x18\x01 \x03(\v2\x1e.kblstep.mapper.v1.Report.FileR\x05files\x1a\xf7\x02\n" +
 	"\x04File\x12\x14\n" +
 	"\x05input\x18\x01 \x01(\tR\x05input\x12!\n" +
 	"\fsecond_input\x18\x02 \x01(\tR\vsecondInput\x12\x16\n" +
@@ -181,7 +272,15 @@ const file_kblstep_mapper_v1_report_proto_rawDesc = "" +
 	"\asummary\x18\x04 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x12?\n" +
 	"\vdiagnostics\x18\x05 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x123\n" +
 	"\achanges\x18\x06 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\x12\x18\n" +
-	"\afailure\x18\a \x01(\tR\afailureB;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\afailure\x18\a \x01(\tR\afailure\x12\x1d\n" +
+	"\n" +
+	"base_input\x18\b \x01(\tR\tbaseInput\x129\n" +
+	"\tconflicts\x18\t \x03(\v2\x1b.kblstep.mapper.v1.ConflictR\tconflicts\"\xf4\x01\n" +
+	"\vMergeReport\x123\n" +
+	"\achanges\x18\x01 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\x12?\n" +
+	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x129\n" +
+	"\tconflicts\x18\x04 \x03(\v2\x1b.kblstep.mapper.v1.ConflictR\tconflictsB;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_report_proto_rawDescOnce sync.Once
@@ -195,24 +294,31 @@ func file_kblstep_mapper_v1_report_proto_rawDescGZIP() []byte {
 	return file_kblstep_mapper_v1_report_proto_rawDescData
 }
 
-var file_kblstep_mapper_v1_report_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_kblstep_mapper_v1_report_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
 var file_kblstep_mapper_v1_report_proto_goTypes = []any{
 	(*Report)(nil),      // 0: kblstep.mapper.v1.Report
-	(*Report_File)(nil), // 1: kblstep.mapper.v1.Report.File
-	(*Summary)(nil),     // 2: kblstep.mapper.v1.Summary
-	(*Diagnostic)(nil),  // 3: kblstep.mapper.v1.Diagnostic
-	(*Change)(nil),      // 4: kblstep.mapper.v1.Change
+	(*MergeReport)(nil), // 1: kblstep.mapper.v1.MergeReport
+	(*Report_File)(nil), // 2: kblstep.mapper.v1.Report.File
+	(*Change)(nil),      // 3: kblstep.mapper.v1.Change
+	(*Diagnostic)(nil),  // 4: kblstep.mapper.v1.Diagnostic
+	(*Summary)(nil),     // 5: kblstep.mapper.v1.Summary
+	(*Conflict)(nil),    // 6: kblstep.mapper.v1.Conflict
 }
 var file_kblstep_mapper_v1_report_proto_depIdxs = []int32{
-	1, // 0: kblstep.mapper.v1.Report.files:type_name -> kblstep.mapper.v1.Report.File
-	2, // 1: kblstep.mapper.v1.Report.File.summary:type_name -> kblstep.mapper.v1.Summary
-	3, // 2: kblstep.mapper.v1.Report.File.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	4, // 3: kblstep.mapper.v1.Report.File.changes:type_name -> kblstep.mapper.v1.Change
-	4, // [4:4] is the sub-list for method output_type
-	4, // [4:4] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	2, // 0: kblstep.mapper.v1.Report.files:type_name -> kblstep.mapper.v1.Report.File
+	3, // 1: kblstep.mapper.v1.MergeReport.changes:type_name -> kblstep.mapper.v1.Change
+	4, // 2: kblstep.mapper.v1.MergeReport.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	5, // 3: kblstep.mapper.v1.MergeReport.summary:type_name -> kblstep.mapper.v1.Summary
+	6, // 4: kblstep.mapper.v1.MergeReport.conflicts:type_name -> kblstep.mapper.v1.Conflict
+	5, // 5: kblstep.mapper.v1.Report.File.summary:type_name -> kblstep.mapper.v1.Summary
+	4, // 6: kblstep.mapper.v1.Report.File.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	3, // 7: kblstep.mapper.v1.Report.File.changes:type_name -> kblstep.mapper.v1.Change
+	6, // 8: kblstep.mapper.v1.Report.File.conflicts:type_name -> kblstep.mapper.v1.Conflict
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_report_proto_init() }
@@ -229,7 +335,7 @@ func file_kblstep_mapper_v1_report_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_report_proto_rawDesc), len(file_kblstep_mapper_v1_report_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   3,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

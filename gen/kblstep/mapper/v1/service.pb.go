@@ -761,15 +761,17 @@ func (x *InspectResponse) GetSummary() *Summary {
 	return nil
 }
 
-// A piece of the files to merge. All of the original comes before any of the returned file.
+// A piece of the files to merge. They come one after the other: the original, the returned file, and the base if there is one.
 type MergeRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Allowed in the first message only, with or without chunks.
 	Options *Options `protobuf:"bytes,1,opt,name=options,proto3" json:"options,omitempty"`
 	// The next bytes of the original KBL.
 	OriginalChunk []byte `protobuf:"bytes,2,opt,name=original_chunk,json=originalChunk,proto3" json:"original_chunk,omitempty"`
-	// The next bytes of the returned STEP file.
+	// The next bytes of the returned STEP file. With a base, it may be KBL.
 	ReturnedChunk []byte `protobuf:"bytes,3,opt,name=returned_chunk,json=returnedChunk,proto3" json:"returned_chunk,omitempty"`
+	// The next bytes of the KBL that the returned file was made from, if the original may have changed since.
+	BaseChunk     []byte `protobuf:"bytes,4,opt,name=base_chunk,json=baseChunk,proto3" json:"base_chunk,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -825,6 +827,13 @@ func (x *MergeRequest) GetReturnedChunk() []byte {
 	return nil
 }
 
+func (x *MergeRequest) GetBaseChunk() []byte {
+	if x != nil {
+		return x.BaseChunk
+	}
+	return nil
+}
+
 // A piece of the result. Each message sets one field.
 type MergeResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -837,7 +846,9 @@ type MergeResponse struct {
 	// Set in the last message.
 	Summary *Summary `protobuf:"bytes,4,opt,name=summary,proto3" json:"summary,omitempty"`
 	// What was applied.
-	Changes       []*Change `protobuf:"bytes,5,rep,name=changes,proto3" json:"changes,omitempty"`
+	Changes []*Change `protobuf:"bytes,5,rep,name=changes,proto3" json:"changes,omitempty"`
+	// What both sides have changed differently. They are sent also if they refuse the merge.
+	Conflicts     []*Conflict `protobuf:"bytes,6,rep,name=conflicts,proto3" json:"conflicts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -903,6 +914,13 @@ func (x *MergeResponse) GetSummary() *Summary {
 func (x *MergeResponse) GetChanges() []*Change {
 	if x != nil {
 		return x.Changes
+	}
+	return nil
+}
+
+func (x *MergeResponse) GetConflicts() []*Conflict {
+	if x != nil {
+		return x.Conflicts
 	}
 	return nil
 }
@@ -1119,7 +1137,11 @@ type Summary struct {
 	// The number of placed pieces that CAD cannot show, since they have neither geometry nor a stand-in.
 	UnshownPieces uint64 `protobuf:"varint,17,opt,name=unshown_pieces,json=unshownPieces,proto3" json:"unshown_pieces,omitempty"`
 	// The number of changes that a Merge has applied, or a Diff has found.
-	Changes       uint64 `protobuf:"varint,18,opt,name=changes,proto3" json:"changes,omitempty"`
+	Changes uint64 `protobuf:"varint,18,opt,name=changes,proto3" json:"changes,omitempty"`
+	// The number of conflicts in a Merge.
+	Conflicts uint64 `protobuf:"varint,19,opt,name=conflicts,proto3" json:"conflicts,omitempty"`
+	// The size of the base of a Merge, which input_bytes includes. A server that knows no base leaves it 0.
+	BaseBytes     uint64 `protobuf:"varint,20,opt,name=base_bytes,json=baseBytes,proto3" json:"base_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1280,6 +1302,20 @@ func (x *Summary) GetChanges() uint64 {
 	return 0
 }
 
+func (x *Summary) GetConflicts() uint64 {
+	if x != nil {
+		return x.Conflicts
+	}
+	return 0
+}
+
+func (x *Summary) GetBaseBytes() uint64 {
+	if x != nil {
+		return x.BaseBytes
+	}
+	return 0
+}
+
 var File_kblstep_mapper_v1_service_proto protoreflect.FileDescriptor
 
 const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
@@ -1331,17 +1367,20 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"inspection\x18\x01 \x01(\v2\x1d.kblstep.mapper.v1.InspectionR\n" +
 	"inspection\x12?\n" +
 	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
-	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\x92\x01\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\xb1\x01\n" +
 	"\fMergeRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12%\n" +
 	"\x0eoriginal_chunk\x18\x02 \x01(\fR\roriginalChunk\x12%\n" +
-	"\x0ereturned_chunk\x18\x03 \x01(\fR\rreturnedChunk\"\x8a\x02\n" +
+	"\x0ereturned_chunk\x18\x03 \x01(\fR\rreturnedChunk\x12\x1d\n" +
+	"\n" +
+	"base_chunk\x18\x04 \x01(\fR\tbaseChunk\"\xc5\x02\n" +
 	"\rMergeResponse\x12\x14\n" +
 	"\x05chunk\x18\x01 \x01(\fR\x05chunk\x12?\n" +
 	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x127\n" +
 	"\bprogress\x18\x03 \x01(\v2\x1b.kblstep.mapper.v1.ProgressR\bprogress\x124\n" +
 	"\asummary\x18\x04 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x123\n" +
-	"\achanges\x18\x05 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\"}\n" +
+	"\achanges\x18\x05 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\x129\n" +
+	"\tconflicts\x18\x06 \x03(\v2\x1b.kblstep.mapper.v1.ConflictR\tconflicts\"}\n" +
 	"\vDiffRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x1b\n" +
 	"\told_chunk\x18\x02 \x01(\fR\boldChunk\x12\x1b\n" +
@@ -1351,7 +1390,7 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
 	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\":\n" +
 	"\bProgress\x12.\n" +
-	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xf1\x04\n" +
+	"\x05phase\x18\x01 \x01(\x0e2\x18.kblstep.mapper.v1.PhaseR\x05phase\"\xae\x05\n" +
 	"\aSummary\x12<\n" +
 	"\finput_format\x18\x01 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\vinputFormat\x12>\n" +
 	"\routput_format\x18\x02 \x01(\x0e2\x19.kblstep.mapper.v1.FormatR\foutputFormat\x12\x1f\n" +
@@ -1372,7 +1411,10 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\abundles\x18\x0f \x01(\x04R\abundles\x12\x1b\n" +
 	"\tstand_ins\x18\x10 \x01(\x04R\bstandIns\x12%\n" +
 	"\x0eunshown_pieces\x18\x11 \x01(\x04R\runshownPieces\x12\x18\n" +
-	"\achanges\x18\x12 \x01(\x04R\achanges*N\n" +
+	"\achanges\x18\x12 \x01(\x04R\achanges\x12\x1c\n" +
+	"\tconflicts\x18\x13 \x01(\x04R\tconflicts\x12\x1d\n" +
+	"\n" +
+	"base_bytes\x18\x14 \x01(\x04R\tbaseBytes*N\n" +
 	"\x05Phase\x12\x15\n" +
 	"\x11PHASE_UNSPECIFIED\x10\x00\x12\x0e\n" +
 	"\n" +
@@ -1428,7 +1470,8 @@ var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(*Diagnostic)(nil),         // 21: kblstep.mapper.v1.Diagnostic
 	(*Inspection)(nil),         // 22: kblstep.mapper.v1.Inspection
 	(*Change)(nil),             // 23: kblstep.mapper.v1.Change
-	(Format)(0),                // 24: kblstep.mapper.v1.Format
+	(*Conflict)(nil),           // 24: kblstep.mapper.v1.Conflict
+	(Format)(0),                // 25: kblstep.mapper.v1.Format
 }
 var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
 	18, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
@@ -1456,32 +1499,33 @@ var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
 	16, // 22: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
 	17, // 23: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
 	23, // 24: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
-	19, // 25: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
-	23, // 26: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
-	21, // 27: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	17, // 28: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	0,  // 29: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
-	24, // 30: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
-	24, // 31: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
-	1,  // 32: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
-	3,  // 33: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
-	6,  // 34: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
-	8,  // 35: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
-	12, // 36: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
-	14, // 37: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
-	10, // 38: kblstep.mapper.v1.MapperService.Inspect:input_type -> kblstep.mapper.v1.InspectRequest
-	2,  // 39: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
-	4,  // 40: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
-	7,  // 41: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
-	9,  // 42: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
-	13, // 43: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
-	15, // 44: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
-	11, // 45: kblstep.mapper.v1.MapperService.Inspect:output_type -> kblstep.mapper.v1.InspectResponse
-	39, // [39:46] is the sub-list for method output_type
-	32, // [32:39] is the sub-list for method input_type
-	32, // [32:32] is the sub-list for extension type_name
-	32, // [32:32] is the sub-list for extension extendee
-	0,  // [0:32] is the sub-list for field type_name
+	24, // 25: kblstep.mapper.v1.MergeResponse.conflicts:type_name -> kblstep.mapper.v1.Conflict
+	19, // 26: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 27: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
+	21, // 28: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	17, // 29: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	0,  // 30: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
+	25, // 31: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
+	25, // 32: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
+	1,  // 33: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
+	3,  // 34: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
+	6,  // 35: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
+	8,  // 36: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
+	12, // 37: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
+	14, // 38: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
+	10, // 39: kblstep.mapper.v1.MapperService.Inspect:input_type -> kblstep.mapper.v1.InspectRequest
+	2,  // 40: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
+	4,  // 41: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
+	7,  // 42: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
+	9,  // 43: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
+	13, // 44: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
+	15, // 45: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
+	11, // 46: kblstep.mapper.v1.MapperService.Inspect:output_type -> kblstep.mapper.v1.InspectResponse
+	40, // [40:47] is the sub-list for method output_type
+	33, // [33:40] is the sub-list for method input_type
+	33, // [33:33] is the sub-list for extension type_name
+	33, // [33:33] is the sub-list for extension extendee
+	0,  // [0:33] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_service_proto_init() }

@@ -47,7 +47,8 @@ type MapperServiceClient interface {
 	// Reports every fault in one file. A file with faults still ends in a summary and status OK.
 	Validate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ValidateRequest, ValidateResponse], error)
 	// Applies what a returned STEP file has changed to the KBL that it was made from, and sends the
-	// new KBL. It answers as Convert does, and with the changes.
+	// new KBL. It answers as Convert does, and with the changes. With a base, it applies what differs between
+	// that and the returned file, which may be KBL too. A conflict then refuses the merge, unless a side is preferred.
 	Merge(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[MergeRequest, MergeResponse], error)
 	// Says what has changed between two harnesses, each in any format that is read.
 	Diff(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DiffRequest, DiffResponse], error)
@@ -171,7 +172,8 @@ type MapperServiceServer interface {
 	// Reports every fault in one file. A file with faults still ends in a summary and status OK.
 	Validate(grpc.BidiStreamingServer[ValidateRequest, ValidateResponse]) error
 	// Applies what a returned STEP file has changed to the KBL that it was made from, and sends the
-	// new KBL. It answers as Convert does, and with the changes.
+	// new KBL. It answers as Convert does, and with the changes. With a base, it applies what differs between
+	// that and the returned file, which may be KBL too. A conflict then refuses the merge, unless a side is preferred.
 	Merge(grpc.BidiStreamingServer[MergeRequest, MergeResponse]) error
 	// Says what has changed between two harnesses, each in any format that is read.
 	Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error

@@ -12,6 +12,9 @@ import (
 // ErrIncomplete means that a call ended well but without its summary, or with too few bytes.
 var ErrIncomplete = errors.New("the server's answer is incomplete")
 
+// ErrBaseIgnored means that a merge was made without its base, and would undo newer work. What was written must be discarded.
+var ErrBaseIgnored = errors.New("the server has merged without the base: that is empty, or the server is too old to take one")
+
 // RefusedError means that the server will not take this input with these options. Repeating the
 // call does not help.
 type RefusedError struct {

@@ -12,11 +12,14 @@ import (
 	"github.com/kblstep/kblstep/internal/chunk"
 )
 
-// exchange sends all of one or two files, then reads all responses. The server sends nothing before
+// fileChunks has the next bytes for each file of a call. A merge has the most files.
+type fileChunks [3][]byte
+
+// exchange sends all of its files, then reads all responses. The server sends nothing before
 // their end unless it gives up, and then a send fails and the responses say why.
 func exchange[Request, Response any](
 	ctx context.Context, open func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[Request, Response], error),
-	sources []io.Reader, options *mapperv1.Options, request func([2][]byte, *mapperv1.Options) *Request, receive func(*Response) error,
+	sources []io.Reader, options *mapperv1.Options, request func(fileChunks, *mapperv1.Options) *Request, receive func(*Response) error,
 ) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -26,7 +29,7 @@ func exchange[Request, Response any](
 	}
 	var buffer chunk.Buffer
 	for file := 0; file < len(sources); options = nil {
-		var chunks [2][]byte
+		var chunks fileChunks
 		room := buffer.Next()
 		n, err := io.ReadAtLeast(sources[file], room, 1)
 		chunks[file] = room[:n]

@@ -28,6 +28,7 @@ type call struct {
 	onProgress func(*mapperv1.Progress)
 	result     Result
 	changes    []*mapperv1.Change
+	conflicts  []*mapperv1.Conflict
 	inspection *mapperv1.Inspection
 	written    uint64
 }
@@ -63,7 +64,7 @@ func (c *Client) Convert(
 	callOptions ...CallOption,
 ) (Result, error) {
 	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.ConvertRequest {
+		request := func(chunks fileChunks, options *mapperv1.Options) *mapperv1.ConvertRequest {
 			return &mapperv1.ConvertRequest{Options: options, Chunk: chunks[0]}
 		}
 		return exchange(ctx, c.service.Convert, []io.Reader{src}, options, request, func(response *mapperv1.ConvertResponse) error {
@@ -76,7 +77,7 @@ func (c *Client) Convert(
 // Validate sends a file, and returns its faults. They are no error: Summary.Valid tells.
 func (c *Client) Validate(ctx context.Context, src io.Reader, options *mapperv1.Options, callOptions ...CallOption) (Result, error) {
 	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.ValidateRequest {
+		request := func(chunks fileChunks, options *mapperv1.Options) *mapperv1.ValidateRequest {
 			return &mapperv1.ValidateRequest{Options: options, Chunk: chunks[0]}
 		}
 		return exchange(ctx, c.service.Validate, []io.Reader{src}, options, request, func(response *mapperv1.ValidateResponse) error {
@@ -97,7 +98,7 @@ type Description struct {
 func (c *Client) Inspect(ctx context.Context, src io.Reader, options *mapperv1.Options, callOptions ...CallOption) (Description, error) {
 	done, err := c.repeat(ctx, []io.Reader{src}, callOptions, func(ctx context.Context, call *call) error {
 		call.inspection = &mapperv1.Inspection{}
-		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.InspectRequest {
+		request := func(chunks fileChunks, options *mapperv1.Options) *mapperv1.InspectRequest {
 			return &mapperv1.InspectRequest{Options: options, Chunk: chunks[0]}
 		}
 		return exchange(ctx, c.service.Inspect, []io.Reader{src}, options, request, func(response *mapperv1.InspectResponse) error {
@@ -119,17 +120,40 @@ type Comparison struct {
 func (c *Client) Merge(
 	ctx context.Context, dst io.Writer, original, returned io.Reader, options *mapperv1.Options, callOptions ...CallOption,
 ) (Comparison, error) {
+	merged, err := c.MergeWithBase(ctx, dst, original, returned, nil, options, callOptions...)
+	return merged.Comparison, err
+}
+
+// Merged is what the server said about a merge with a base.
+type Merged struct {
+	Comparison
+	// Conflicts are there also if they have refused the merge.
+	Conflicts []*mapperv1.Conflict
+}
+
+// MergeWithBase is Merge for an original that may have changed since the returned file was made from a base. The
+// returned file may be KBL too. Unless options prefer a side, a conflict gives a *RefusedError with the code
+// "CONFLICT". With a nil base, it is the same as Merge.
+func (c *Client) MergeWithBase(
+	ctx context.Context, dst io.Writer, original, returned, base io.Reader, options *mapperv1.Options, callOptions ...CallOption,
+) (Merged, error) {
 	sources := []io.Reader{original, returned}
+	if base != nil {
+		sources = append(sources, base)
+	}
 	done, err := c.repeat(ctx, sources, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.MergeRequest {
-			return &mapperv1.MergeRequest{Options: options, OriginalChunk: chunks[0], ReturnedChunk: chunks[1]}
+		request := func(chunks fileChunks, options *mapperv1.Options) *mapperv1.MergeRequest {
+			return &mapperv1.MergeRequest{Options: options, OriginalChunk: chunks[0], ReturnedChunk: chunks[1], BaseChunk: chunks[2]}
 		}
 		return exchange(ctx, c.service.Merge, sources, options, request, func(response *mapperv1.MergeResponse) error {
-			call.changes = append(call.changes, response.GetChanges()...)
+			call.changes, call.conflicts = append(call.changes, response.GetChanges()...), append(call.conflicts, response.GetConflicts()...)
 			return call.take(dst, response.GetChunk(), response.GetDiagnostics(), response.GetProgress(), response.GetSummary())
 		})
 	})
-	return Comparison{done.result, done.changes}, err
+	if err == nil && base != nil && done.result.Summary.GetBaseBytes() == 0 {
+		return Merged{}, ErrBaseIgnored
+	}
+	return Merged{Comparison{done.result, done.changes}, done.conflicts}, err
 }
 
 // Diff sends two harnesses, each in any format that the server reads, and returns what has changed.
@@ -141,7 +165,7 @@ func (c *Client) Diff(
 ) (Comparison, error) {
 	sources := []io.Reader{before, after}
 	done, err := c.repeat(ctx, sources, callOptions, func(ctx context.Context, call *call) error {
-		request := func(chunks [2][]byte, options *mapperv1.Options) *mapperv1.DiffRequest {
+		request := func(chunks fileChunks, options *mapperv1.Options) *mapperv1.DiffRequest {
 			return &mapperv1.DiffRequest{Options: options, OldChunk: chunks[0], NewChunk: chunks[1]}
 		}
 		return exchange(ctx, c.service.Diff, sources, options, request, func(response *mapperv1.DiffResponse) error {

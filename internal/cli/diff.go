@@ -35,14 +35,17 @@ Order, the ids of points and the spelling of units are no change.`,
 		if err != nil {
 			return err
 		}
-		comparison, err := comparer{connection: connection, findings: findings, paths: args, asJSON: *asJSON, profile: o.profile}.run(command,
-			func(ctx context.Context, engine engine, before, after io.Reader) (convert.Comparison, error) {
-				return engine.diff(ctx, before, after, options)
-			})
+		c, show := comparer{connection: connection, findings: findings, paths: args, profile: o.profile}, printChanges
+		if *asJSON {
+			c.printJSON, show = printDiffJSON, printDiffJSON
+		}
+		comparison, err := c.run(command, func(ctx context.Context, engine engine, inputs []io.Reader) (convert.Comparison, error) {
+			return engine.diff(ctx, inputs[0], inputs[1], options)
+		})
 		if err != nil {
 			return err
 		}
-		if err := printChanges(command.OutOrStdout(), comparison, *asJSON); err != nil {
+		if err := show(command.OutOrStdout(), comparison); err != nil {
 			return err
 		}
 		if *failsOnChange && len(comparison.Changes) > 0 {

@@ -26,7 +26,7 @@ type engine interface {
 		onPhase func(mapperv1.Phase),
 	) (convert.Result, error)
 	validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error)
-	merge(ctx context.Context, out io.Writer, original, returned io.Reader, options *mapperv1.Options) (convert.Comparison, error)
+	merge(ctx context.Context, out io.Writer, files convert.MergeFiles, options *mapperv1.Options) (convert.Comparison, error)
 	diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error)
 	inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error)
 	Close() error
@@ -48,13 +48,8 @@ func (local) validate(ctx context.Context, input io.Reader, options *mapperv1.Op
 	return convert.Validate(ctx, input, options, convert.Environment{})
 }
 
-func (local) merge(
-	ctx context.Context,
-	out io.Writer,
-	original, returned io.Reader,
-	options *mapperv1.Options,
-) (convert.Comparison, error) {
-	return convert.Merge(ctx, out, original, returned, options, convert.Environment{})
+func (local) merge(ctx context.Context, out io.Writer, files convert.MergeFiles, options *mapperv1.Options) (convert.Comparison, error) {
+	return convert.Merge(ctx, out, files, options, convert.Environment{})
 }
 
 func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {
@@ -92,14 +87,10 @@ func (r remote) validate(ctx context.Context, input io.Reader, options *mapperv1
 	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
 }
 
-func (r remote) merge(
-	ctx context.Context,
-	out io.Writer,
-	original, returned io.Reader,
-	options *mapperv1.Options,
-) (convert.Comparison, error) {
-	c, err := r.Merge(ctx, out, original, returned, options)
-	return convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes}, r.explain(ctx, err, len(c.Diagnostics) > 0)
+func (r remote) merge(ctx context.Context, out io.Writer, files convert.MergeFiles, options *mapperv1.Options) (convert.Comparison, error) {
+	c, err := r.MergeWithBase(ctx, out, files.Original, files.Returned, files.Base, options)
+	comparison := convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes, Conflicts: c.Conflicts}
+	return comparison, r.explain(ctx, err, len(c.Diagnostics) > 0)
 }
 
 func (r remote) diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error) {

@@ -95,12 +95,9 @@ func (v viewer) show(path string) error {
 
 func (v viewer) compare(old, path, profile string) error {
 	c := comparer{connection: &connectionFlags{}, findings: v.findings, paths: []string{old, path}, output: v.output, profile: profile}
-	_, err := c.run(v.command, func(ctx context.Context, _ engine, before, after io.Reader) (convert.Comparison, error) {
-		comparison, err := convert.ViewAgainst(ctx, v.out, named(before, old), named(after, path), v.options, convert.Environment{})
-		if err == nil {
-			err = v.out.commit(ctx)
-		}
-		return comparison, err
+	c.commit = func(ctx context.Context, _ convert.Comparison) error { return v.out.commit(ctx) }
+	_, err := c.run(v.command, func(ctx context.Context, _ engine, inputs []io.Reader) (convert.Comparison, error) {
+		return convert.ViewAgainst(ctx, v.out, named(inputs[0], old), named(inputs[1], path), v.options, convert.Environment{})
 	})
 	return err
 }

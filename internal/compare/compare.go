@@ -45,7 +45,9 @@ func Changes(ctx context.Context, before, after *scene.Scene, options Options) (
 	})...)
 	d := newDescriber(graphs)
 	for _, now := range graphs[1].entities {
-		if now.partner == nil && now.holder.partner != nil {
+		// What has gone over to a new holder is listed as removed, and must not seem to be lost.
+		hasGoneOver := options.ByID && graphs[0].byID.Get(now.ID()) != nil
+		if now.partner == nil && (now.holder.partner != nil || hasGoneOver) {
 			d.whole(mapperv1.ChangeKind_CHANGE_KIND_ADDED, now, graphs[1])
 		}
 	}

@@ -15,8 +15,8 @@ import (
 type rule func(*entity) (uint64, bool)
 
 var (
-	connectionClass = schema.Named("Connection")
-	harnessClass    = schema.Named("Harness")
+	connectionClass    = schema.Named("Connection")
+	harnessClass       = schema.Named("Harness")
 	configurationClass = schema.Named("Module_configuration")
 )
 

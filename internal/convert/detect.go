@@ -3,11 +3,13 @@ package convert
 import (
 	"bytes"
 	"fmt"
+	"io"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
@@ -54,6 +56,19 @@ func detect(head []byte) content {
 	default:
 		return unknown
 	}
+}
+
+// FormatOfKBL tells by its beginning whether a file that is taken to be KBL is XML or JSON, or that it is packed.
+func FormatOfKBL(file io.Reader) (format mapperv1.Format, isPacked bool, err error) {
+	head, err := io.ReadAll(io.LimitReader(file, headSize))
+	if wide := wideEncoding(head); wide != nil {
+		head, _ = wide.NewDecoder().Bytes(head) // reading will report its faults
+	}
+	kind := detect(head)
+	if kind == jsonText {
+		return mapperv1.Format_FORMAT_KBL_JSON, false, err
+	}
+	return mapperv1.Format_FORMAT_KBL, kind == gzipped || kind == zipped, err
 }
 
 // wideEncoding recognizes UTF-16 and UTF-32 by their mark, or by the zeros around two ASCII characters.

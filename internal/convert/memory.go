@@ -51,6 +51,9 @@ func memoryToMap(parts int, size int64) int64 {
 // memoryToMerge is for the copy of the original that the changes are told by.
 func memoryToMerge(size int64) int64 { return size * memoryPerTextByte / 2 }
 
+// memoryToJoin is for lining up three states of a harness, whose texts have a size in all.
+func memoryToJoin(size int64) int64 { return size * memoryPerTextByte / 2 }
+
 // memoryToDecode is what JSON of many small objects needs beyond memoryToOpen. Decoding it cannot
 // be cancelled, so this must be a bound.
 func memoryToDecode(json []byte) int64 {

@@ -23,7 +23,8 @@ var removeMissing = &mapperv1.Options{RemoveMissing: true}
 // merged is one merge or diff.
 type merged struct {
 	outcome
-	changes []*mapperv1.Change
+	changes   []*mapperv1.Change
+	conflicts []*mapperv1.Conflict
 }
 
 func together(options []*mapperv1.Options) *mapperv1.Options {
@@ -36,16 +37,14 @@ func together(options []*mapperv1.Options) *mapperv1.Options {
 
 func tryMerge(t *testing.T, original, returned string, options ...*mapperv1.Options) merged {
 	t.Helper()
+	return mergeFiles(t, convert.MergeFiles{Original: strings.NewReader(original), Returned: strings.NewReader(returned)}, options...)
+}
+
+func mergeFiles(t *testing.T, files convert.MergeFiles, options ...*mapperv1.Options) merged {
+	t.Helper()
 	var out strings.Builder
-	c, err := convert.Merge(
-		t.Context(),
-		&out,
-		strings.NewReader(original),
-		strings.NewReader(returned),
-		together(options),
-		convert.Environment{},
-	)
-	return merged{outcome{c.Result, out.String(), err}, c.Changes}
+	c, err := convert.Merge(t.Context(), &out, files, together(options), convert.Environment{})
+	return merged{outcome{c.Result, out.String(), err}, c.Changes, c.Conflicts}
 }
 
 func mustMerge(t *testing.T, original, returned string, options ...*mapperv1.Options) merged {
@@ -63,7 +62,7 @@ func mustMerge(t *testing.T, original, returned string, options ...*mapperv1.Opt
 func mustDiff(t *testing.T, before, after string, options ...*mapperv1.Options) merged {
 	t.Helper()
 	c, err := convert.Diff(t.Context(), strings.NewReader(before), strings.NewReader(after), together(options), convert.Environment{})
-	m := merged{outcome{Result: c.Result}, c.Changes}
+	m := merged{outcome: outcome{Result: c.Result}, changes: c.Changes}
 	if err != nil {
 		t.Fatalf("%v\n%s", err, m.messages())
 	}
@@ -302,7 +301,7 @@ func TestWhatAMergeCannotJudgeNeedsALook(t *testing.T) {
 	mustMerge(t, testkit.Replace(t, lamp, ">L+<", ">L1<"), step).says(t, diag.NeedsLook, "warning", "Id of Connection", "undoes")
 	mustMerge(t, lamp, must(t, testkit.Replace(t, lamp, "LEAD-1<", "LEAD-2<")).text).says(t, diag.NeedsLook, "sister harness")
 	mustMerge(t, lamp, strings.ReplaceAll(step, "'X1'", "'X2'")).says(t, diag.NeedsLook, `more than one Connector_occurrence "X2"`)
-	mustMerge(t, tailgate, throughCAD(t, must(t, tailgate).text, "F1", "0", "0", "200")).says(t, diag.NeedsLook, `"F1" has moved`)
+	mustMerge(t, tailgate, throughCAD(t, must(t, tailgate).text, "F1", "0", "0", "200")).says(t, diag.NeedsLook, `"F1" is now 199.8 mm from its Segment "S1"`)
 }
 
 func TestALengthThatCADHasUpdatedIsNotChangedTwice(t *testing.T) {

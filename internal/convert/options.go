@@ -75,6 +75,9 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 	if _, known := mapperv1.Format_name[int32(s.to)]; !known {
 		return s, fmt.Errorf("there is no format %d", s.to)
 	}
+	if _, known := mapperv1.Prefer_name[int32(options.GetPrefer())]; !known {
+		return s, fmt.Errorf("there is no side %d to prefer", options.GetPrefer())
+	}
 	if name := options.GetEncoding(); name != "" {
 		s.encoding = charset.Lookup(name)
 		if s.encoding == nil {

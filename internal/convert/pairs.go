@@ -8,32 +8,30 @@ import (
 	"slices"
 	"sync"
 
-	"google.golang.org/protobuf/proto"
-
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/mapping"
-	"github.com/kblstep/kblstep/internal/merge"
 	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
-	"github.com/kblstep/kblstep/internal/variant"
 )
 
-// Comparison is what a job with two inputs has to say.
+// Comparison is what a job with several inputs has to say.
 type Comparison struct {
 	Result
 	Changes []*mapperv1.Change
+	// Conflicts are there also if they have refused a merge.
+	Conflicts []*mapperv1.Conflict
 }
 
-// pair is the jobs of two inputs, each with a report of its own. The first stands for the whole.
-type pair [2]*job
+// jobs are those of several inputs, each with a report of its own. The first stands for the whole.
+type jobs []*job
 
 // Diff says what has changed between two inputs of any known format.
 func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options, env Environment) (Comparison, error) {
-	return runPair(ctx, options, env, func(p pair) ([]*mapperv1.Change, error) {
+	return runJobs(ctx, 2, options, env, func(p jobs) ([]*mapperv1.Change, error) {
 		var scenes [2]*scene.Scene
-		err := p.read([2]io.Reader{before, after}, func(i int, j *job) error {
+		err := p.readPair(before, after, func(i int, j *job) error {
 			if err := j.choose(); err != nil {
 				return err
 			}
@@ -54,72 +52,9 @@ func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Option
 	})
 }
 
-// Merge writes the original KBL with what a returned STEP file has changed. Nothing is written if
-// either is refused; the error is then diag.ErrRefused.
-func Merge(
-	ctx context.Context,
-	out io.Writer,
-	original, returned io.Reader,
-	options *mapperv1.Options,
-	env Environment,
-) (Comparison, error) {
-	return runPair(ctx, options, env, func(p pair) ([]*mapperv1.Change, error) {
-		j := p[0]
-		j.to, p[1].to = cmp.Or(j.to, mapperv1.Format_FORMAT_KBL), mapperv1.Format_FORMAT_KBL
-		if !isKBL(j.to) {
-			return nil, j.report.Refuse(diag.BadOption, diag.Place{}, "the result of a merge is KBL, as XML or JSON")
-		}
-		p[1].isReturned, p[1].report.Ignored = true, merge.Expected
-		p[1].dataReport = p[1].report.Branch()
-		if err := p.read([2]io.Reader{original, returned}, checkMergeInput); err != nil {
-			return nil, err
-		}
-		j.phase(mapperv1.Phase_PHASE_MAP)
-		if err := j.reserve(memoryToMerge(j.textSize)); err != nil {
-			return nil, err
-		}
-		input := merge.Input{Original: j.kbl, Index: j.index, Returned: p[1].ap214}
-		p[1].ap214 = nil
-		if j.choice.IsMade() { // it applies to what was exported, and the result is the whole
-			input.Exported = proto.CloneOf(j.kbl)
-			if err := j.choice.Apply(input.Exported, j.report); err != nil {
-				return nil, err
-			}
-			j.choice = variant.Choice{}
-		}
-		changes, err := merge.Merge(ctx, input, merge.Options{Mapping: p[1].mapping, RemoveMissing: options.GetRemoveMissing()},
-			merge.Reports{Original: j.report, Returned: p[1].report, ReturnedData: p[1].dataReport})
-		if err != nil {
-			return nil, err
-		}
-		j.count()
-		if err := cmp.Or(p.verdict(), j.mapTo(j.to)); err != nil {
-			return nil, err
-		}
-		j.phase(mapperv1.Phase_PHASE_WRITE)
-		return changes, j.writeUnlessRefused(out)
-	})
-}
-
-func checkMergeInput(i int, j *job) error {
-	switch {
-	case i == 0 && j.kbl == nil:
-		return j.report.Refuse(diag.UnsupportedFormat, diag.Place{}, "the original must be KBL, but this is STEP; the KBL comes first")
-	case i == 1 && j.ap214 == nil:
-		return j.report.Refuse(
-			diag.UnsupportedFormat,
-			diag.Place{},
-			"the returned file must be STEP, but this is KBL; diff compares two KBL files",
-		)
-	}
-	return nil
-}
-
-func runPair(
-	ctx context.Context,
-	options *mapperv1.Options,
-	env Environment,
-	work func(pair) ([]*mapperv1.Change, error),
+// runJobs gives work a job for each of some inputs, and gathers what they have to say.
+func runJobs(
+	ctx context.Context, count int, options *mapperv1.Options, env Environment, work func(jobs) ([]*mapperv1.Change, error),
 ) (Comparison, error) {
 	if reserve := env.Reserve; reserve != nil { // the inputs are read side by side
 		var mutex sync.Mutex
@@ -130,57 +65,93 @@ func runPair(
 		}
 	}
 	var changes []*mapperv1.Change
-	var second Result
-	first, err := run(ctx, options, env, func(j *job) (err error) {
-		silent := env
-		silent.OnPhase = nil
-		second, err = run(ctx, options, silent, func(other *job) (err error) {
-			j.report.Lenient, other.report.Lenient = true, true
-			changes, err = work(pair{j, other})
+	var results []Result // from the last job to the first
+	var nest func(started jobs) error
+	nest = func(started jobs) (err error) {
+		if len(started) == count {
+			changes, err = work(started)
 			return err
+		}
+		result, err := run(ctx, options, env, func(j *job) error {
+			j.report.Lenient, env.OnPhase = true, nil // only the first tells its phases
+			return nest(append(started, j))
 		})
+		results = append(results, result)
 		return err
-	})
-	for input, result := range map[mapperv1.Input]Result{mapperv1.Input_INPUT_FIRST: first, mapperv1.Input_INPUT_SECOND: second} {
+	}
+	err := nest(nil)
+	slices.Reverse(results)
+	comparison := Comparison{Result: gather(results)}
+	comparison.Summary.Changes = uint64(len(changes))
+	if err == nil {
+		comparison.Changes = changes
+	}
+	return comparison, err
+}
+
+// gather makes one result of those for the first input, the second, and a base.
+func gather(results []Result) Result {
+	all := Result{Summary: results[0].Summary}
+	for i, result := range slices.Backward(results) {
+		input := [...]mapperv1.Input{mapperv1.Input_INPUT_FIRST, mapperv1.Input_INPUT_SECOND, mapperv1.Input_INPUT_BASE}[i]
 		for _, diagnostic := range result.Diagnostics {
-			if code := diag.Code(diagnostic.GetCode()); code != diag.StrictRefusal && code != diag.BadOption {
+			if !slices.Contains([]diag.Code{diag.StrictRefusal, diag.BadOption, diag.Conflict}, diag.Code(diagnostic.GetCode())) {
 				diagnostic.Input = input.Enum()
 			}
 		}
+		all.Diagnostics = append(all.Diagnostics, result.Diagnostics...)
+		if s, other := all.Summary, result.Summary; i > 0 {
+			s.InputBytes, s.LeftOut = s.GetInputBytes()+other.GetInputBytes(), s.GetLeftOut()+other.GetLeftOut()
+			s.Errors, s.Warnings = s.GetErrors()+other.GetErrors(), s.GetWarnings()+other.GetWarnings()
+		}
+		if input == mapperv1.Input_INPUT_BASE {
+			all.Summary.BaseBytes = result.Summary.GetInputBytes()
+		}
 	}
-	s, other := first.Summary, second.Summary
-	s.InputBytes, s.LeftOut, s.Changes = s.GetInputBytes()+other.GetInputBytes(), s.GetLeftOut()+other.GetLeftOut(), uint64(len(changes))
-	s.Errors, s.Warnings = s.GetErrors()+other.GetErrors(), s.GetWarnings()+other.GetWarnings()
+	return all
+}
+
+// readPair receives two inputs in order, and then reads them side by side. Then is called for each that was read.
+func (all jobs) readPair(first, second io.Reader, then func(i int, j *job) error) error {
+	inputs, err := all.hold(first, second)
 	if err != nil {
-		changes = nil
-	}
-	return Comparison{Result{s, slices.Concat(second.Diagnostics, first.Diagnostics)}, changes}, err
-}
-
-// read receives both inputs in order, and then reads them side by side. Then is called for each that was read.
-func (p pair) read(streams [2]io.Reader, then func(i int, j *job) error) error {
-	var inputs [2]*io.SectionReader
-	var errs [2]error
-	for i, j := range p {
-		if inputs[i], errs[i] = j.hold(streams[i]); errs[i] != nil {
-			return errs[i]
-		}
-	}
-	parallel.Each(len(p), func(i int) {
-		errs[i] = p[i].read(inputs[i], false)
-		if errs[i] == nil {
-			errs[i] = then(i, p[i])
-		}
-	})
-	if errors.Is(errs[0], diag.ErrRefused) && errs[1] != nil {
-		return errs[1] // it may be worse than a refusal
-	}
-	return cmp.Or(errs[0], errs[1])
-}
-
-func (p pair) verdict() error {
-	if err := p[1].report.Err(); err != nil {
 		return err
 	}
-	return p[0].verdictOn(p[0].report.WarningsBut(p[0].allowed) + p[1].report.WarningsBut(p[1].allowed))
+	return all.readHeld(inputs, then)
+}
+
+func (all jobs) hold(streams ...io.Reader) (inputs []*io.SectionReader, err error) {
+	for i, stream := range streams {
+		input, err := all[i].hold(stream)
+		if err != nil {
+			return nil, err
+		}
+		inputs = append(inputs, input)
+	}
+	return inputs, nil
+}
+
+func (all jobs) readHeld(inputs []*io.SectionReader, then func(i int, j *job) error) error {
+	errs := make([]error, len(inputs))
+	parallel.Each(len(inputs), func(i int) {
+		errs[i] = all[i].read(inputs[i], false)
+		if errs[i] == nil {
+			errs[i] = then(i, all[i])
+		}
+	})
+	if i := slices.IndexFunc(errs, func(err error) bool { return err != nil && !errors.Is(err, diag.ErrRefused) }); i >= 0 {
+		return errs[i] // it is worse than a refusal
+	}
+	return cmp.Or(errs...)
+}
+
+func (all jobs) verdict() error {
+	var warnings uint64
+	for _, j := range all {
+		if err := j.report.Err(); err != nil {
+			return err
+		}
+		warnings += j.report.WarningsBut(j.allowed)
+	}
+	return all[0].verdictOn(warnings)
 }

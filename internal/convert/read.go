@@ -126,6 +126,7 @@ func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 // all that the way to KBL needs.
 func (j *job) check(fully bool) (err error) {
 	if j.kbl != nil {
+		j.report.Ignored = nil // what a merge expects of a returned STEP file would be a loss in KBL
 		policy := kbl.Policy{Defaults: j.mapping.Profile.Defaults, Prune: j.report.Lenient && j.to == mapperv1.Format_FORMAT_KBL}
 		if j.index, err = kbl.Check(j.ctx, j.kbl, policy, j.report); err != nil {
 			return err

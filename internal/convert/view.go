@@ -33,9 +33,9 @@ func View(ctx context.Context, out io.Writer, input Named, options *mapperv1.Opt
 
 // ViewAgainst writes the page of an input, with what has changed since an earlier one.
 func ViewAgainst(ctx context.Context, out io.Writer, before, after Named, options *mapperv1.Options, env Environment) (Comparison, error) {
-	return runPair(ctx, options, env, func(p pair) ([]*mapperv1.Change, error) {
+	return runJobs(ctx, 2, options, env, func(p jobs) ([]*mapperv1.Change, error) {
 		var files [2]view.File
-		err := p.read([2]io.Reader{before.Reader, after.Reader}, func(i int, j *job) (err error) {
+		err := p.readPair(before.Reader, after.Reader, func(i int, j *job) (err error) {
 			files[i], err = j.viewFile([]string{before.Name, after.Name}[i])
 			if err == nil && files[i].Scene == nil { // the mapping has refused it, and now says why
 				err = j.toKBL()

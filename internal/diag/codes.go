@@ -72,6 +72,8 @@ const (
 	OneBody      Code = "ONE_BODY"
 	WholeMoved   Code = "WHOLE_MOVED"
 	WiringKept   Code = "WIRING_KEPT"
+	SegmentSplit Code = "SEGMENT_SPLIT"
+	Conflict     Code = "CONFLICT"
 )
 
 // Codes for choosing modules.
@@ -120,5 +122,5 @@ var Codes = []Code{
 	BadChoice, BadExpression, DoubtfulChoice, ModulesChosen, DefaultUsed, ObjectDropped, NotMapped, GeometryNotMapped,
 	NotCarried, NotInVersion, RelationChanged, PlacementAxes, CurveMissesNodes, CurveUnusable, NoSolid, BundleDiameter,
 	BundleShape, UnitAssumed, NoHarness, UnknownRoot, EditWins, BadCarriedValue, TakenOut, Copied, Revised, PartChanged,
-	MovedFromNode, NewerCarriedFormat, DataIgnored, NoPiece, OneBody, WholeMoved, WiringKept,
+	MovedFromNode, NewerCarriedFormat, DataIgnored, NoPiece, OneBody, WholeMoved, WiringKept, SegmentSplit, Conflict,
 }

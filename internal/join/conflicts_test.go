@@ -67,7 +67,9 @@ func replug(end int, contact string) func(harness) {
 
 // In each of these, the preferred side comes out just as it was.
 func TestAConflictHasThreeValuesAndGoesToThePreferredSide(t *testing.T) {
-	turn := func(h harness) { connector(h, 1).Placement.U, connector(h, 1).Placement.V = []float64{-1, 0, 0}, []float64{0, 1, 0} }
+	turn := func(h harness) {
+		connector(h, 1).Placement.U, connector(h, 1).Placement.V = []float64{-1, 0, 0}, []float64{0, 1, 0}
+	}
 	shift := func(h harness) { connector(h, 1).Placement.CartesianPoint = "origin" }
 	slide := func(h harness) { h.Segment[1].FixingAssignment[0].Location = new(0.7) }
 	useX3 := func(h harness) { h.Node[0].ReferencedComponents = []string{"x0", "x3"} }

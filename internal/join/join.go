@@ -46,8 +46,8 @@ type Options struct {
 type Result struct {
 	Conflicts []*mapperv1.Conflict
 	alignment *compare.Alignment
-	ids map[*compare.Row]string
-	rows map[string]*compare.Row
+	ids       map[*compare.Row]string
+	rows      map[string]*compare.Row
 }
 
 // ID returns the id in the result of the object with an id in a state, or "" if the result lacks it.

@@ -144,12 +144,12 @@ func TestIfOneSideIsUnchangedTheResultIsTheOther(t *testing.T) {
 		base := anyHarness(seed)
 		changed := edited(base, anyEdits(random, "A"))
 		for name, sides := range map[string][2]harness{
-			"ours":                        {changed, base},
-			"theirs":                      {base, changed},
-			"theirs, with new ids":        {base, edited(changed, reexport)},
-			"theirs, beside other ids":    {edited(base, reexport), changed},
-			"ours, beside other ids":      {changed, edited(base, reexport)},
-			"both alike":                  {changed, changed},
+			"ours":                     {changed, base},
+			"theirs":                   {base, changed},
+			"theirs, with new ids":     {base, edited(changed, reexport)},
+			"theirs, beside other ids": {edited(base, reexport), changed},
+			"ours, beside other ids":   {changed, edited(base, reexport)},
+			"both alike":               {changed, changed},
 		} {
 			result := mustJoin(t, base, sides[0], sides[1], neither)
 			equal(t, "conflicts, with changes in "+name, result.conflictTexts(), "")

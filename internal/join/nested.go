@@ -71,7 +71,9 @@ func groupsOf(field *schema.Field, objects [3]schema.Object) (groups []*group) {
 			byLabel[label].values[state] = append(byLabel[label].values[state], value)
 		}
 	}
-	isGone := func(g *group) bool { return len(g.values[base]) > 0 && min(len(g.values[ours]), len(g.values[theirs])) == 0 }
+	isGone := func(g *group) bool {
+		return len(g.values[base]) > 0 && min(len(g.values[ours]), len(g.values[theirs])) == 0
+	}
 	if !slices.ContainsFunc(groups, isGone) {
 		return groups
 	}

@@ -28,7 +28,7 @@ func (d *dataEditor) addObject(object, statedHolder schema.Object) {
 		)
 		return
 	}
-	d.touch()
+	d.Touch()
 	kbl.FieldFor(holder.Class, object.Class).Append(holder, d.adopt(object))
 	if kbl.IsOccurrence(object.Class) && holder.Class.Name == "Harness" && len(d.Container.GetHarness().GetModule()) > 0 {
 		d.report.Warn(diag.NeedsLook, diag.KBL(object.ID()), "%s is new; check which modules have it", kbl.Describe(object))
@@ -45,12 +45,12 @@ func (d *dataEditor) adopt(stated schema.Object) schema.Object {
 		}
 	}
 	object.Walk(func(inner schema.Object) {
-		d.register(inner)
+		d.Register(inner)
 		inner.EachReference(func(field *schema.Field, id *string) {
 			switch field.Targets[0].Name {
 			case "Cartesian_point":
 				if position, found := d.stated.Position(*id); found {
-					*id = d.newPoint(position)
+					*id = d.NewPoint(position)
 				}
 			case "Unit":
 				*id = d.unitLike(*id)
@@ -74,13 +74,12 @@ func (d *dataEditor) unitLike(id string) string {
 	}
 	unit := proto.CloneOf(stated)
 	unit.Id = ""
-	return d.add(unit)
+	return d.Add(unit)
 }
 
 // measure gives a value of the original a stated amount, in the unit that it has if that can say it.
 func (d *dataEditor) measure(original, stated schema.Object) {
-	d.touch()
-	d.restated[original.ID()] = true
+	d.Touch()
 	const element = "Unit_component"
 	from, to := d.fromOriginal.A.Unit(stated.Reference(element)), d.fromOriginal.B.Unit(original.Reference(element))
 	if from.Product != to.Product && stated.Reference(element) != "" {

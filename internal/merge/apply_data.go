@@ -54,7 +54,7 @@ func (e *editor) applyProductData(stated *scene.Scene, m *matching, keepsPart ma
 		exported := &scene.Scene{Objects: m.exported.Objects, Millimetres: e.Millimetres}
 		d.fromExported = compare.Values{A: side, B: compare.NewSide(exported, e.Scene, mapping.UnitMeaning), InB: sameID}
 	}
-	e.isTaken = func(id string) bool {
+	e.IsTaken = func(id string) bool {
 		_, taken := stated.Objects.Lookup(id)
 		return taken
 	}
@@ -75,9 +75,9 @@ func (e *editor) applyProductData(stated *scene.Scene, m *matching, keepsPart ma
 		}
 	})
 	d.refit()
-	if len(d.overwritten) > 0 && m.returned.isOurs {
+	if len(d.overwritten) > 0 && m.returned.isOurs && !m.isMadeFromBase {
 		e.report.Warn(diag.NeedsLook, diag.Place{},
-			"carried values differ from the original (%d, such as %s); if the KBL has changed since the export, this merge undoes that",
+			"carried values differ from the original (%d, such as %s); if the KBL has changed since the export, this merge undoes that, unless it has --base",
 			len(d.overwritten), d.overwritten[0])
 	}
 }
@@ -107,7 +107,7 @@ func (d *dataEditor) matchSignatures() {
 				for _, element := range elements {
 					texts = append(texts, ptr.Value(o.Text(element)))
 				}
-				return join(append([]string{class}, texts...)...)
+				return compoundKey(append([]string{class}, texts...)...)
 			}
 			queues, paired := map[string][]schema.Object{}, map[string]bool{}
 			for _, native := range waiting {
@@ -154,7 +154,7 @@ func (d *dataEditor) object(original, stated, native schema.Object) {
 			if hasValue && (!native.Exists() || field.Len(native) == 0) {
 				d.noteCarried(field)
 			}
-			d.touch()
+			d.Touch()
 			field.Copy(original, stated)
 		}
 	}
@@ -174,7 +174,7 @@ func (d *dataEditor) saysNothing(original schema.Object, field *schema.Field, te
 
 func (d *dataEditor) repoint(occurrence schema.Object, part string) {
 	if !d.keepsPart[occurrence.ID()] {
-		d.touch()
+		d.Touch()
 		occurrence.Class.Field("Part").SetIDs(occurrence, []string{part})
 		d.repointed = append(d.repointed, occurrence)
 	}
@@ -219,7 +219,7 @@ func (d *dataEditor) references(field *schema.Field, original, stated, native sc
 		if isKnown[id] || id == schema.EmptyList {
 			continue
 		}
-		d.touch()
+		d.Touch()
 		isKnown[id] = true
 		number := d.documentNumber(id)
 		ids := slices.DeleteFunc(slices.Clone(field.IDs(original)), func(old string) bool {
@@ -272,7 +272,7 @@ func (d *dataEditor) children(field *schema.Field, original, stated, native sche
 		case old.Class == child.Class:
 			d.object(old, child, was)
 		case child.ID() == "" || !d.Objects.Get(child.ID()).Exists():
-			d.touch()
+			d.Touch()
 			field.Append(original, d.adopt(child))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/merge/topology"
 )
 
 // showing is what a returned file has proved that it can show.
@@ -71,9 +72,9 @@ func (m *matching) missing() (ids, unseen []string) {
 			}
 		}
 	}
-	for _, line := range m.base.model.GetCentreLine() {
-		if id := line.GetId(); m.routes.isAnyReturned() && !m.isReturned[id] && !m.isUnsure[id] && !isPoint(m.routes.base[id]) {
-			ids = append(ids, id)
+	for _, sent := range m.routes.sent {
+		if m.routes.isAnyReturned() && !m.isReturned[sent.ID] && !m.isUnsure[sent.ID] && !topology.IsPoint(sent.Course...) {
+			ids = append(ids, sent.ID)
 		}
 	}
 	return ids, unseen
@@ -98,10 +99,7 @@ func (e *editor) reportMissing(m *matching, remove bool) {
 	if len(isGone) == 0 {
 		return
 	}
-	e.touch()
+	e.Touch()
+	e.ReleaseAllPoints() // what needs them goes too, when the result is checked
 	kbl.Remove(e.Container, func(object schema.Object) bool { return isGone[object.ID()] })
-	// What needed them goes when the result is checked, so any point may lose its last use.
-	for id := range countPointUses(e.before) {
-		e.released[id] = true
-	}
 }

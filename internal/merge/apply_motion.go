@@ -1,27 +1,28 @@
 package merge
 
 import (
-	"slices"
-
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/merge/edit"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
+func isApplied(motion pairing.Motion) bool { return motion != pairing.Still && !motion.IsFault }
+
 // applyMotion moves all that is in the axes of the Harness, also what CAD has not shown. The members of an
 // Assembly_part are in the axes of that, and stay.
 func (e *editor) applyMotion(motion pairing.Motion) {
-	if motion == pairing.Still || motion.IsFault {
+	if !isApplied(motion) {
 		return
 	}
-	e.touch()
+	e.Touch()
 	var references []*string
 	collect := func(object schema.Object) {
 		object.EachReference(func(field *schema.Field, id *string) {
-			if field.Targets[0].Name == "Cartesian_point" {
+			if edit.IsPointReference(field) {
 				references = append(references, id)
 			}
 		})
@@ -37,7 +38,7 @@ func (e *editor) applyMotion(motion pairing.Motion) {
 	for _, segment := range e.Container.GetSegment() {
 		schema.Of(segment).Walk(collect)
 	}
-	e.movePoints(references, motion.Frame)
+	e.MovePoints(references, motion.Frame)
 }
 
 // placeAtOrigin gives a Placement to an assembly that has none, if its members have: they must move with it.
@@ -64,30 +65,7 @@ func turnDirections(object schema.Object, turn geom.Frame) {
 	}
 	for _, direction := range directions {
 		if len(*direction) > 1 {
-			*direction = components(turn.Direction(geom.FromSlice(*direction)))
-		}
-	}
-}
-
-// movePoints moves what has some references to points. A point that others use too stays, and gets a twin.
-func (e *editor) movePoints(references []*string, motion geom.Frame) {
-	usesElsewhere := countPointUses(e.Container)
-	for _, id := range references {
-		usesElsewhere[*id]--
-	}
-	moved := map[string]string{}
-	for _, id := range slices.DeleteFunc(references, func(id *string) bool { return *id == schema.EmptyList }) {
-		position, isUsable := e.Position(*id)
-		switch {
-		case moved[*id] != "" || !isUsable:
-		case usesElsewhere[*id] > 0:
-			moved[*id] = e.newPoint(motion.Point(position))
-		default:
-			moved[*id] = *id
-			e.Objects.Get(*id).Message.(*kblv1.CartesianPoint).Coordinates = e.coordinates(motion.Point(position))
-		}
-		if moved[*id] != "" {
-			*id = moved[*id]
+			*direction = edit.Components(turn.Direction(geom.FromSlice(*direction)))
 		}
 	}
 }

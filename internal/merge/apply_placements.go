@@ -8,17 +8,15 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/merge/edit"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
-// Drift below these is no change: in millimetres, and in a component of an axis.
-const (
-	positionDrift = 0.001
-	axisDrift     = 1e-5
-)
+// axisDrift is how much a component of an axis may change, and count as the same.
+const axisDrift = 1e-5
 
 func isShifted(from, to geom.Frame) bool {
-	return to.Origin.Minus(from.Origin).Length() >= positionDrift
+	return to.Origin.Minus(from.Origin).Length() >= edit.Drift
 }
 
 func isTurned(from, to geom.Frame) bool {
@@ -83,19 +81,18 @@ func (e *editor) place(occurrence schema.Object, m move) {
 			"%s has been placed, but KBL has no Placement for its class", kbl.Describe(occurrence))
 		return
 	}
-	e.touch()
-	e.moved[occurrence.ID()] = true
+	e.Touch()
 	placement := scene.PlacementOf(occurrence)
 	_, wasPlaced, _ := e.Frame(placement)
 	if placement == nil {
 		placement = &kblv1.Transformation{}
-		e.register(schema.Of(placement))
+		e.Register(schema.Of(placement))
 		occurrence.Add("Placement", placement)
 	}
 	if !wasPlaced || isShifted(m.from, m.to) {
-		e.movePoint(&placement.CartesianPoint, m.to.Origin)
+		e.MovePoint(&placement.CartesianPoint, m.to.Origin)
 	}
 	if !wasPlaced || isTurned(m.from, m.to) {
-		placement.U, placement.V = components(m.to.X), components(m.to.Y)
+		placement.U, placement.V = edit.Components(m.to.X), edit.Components(m.to.Y)
 	}
 }

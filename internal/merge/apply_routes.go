@@ -1,13 +1,15 @@
 package merge
 
 import (
+	"maps"
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/merge/edit"
+	"github.com/kblstep/kblstep/internal/merge/follow"
+	"github.com/kblstep/kblstep/internal/merge/topology"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
@@ -17,96 +19,80 @@ const courseDrift = 0.05
 // reroute is a segment with a changed course.
 type reroute struct {
 	segment *kblv1.Segment
-	splines []geom.Spline
+	course  geom.Course
 	// old and now run from the start node to the end node. Old ends where it passes them.
 	old, now geom.Polyline
 	// oldEnds are those of the whole old line.
 	oldEnds [2]geom.Vector
 }
 
-func isSameCourse(a, b []geom.Spline) bool {
+func isSameCourse(a, b geom.Course) bool {
 	isSameKind := func(x, y geom.Spline) bool {
 		uniform, clamped := x.CountedKnots().Uniform(x.Degree)
 		return x.Degree == y.Degree && len(x.Points) == len(y.Points) && uniform && scene.HasEvenKnots(y.Degree, y.CountedKnots(), clamped)
 	}
-	isNear := func(x, y geom.Vector) bool { return x.Minus(y).Length() < positionDrift }
+	isNear := func(x, y geom.Vector) bool { return x.Minus(y).Length() < edit.Drift }
 	if slices.EqualFunc(a, b, func(x, y geom.Spline) bool { return isSameKind(x, y) && slices.EqualFunc(x.Points, y.Points, isNear) }) {
 		return true
-	}
-	shapes := func(splines []geom.Spline) (keys []string) {
-		for _, spline := range splines {
-			if !isPoint([]geom.Spline{spline}) {
-				keys = append(keys, shapeKey(spline))
-			}
-		}
-		slices.Sort(keys)
-		return keys
 	}
 	tolerance := courseDrift
 	if slices.EqualFunc(a, b, isSameKind) {
 		tolerance = 0.005 // the same kind of curve has been moved, if only a little
-	} else if slices.Equal(shapes(a), shapes(b)) {
+	} else if maps.Equal(countShapes(a), countShapes(b)) {
 		return true
 	}
-	return geom.Deviation(scene.Flatten(a), scene.Flatten(inOrder(b))) <= tolerance
+	b, _ = b.LinedUp(scene.NodeTolerance)
+	return geom.Deviation(scene.Flatten(a), scene.Flatten(b)) <= tolerance
 }
 
-// inOrder lines up the curves of a route, if they make one chain.
-func inOrder(splines []geom.Spline) []geom.Spline {
-	curves := make([]*course, len(splines))
-	for i := range splines {
-		curves[i] = &course{splines: splines[i : i+1]}
+func countShapes(course geom.Course) map[topology.Shape]int {
+	counts := map[topology.Shape]int{}
+	for _, spline := range course {
+		if !topology.IsPoint(spline) {
+			counts[topology.ShapeOf(spline)]++
+		}
 	}
-	if chains := chain(curves, nil); len(chains) == 1 {
-		return chains[0].splines
-	}
-	return splines
+	return counts
 }
 
+// applyRoutes changes the curves and nodes of the segments that have come back. Their lengths follow later.
 func (e *editor) applyRoutes(m *matching) {
 	var reroutes []*reroute
-	for _, line := range m.base.model.GetCentreLine() {
-		old, now := m.routes.base[line.GetId()], m.routes.returned[line.GetId()]
-		if now == nil || isSameCourse(old, now) {
+	for _, sent := range m.routes.sent {
+		now := m.routes.Courses[sent.ID]
+		if now == nil || m.ctx.Err() != nil || isSameCourse(sent.Course, now) {
 			continue
 		}
-		if r := e.newReroute(e.Objects.Get(line.GetId()).Message.(*kblv1.Segment), old, inOrder(now)); r != nil {
+		now, _ = now.LinedUp(scene.NodeTolerance)
+		if r := e.newReroute(e.Objects.Get(sent.ID).Message.(*kblv1.Segment), sent.Course, now); r != nil {
 			reroutes = append(reroutes, r)
 		}
 	}
-	if len(reroutes)+len(m.routes.added) == 0 {
-		return
-	}
-	e.touch()
-	clamped := !e.WritesUnclamped()
 	// Nodes move first, so that the curves can share their points.
 	e.moveNodes(reroutes)
-	lengths := newLengthEditor(e)
 	for _, r := range reroutes {
-		e.setCurves(r.segment, r.splines, clamped)
-		lengths.change(r.segment, r.old.Length(), e.BetweenNodes(r.now, r.segment).Length())
+		e.SetCurves(r.segment, r.course)
+		if len(r.segment.GetStartVector())+len(r.segment.GetEndVector()) > 0 {
+			e.report.Info(diag.NeedsLook, diag.KBL(r.segment.GetId()),
+				"Segment %q has another course; its Start_vector and End_vector are left as they were", r.segment.GetIdentifier())
+		}
 	}
-	lengths.applyToWires()
-	e.addSegments(m.routes.added, clamped)
 }
 
 // newReroute returns nil, with a warning, for curves that have fallen apart.
-func (e *editor) newReroute(segment *kblv1.Segment, old, now []geom.Spline) *reroute {
+func (e *editor) newReroute(segment *kblv1.Segment, old, now geom.Course) *reroute {
 	if !isConnected(now) && isConnected(old) {
 		e.report.Warn(diag.Ambiguous, diag.KBL(segment.GetId()),
 			"the returned curves of Segment %q do not make one line, so they are not applied", segment.GetIdentifier())
 		return nil
 	}
 	whole := scene.Flatten(old)
-	r := &reroute{segment: segment, splines: now, old: e.BetweenNodes(whole, segment), now: scene.Flatten(now), oldEnds: whole.Ends()}
+	r := &reroute{segment: segment, course: now, old: e.BetweenNodes(whole, segment), now: scene.Flatten(now), oldEnds: whole.Ends()}
 	if runsAgainst(r.oldEnds, r.old.Ends()) {
 		r.oldEnds = [2]geom.Vector{r.oldEnds[1], r.oldEnds[0]}
 	}
 	if runsAgainst(r.now.Ends(), whole.Ends()) { // the curves keep the direction that they had
-		r.splines = make([]geom.Spline, len(now))
-		for i, spline := range now {
-			r.splines[len(now)-1-i] = spline.Reversed()
-		}
+		r.course = now.Reversed()
 	}
 	if runsAgainst(r.now.Ends(), r.oldEnds) {
 		r.now = r.now.Reversed()
@@ -114,17 +100,7 @@ func (e *editor) newReroute(segment *kblv1.Segment, old, now []geom.Spline) *rer
 	return r
 }
 
-// runsAgainst tells by an end that has stayed, or else by the directions, whether two lines run opposite ways.
-func runsAgainst(a, b [2]geom.Vector) bool {
-	if sharesEnd(a, b) {
-		return false
-	}
-	return sharesEnd(a, [2]geom.Vector{b[1], b[0]}) || a[1].Minus(a[0]).Dot(b[1].Minus(b[0])) < 0
-}
-
-func sharesEnd(a, b [2]geom.Vector) bool {
-	return min(a[0].Minus(b[0]).Length(), a[1].Minus(b[1]).Length()) <= scene.NodeTolerance
-}
+func runsAgainst(a, b [2]geom.Vector) bool { return geom.RunsAgainst(a, b, scene.NodeTolerance) }
 
 func isConnected(splines []geom.Spline) bool {
 	for i := 1; i < len(splines); i++ {
@@ -163,7 +139,7 @@ func (e *editor) moveNodes(reroutes []*reroute) {
 		}
 		isElsewhere := func(end geom.Vector) bool { return end.Minus(ends[0]).Length() > scene.NodeTolerance }
 		if len(ends) == arms[node.GetId()] && !slices.ContainsFunc(ends, isElsewhere) {
-			e.movePoint(&node.CartesianPoint, ends[0])
+			e.MovePoint(&node.CartesianPoint, ends[0])
 			continue
 		}
 		position, _ := e.NodePosition(node.GetId())
@@ -173,71 +149,14 @@ func (e *editor) moveNodes(reroutes []*reroute) {
 	}
 }
 
-// setCurves keeps the ids of the curves, and of the points that have not moved.
-func (e *editor) setCurves(segment *kblv1.Segment, splines []geom.Spline, clamped bool) {
-	places, ids := geom.Places{Reach: positionDrift}, map[int]string{}
-	offer := func(id string) {
-		if position, found := e.Position(id); found && ids[places.Number(position)] == "" {
-			ids[places.Number(position)] = id
+// newRoutes returns them in the axes that the result has.
+func (m *matching) newRoutes() (routes []follow.NewRoute) {
+	for _, added := range m.routes.Added {
+		route := follow.NewRoute{Name: m.routes.labels[added.First.Key], Course: added.Course}
+		if isApplied(m.motion) {
+			route.Course = route.Course.Placed(m.motion.Frame)
 		}
+		routes = append(routes, route)
 	}
-	old := segment.GetCenterCurve()
-	for _, curve := range old {
-		for _, id := range curve.GetControlPoints() {
-			offer(id)
-			e.released[id] = true
-		}
-	}
-	offer(e.Node(segment.GetStartNode()).GetCartesianPoint())
-	offer(e.Node(segment.GetEndNode()).GetCartesianPoint())
-	segment.CenterCurve = nil
-	for i, spline := range scene.WithoutKnots(splines, clamped) {
-		curve := &kblv1.BSplineCurve{Degree: new(int64(spline.Degree))}
-		if i < len(old) {
-			curve.Id = old[i].GetId()
-		}
-		for _, point := range spline.Points {
-			place := places.Number(point)
-			if ids[place] == "" {
-				ids[place] = e.newPoint(point)
-			}
-			curve.ControlPoints = append(curve.ControlPoints, ids[place])
-		}
-		e.register(schema.Of(curve))
-		segment.CenterCurve = append(segment.CenterCurve, curve)
-	}
-}
-
-// addSegments ends each new route at the nodes that are there, or at new ones.
-func (e *editor) addSegments(courses []*course, clamped bool) {
-	places, nodes := geom.Places{Reach: scene.NodeTolerance}, map[int]string{}
-	for _, node := range e.Container.GetNode() {
-		if position, found := e.NodePosition(node.GetId()); found && len(courses) > 0 {
-			nodes[places.Number(position)] = node.GetId()
-		}
-	}
-	nodeAt := func(position geom.Vector) string {
-		place := places.Number(position)
-		if nodes[place] == "" {
-			node := &kblv1.Node{CartesianPoint: e.newPoint(position)}
-			nodes[place] = e.add(node)
-			node.Identifier = new(node.GetId())
-		}
-		return nodes[place]
-	}
-	for _, c := range courses {
-		segment := &kblv1.Segment{StartNode: nodeAt(c.ends()[0]), EndNode: nodeAt(c.ends()[1])}
-		segment.Identifier = new(e.add(segment))
-		if !mapping.IsNoName(c.name) {
-			segment.Identifier = &c.name
-		}
-		e.setCurves(segment, c.splines, clamped)
-		e.report.Warn(
-			diag.NeedsLook,
-			diag.KBL(segment.GetId()),
-			"the new Segment %q is %.1f mm long as drawn; it has no length and no wires yet",
-			segment.GetIdentifier(),
-			scene.Flatten(c.splines).Length(),
-		)
-	}
+	return routes
 }

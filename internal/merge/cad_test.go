@@ -196,27 +196,45 @@ type outcome struct {
 	*scene.Scene
 	t       *testing.T
 	changes []string
+	conflicts []*mapperv1.Conflict
 	// findings are "SEVERITY CODE message".
 	findings []string
 	err      error
 }
 
+// harnessOf returns a copy.
+func harnessOf(t *testing.T, container *kblv1.KblContainer) merge.Harness {
+	t.Helper()
+	container = proto.CloneOf(container)
+	_, index := sceneOf(t, container)
+	return merge.Harness{Container: container, Index: index}
+}
+
 func mergeModel(t *testing.T, original *kblv1.KblContainer, returned *ap214v1.Model, options merge.Options) outcome {
 	t.Helper()
-	original = proto.CloneOf(original)
-	_, index := sceneOf(t, original)
+	return mergeInput(t, merge.Input{Original: harnessOf(t, original), Returned: returned}, options)
+}
+
+func mergeInput(t *testing.T, input merge.Input, options merge.Options) outcome {
+	t.Helper()
 	report, ofReturned := &diag.Report{Limit: 10_000}, &diag.Report{Limit: 10_000, Ignored: merge.Expected}
-	input := merge.Input{Original: original, Index: index, Returned: returned}
-	changes, err := merge.Merge(t.Context(), input, options, merge.Reports{Original: report, Returned: ofReturned})
-	o := outcome{t: t, err: err}
-	for _, change := range changes {
+	result, err := merge.Merge(t.Context(), input, options, merge.Reports{Original: report, Base: report, Returned: ofReturned})
+	return newOutcome(t, input.Original.Container, result, err, ofReturned, report)
+}
+
+func newOutcome(t *testing.T, merged *kblv1.KblContainer, result merge.Result, err error, reports ...*diag.Report) outcome {
+	t.Helper()
+	o := outcome{t: t, conflicts: result.Conflicts, err: err}
+	for _, change := range result.Changes {
 		o.changes = append(o.changes, change.GetText())
 	}
-	for _, d := range slices.Concat(ofReturned.Diagnostics(), report.Diagnostics()) {
-		severity := strings.ToLower(strings.TrimPrefix(d.GetSeverity().String(), "SEVERITY_"))
-		o.findings = append(o.findings, severity+" "+d.GetCode()+" "+d.GetMessage())
+	for _, report := range reports {
+		for _, d := range report.Diagnostics() {
+			severity := strings.ToLower(strings.TrimPrefix(d.GetSeverity().String(), "SEVERITY_"))
+			o.findings = append(o.findings, severity+" "+d.GetCode()+" "+d.GetMessage())
+		}
 	}
-	o.Scene, _ = sceneOf(t, original)
+	o.Scene, _ = sceneOf(t, merged)
 	return o
 }
 
@@ -231,16 +249,28 @@ func withRoot(t *testing.T, root string) merge.Options {
 	return merge.Options{Mapping: mapping.Options{Profile: profile}}
 }
 
-func tryMerge(t *testing.T, original *kblv1.KblContainer, root *product, options ...merge.Options) outcome {
-	t.Helper()
+// export also tells the options what the model lacks.
+func export(root *product, options *merge.Options) *ap214v1.Model {
 	x := &exporter{model: &ap214v1.Model{}, extras: ap214.Extras{HasBody: map[string]bool{}}, views: map[*product]string{}}
 	x.view(root)
+	options.Mapping.Extras = x.extras
+	return x.model
+}
+
+func tryMerge(t *testing.T, original *kblv1.KblContainer, root *product, options ...merge.Options) outcome {
+	t.Helper()
 	var all merge.Options
 	if len(options) > 0 {
 		all = options[0]
 	}
-	all.Mapping.Extras = x.extras
-	return mergeModel(t, original, x.model, all)
+	returned := export(root, &all)
+	return mergeModel(t, original, returned, all)
+}
+
+func mergeWithBase(t *testing.T, today, sent *kblv1.KblContainer, root *product, options merge.Options) outcome {
+	t.Helper()
+	returned := export(root, &options)
+	return mergeInput(t, merge.Input{Original: harnessOf(t, today), Base: harnessOf(t, sent), Returned: returned}, options)
 }
 
 func mustMerge(t *testing.T, original *kblv1.KblContainer, root *product, options ...merge.Options) outcome {

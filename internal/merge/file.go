@@ -2,15 +2,12 @@ package merge
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -131,17 +128,10 @@ func pairUnique[A, B any](as []A, keyOfA func(A) string, bs []B, keyOfB func(B) 
 	}
 }
 
-// join makes one key of several texts, or none if the first is empty.
-func join(texts ...string) string {
+// compoundKey makes one key of several texts, or none if the first is empty.
+func compoundKey(texts ...string) string {
 	if texts[0] == "" {
 		return ""
 	}
 	return strings.Join(texts, "\x00")
-}
-
-// cell spells a position so that equal ones agree, though another system has rounded them. The odd
-// offset keeps round numbers away from the edges.
-func cell(v geom.Vector, size float64) string {
-	const offset = 0.3719
-	return fmt.Sprint(math.Floor(v.X/size+offset), math.Floor(v.Y/size+offset), math.Floor(v.Z/size+offset))
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/ptr"
-	"github.com/kblstep/kblstep/internal/scene"
 )
 
 // This file has what is said about the result as a whole.
@@ -17,7 +16,7 @@ import (
 // reportNames warns if the Harness has another number, or a piece has come to share its Id.
 func (e *editor) reportNames(changes []*mapperv1.Change) {
 	harness := e.Container.GetHarness()
-	if before := e.before.GetHarness().GetPartNumber(); before != harness.GetPartNumber() {
+	if before := e.Before.Container.GetHarness().GetPartNumber(); before != harness.GetPartNumber() {
 		e.report.Warn(diag.NeedsLook, diag.KBL(harness.GetId()),
 			"the Harness %q gets the number %q; check that the returned file is not that of a sister harness", before, harness.GetPartNumber())
 	}
@@ -33,34 +32,6 @@ func (e *editor) reportNames(changes []*mapperv1.Change) {
 		if isNamed && bearers[kbl.Describe(piece)] > 1 && !kbl.IsPlaceholder(ptr.Value(piece.Text(element))) {
 			e.report.Warn(diag.NeedsLook, diag.KBL(piece.ID()), "there is now more than one %s", kbl.Describe(piece))
 		}
-	}
-}
-
-// reportFixings names the fixings that have moved, whose place along a segment is stated apart.
-func (e *editor) reportFixings() {
-	for _, segment := range e.Container.GetSegment() {
-		for _, assignment := range segment.GetFixingAssignment() {
-			if id := assignment.GetFixing(); e.moved[id] {
-				e.report.Warn(diag.NeedsLook, diag.KBL(id), "%s has moved; its Location and Orientation on Segment %q are left as they were",
-					kbl.Describe(e.Objects.Get(id)), segment.GetIdentifier())
-			}
-		}
-	}
-}
-
-// reportGaps says how far each piece that has moved, or whose node has, now is from its node.
-func (e *editor) reportGaps() {
-	for _, gap := range e.PieceGaps() {
-		id := gap.Object.ID()
-		before, say := e.gapsBefore[id], e.report.Info
-		switch {
-		case gap.Millimetres > before+scene.NodeTolerance:
-			say = e.report.Warn
-		case !e.moved[id] || max(before, gap.Millimetres) <= scene.NodeTolerance:
-			continue
-		}
-		say(diag.MovedFromNode, diag.KBL(id), "%s is now %.1f mm from Node %q; it was %.1f mm",
-			kbl.Describe(gap.Object), gap.Millimetres, gap.Node.GetIdentifier(), before)
 	}
 }
 

@@ -29,7 +29,9 @@ type matching struct {
 	keepsData bool
 	// trustsMarks is false if the ids in the file are those of another export.
 	trustsMarks bool
-	root        string // the key of the returned Harness
+	// isMadeFromBase is true if the user has said which state of the harness the file was made from.
+	isMadeFromBase bool
+	root           string // the key of the returned Harness
 
 	// partners has the KBL id for a returned key, and isReturned the ids of all that has come back.
 	partners   map[string]string

@@ -55,7 +55,9 @@ func (m *matching) seemOnePiece(base, returned *usage) bool {
 
 func hasVersion(p ap214.PartLevels) bool { return !kbl.IsPlaceholder(p.Version.GetId()) }
 
-func numberAndVersion(p ap214.PartLevels) string { return join(p.Item.GetId(), p.Version.GetId()) }
+func numberAndVersion(p ap214.PartLevels) string {
+	return compoundKey(p.Item.GetId(), p.Version.GetId())
+}
 
 // keepsNumbersAndVersions reports whether most returned parts still have a number and a version of ours.
 func (m *matching) keepsNumbersAndVersions() bool {
@@ -106,8 +108,8 @@ func (m *matching) matchParts(keyOfReturned, keyOfBase func(ap214.PartLevels) st
 func (m *matching) matchPartsByMark() {
 	mark := func(p ap214.PartLevels) string { return m.markOf(p.View.GetKey(), p.View.GetId()) }
 	id := func(p ap214.PartLevels) string { return p.View.GetKey() }
-	m.matchParts(func(p ap214.PartLevels) string { return join(mark(p), numberAndVersion(p)) },
-		func(p ap214.PartLevels) string { return join(id(p), numberAndVersion(p)) })
+	m.matchParts(func(p ap214.PartLevels) string { return compoundKey(mark(p), numberAndVersion(p)) },
+		func(p ap214.PartLevels) string { return compoundKey(id(p), numberAndVersion(p)) })
 	m.matchParts(mark, id)
 }
 

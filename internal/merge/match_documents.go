@@ -26,8 +26,8 @@ func (m *matching) matchDocuments() {
 	}
 	apply(func(d ap214.DocumentLevels) string { return m.markOf(d.Key(), d.Representation.GetId()) }, ap214.DocumentLevels.Key)
 	for _, key := range []func(ap214.DocumentLevels) string{
-		func(d ap214.DocumentLevels) string { return join(number(d), version(d), name(d)) },
-		func(d ap214.DocumentLevels) string { return join(number(d), version(d)) },
+		func(d ap214.DocumentLevels) string { return compoundKey(number(d), version(d), name(d)) },
+		func(d ap214.DocumentLevels) string { return compoundKey(number(d), version(d)) },
 		name,
 	} {
 		apply(key, key)
@@ -35,11 +35,11 @@ func (m *matching) matchDocuments() {
 	// Documents that agree in all of these can take each other's place, so they are not new.
 	waiting := map[string][]string{}
 	for _, d := range base {
-		key := join("=", number(d), version(d), name(d))
+		key := compoundKey("=", number(d), version(d), name(d))
 		waiting[key] = append(waiting[key], d.Key())
 	}
 	for _, d := range returned {
-		if key := join("=", number(d), version(d), name(d)); len(waiting[key]) > 0 {
+		if key := compoundKey("=", number(d), version(d), name(d)); len(waiting[key]) > 0 {
 			m.pair(d.Key(), waiting[key][0])
 			waiting[key] = waiting[key][1:]
 		}

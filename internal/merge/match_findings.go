@@ -100,7 +100,7 @@ func (m *matching) reportOneBody() {
 		return
 	}
 	const remedy = "; import and export the harness as an assembly"
-	isUnrecognised := len(m.routes.returned) == 0 && m.signOf(m.returned.partAt[m.root]) == noSign
+	isUnrecognised := len(m.routes.Courses) == 0 && m.signOf(m.returned.partAt[m.root]) == noSign
 	hasShapes := slices.ContainsFunc(m.tree.Pieces, func(own *pairing.Piece) bool { return own.HasShape })
 	switch place := diag.Instance(m.root); {
 	case m.returned.hasBodies() && (hasShapes || isUnrecognised):

@@ -18,7 +18,9 @@ func (m *matching) matchByPlace() (err error) {
 	if m.found, err = pairing.Find(m.ctx, m.tree.Input); err != nil {
 		return err
 	}
-	m.matchRoutes()
+	if err := m.matchRoutes(); err != nil {
+		return err
+	}
 	if m.noteRouteShifts() {
 		m.found, err = pairing.Find(m.ctx, m.tree.Input)
 	}
@@ -71,8 +73,8 @@ func outline(spline geom.Spline) pairing.Curve {
 }
 
 func (m *matching) sentCurves() (curves []pairing.Curve) {
-	for _, line := range m.base.model.GetCentreLine() {
-		for _, spline := range m.routes.base[line.GetId()] {
+	for _, sent := range m.routes.sent {
+		for _, spline := range sent.Course {
 			curves = append(curves, outline(spline))
 		}
 	}

@@ -105,7 +105,7 @@ type agreement struct {
 }
 
 func (m *matching) agreement() (count agreement) {
-	count.all = len(m.found.Additions) + len(m.routes.added) + len(m.routes.doubts) + len(m.routes.returned)
+	count.all = len(m.found.Additions) + len(m.routes.Added) + len(m.routes.Doubts) + len(m.routes.Courses)
 	for _, doubt := range m.found.Doubts {
 		count.all += len(doubt.Shapes)
 	}
@@ -123,8 +123,8 @@ func (m *matching) agreement() (count agreement) {
 			}
 		}
 	}
-	for id, now := range m.routes.returned {
-		if hasBothEnds(now, m.routes.base[id]) {
+	for _, sent := range m.routes.sent {
+		if hasBothEnds(m.routes.Courses[sent.ID], sent.Course) {
 			count.agreeing++
 		}
 	}
@@ -164,7 +164,7 @@ func (m *matching) isThisHarness(root ap214.PartLevels, count agreement) bool {
 	case pairing.IsNamedAfter(nameInCAD(root), namesOf(m.base.partAt[m.harnessID()])...):
 		isOneEdit := count.agreeing > count.atOrigin && count.all-count.agreeing <= oneEdit
 		keepsPieces := count.agreeingPieces-count.atOrigin >= oneEdit && 2*count.agreeingPieces > count.pieces+len(m.found.Additions)
-		return 2*count.agreeing >= count.all || keepsPieces || isOneEdit && len(m.found.Additions)+len(m.routes.added) == 0
+		return 2*count.agreeing >= count.all || keepsPieces || isOneEdit && len(m.found.Additions)+len(m.routes.Added) == 0
 	case count.all == 0: // nothing in it can change the harness, and a warning will say why
 		return !m.keepsData && pairing.IsWrapperName(nameInCAD(root))
 	case m.motion != pairing.Still:

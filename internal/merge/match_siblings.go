@@ -45,8 +45,8 @@ func (s *siblings) apply(keyOfReturned, keyOfBase func(*usage) string, accepts f
 func (s *siblings) pairByMark() {
 	mark := func(u *usage) string { return s.markOf(u.GetKey(), u.GetId()) }
 	id := (*usage).GetKey
-	s.apply(func(u *usage) string { return join(mark(u), u.GetId()) }, func(u *usage) string { return join(id(u), id(u)) }, nil)
-	s.apply(func(u *usage) string { return join(mark(u), u.GetName()) }, func(u *usage) string { return join(id(u), u.GetName()) }, nil)
+	s.apply(func(u *usage) string { return compoundKey(mark(u), u.GetId()) }, func(u *usage) string { return compoundKey(id(u), id(u)) }, nil)
+	s.apply(func(u *usage) string { return compoundKey(mark(u), u.GetName()) }, func(u *usage) string { return compoundKey(id(u), u.GetName()) }, nil)
 	s.apply(mark, id, nil)
 }
 
@@ -58,9 +58,9 @@ func (s *siblings) pairByName() {
 	// Format 1 showed the description.
 	s.apply(nameOf, func(u *usage) string { return essentials(cmp.Or(description(u), u.GetName())) }, hasSamePart)
 	s.apply(func(u *usage) string {
-		return join(essentials(cmp.Or(u.GetReferenceDesignator(), bareName(u))), s.partOfReturned(u))
+		return compoundKey(essentials(cmp.Or(u.GetReferenceDesignator(), bareName(u))), s.partOfReturned(u))
 	},
-		func(u *usage) string { return join(essentials(u.GetName()), s.partOfBase(u)) }, nil)
+		func(u *usage) string { return compoundKey(essentials(u.GetName()), s.partOfBase(u)) }, nil)
 	s.apply(s.partOfReturned, s.partOfBase, s.bearsItsName)
 }
 
@@ -116,15 +116,15 @@ func (m *matching) doubtNamelessUsages(assembly string, wasShape map[*usage]bool
 			names = append(names, essentials(name))
 		}
 		for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
-			key := join(m.partOfBase(base), name)
+			key := compoundKey(m.partOfBase(base), name)
 			candidates[key] = append(candidates[key], base.GetKey())
 		}
 	}
 	described := map[string]string{}
 	for _, u := range s.open {
-		key := join(m.partOfReturned(u), essentials(bareName(u)))
+		key := compoundKey(m.partOfReturned(u), essentials(bareName(u)))
 		if nameOf(u) == "" || nameOf(u) == u.GetId() && !m.returned.isOurs {
-			key = join(m.partOfReturned(u), "")
+			key = compoundKey(m.partOfReturned(u), "")
 		}
 		if wasShape[u] || len(candidates[key]) == 0 {
 			continue
@@ -151,8 +151,12 @@ func (m *matching) matchMembers() {
 			m.pair(a.GetKey(), b.GetKey())
 		}
 	}
-	pairUnique(returned, func(a *member) string { return join(m.partners[a.GetUpperUsage()], m.markOf(a.GetKey(), a.GetId())) },
-		base, func(b *member) string { return join(b.GetUpperUsage(), b.GetKey()) }, pair)
-	pairUnique(returned, func(a *member) string { return join(m.partners[a.GetUpperUsage()], m.partners[a.GetNextUsage()]) },
-		base, func(b *member) string { return join(b.GetUpperUsage(), b.GetNextUsage()) }, pair)
+	pairUnique(returned, func(a *member) string {
+		return compoundKey(m.partners[a.GetUpperUsage()], m.markOf(a.GetKey(), a.GetId()))
+	},
+		base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetKey()) }, pair)
+	pairUnique(returned, func(a *member) string {
+		return compoundKey(m.partners[a.GetUpperUsage()], m.partners[a.GetNextUsage()])
+	},
+		base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetNextUsage()) }, pair)
 }

@@ -7,9 +7,10 @@
 //
 //	match_data.go, match_siblings.go  pair by marks, numbers and versions, if the file keeps them
 //	flatten.go                        makes plain lists of placed shapes of both trees
-//	match_places.go, match_routes.go  pair all else by place, with the package pairing
+//	match_places.go, match_routes.go  pair all else by place, with the packages pairing and topology
 //	restate.go                        rewrites the file in our structure, for the mapping to read
-//	apply_*.go                        change the original
+//	apply_*.go                        change the harness that was sent
+//	attempt.go                        joins that with the original if there is a base, and lets lengths follow
 //	wiring.go                         holds back a change that would cost a connection
 package merge
 
@@ -19,31 +20,43 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
-// Input is the files of a merge.
+// Input is the files of a merge. The harnesses are changed in place.
 type Input struct {
-	// Original is changed in place. It must have passed kbl.Check, which has given Index.
-	Original *kblv1.KblContainer
-	Index    kbl.Index
-	// Exported is the part of the original that the STEP file was made from, or nil for all of it.
+	Original Harness
+	// Base is what the returned file was made from, or the zero Harness if that is the original.
+	Base Harness
+	// Exported is the part of that which the STEP file has, or nil for all of it.
 	Exported *kblv1.KblContainer
 	Returned *ap214v1.Model
+}
+
+func (input Input) hasBase() bool { return input.Base.Container != nil }
+
+// Result is what a merge has done. The conflicts are there also if they have refused it.
+type Result struct {
+	Changes   []*mapperv1.Change
+	Conflicts []*mapperv1.Conflict
 }
 
 // Options configure Merge.
 type Options struct {
 	Mapping       mapping.Options
 	RemoveMissing bool
+	Prefer        mapperv1.Prefer
 }
 
 // Reports take the findings about each file.
 type Reports struct {
-	Original, Returned *diag.Report
+	// Base is nil if there is none.
+	Original, Base, Returned *diag.Report
 	// ReturnedData has what reading has said of the product data of the returned file, or is nil.
 	// It is passed on only if that data is applied.
 	ReturnedData *diag.Report
@@ -54,52 +67,67 @@ var Expected = []diag.Code{
 	diag.TakenOut, diag.DefaultUsed, diag.EditWins, diag.ObjectDropped, diag.RelationChanged, diag.PartChanged, diag.Copied,
 }
 
-// Merge applies the returned file to the original, and returns the changes.
-func Merge(ctx context.Context, input Input, options Options, reports Reports) ([]*mapperv1.Change, error) {
-	baseline, exported, err := newBaseline(ctx, input, options.Mapping.Profile)
+// Merge applies the returned STEP file to the original.
+func Merge(ctx context.Context, input Input, options Options, reports Reports) (Result, error) {
+	sent, ofSent := input.Original, reports.Original
+	if input.hasBase() {
+		sent, ofSent = input.Base, reports.Base
+	}
+	baseline, exported, err := newBaseline(ctx, sent, input.Exported, options.Mapping.Profile)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	model, format, err := mapping.Prepare(input.Returned, options.Mapping.Extras, reports.Returned)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	matched, err := match(ctx, newFile(model, format, options.Mapping), baseline, exported, reports)
+	whileMatching := Reports{Original: ofSent, Returned: reports.Returned, ReturnedData: reports.ReturnedData}
+	matched, err := match(ctx, newFile(model, format, options.Mapping), baseline, exported, whileMatching)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	if err := matched.checkChoice(input.Index, options.RemoveMissing); err != nil {
-		return nil, err
+	if err := matched.checkChoice(sent.Index, options.RemoveMissing); err != nil {
+		return Result{}, err
 	}
+	matched.isMadeFromBase = input.hasBase()
 	returned := matched.restate()
-	returned.Format, returned.Original = format, &input.Index.Objects
+	returned.Format, returned.Original = format, &sent.Index.Objects
 	stated, err := baseline.Read(ctx, returned, options.Mapping, reports.Returned)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	return applyKeepingWiring(ctx, input, options, reports.Original, func(e *editor, held heldBack) {
-		// Product data comes first, since a piece may be new. Routes follow pieces, and distances need both.
-		if !held.productData {
-			e.applyProductData(stated, matched, held.partChanges)
-		}
-		e.applyPlacements(matched)
-		e.applyRoutes(matched)
-		e.reportMissing(matched, options.RemoveMissing)
-		e.applyMotion(matched.motion)
-	})
+	return applyKeepingWiring(ctx, input, options, reports, func(a *attempt, held heldBack) error { return a.apply(matched, stated, held) })
 }
 
-func newBaseline(ctx context.Context, input Input, profile mapping.Profile) (*mapping.Baseline, *scene.Scene, error) {
-	container, index := input.Original, input.Index
-	if input.Exported != nil {
-		var err error
-		container = input.Exported
-		if index, err = kbl.Check(ctx, container, kbl.Policy{}, nil); err != nil {
+// MergeKBL applies to the original what differs between the base and a returned KBL.
+func MergeKBL(ctx context.Context, original, base, returned Harness, options Options, report *diag.Report) (Result, error) {
+	reports := Reports{Original: report}
+	a := newAttempt(ctx, Input{Original: original}, options, reports)
+	old, theirs := base.scene(), returned.scene()
+	if err := a.join(old, theirs, false); err != nil {
+		return Result{}, err
+	}
+	source := func(state compare.State, s *scene.Scene) follow.Source {
+		return follow.Source{Scene: s, ID: func(id string) string { return a.joined.FormerID(state, id) }}
+	}
+	sides := [2]follow.Source{source(compare.Ours, a.result.Before), source(compare.Theirs, theirs)}
+	if err := follow.Join(ctx, a.result.Editor, source(compare.Base, old), sides, a.result.report); err != nil {
+		return Result{}, err
+	}
+	return a.finish(reports)
+}
+
+// newBaseline also returns the scene of what was exported: a part of the harness, or with nil all of it.
+func newBaseline(
+	ctx context.Context, sent Harness, exported *kblv1.KblContainer, profile mapping.Profile,
+) (*mapping.Baseline, *scene.Scene, error) {
+	if exported != nil {
+		index, err := kbl.Check(ctx, exported, kbl.Policy{}, nil)
+		if err != nil {
 			return nil, nil, err
 		}
+		sent = Harness{exported, index}
 	}
-	baseline, err := mapping.NewBaseline(ctx, container, index, profile)
-	exported := mapping.SceneOf(container, index, nil)
-	exported.Objects = &index.Objects
-	return baseline, exported, err
+	baseline, err := mapping.NewBaseline(ctx, sent.Container, sent.Index, profile)
+	return baseline, sent.scene(), err
 }

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -18,46 +17,44 @@ import (
 
 // heldBack is what an attempt may not apply.
 type heldBack struct {
-	// partChanges has the ids of the occurrences that keep their part.
+	// partChanges has the occurrences that keep their part, by their id in the harness that was sent.
 	partChanges map[string]bool
 	productData bool
 }
 
-func applyKeepingWiring(
-	ctx context.Context, input Input, options Options, report *diag.Report, apply func(*editor, heldBack),
-) ([]*mapperv1.Change, error) {
+func applyKeepingWiring(ctx context.Context, input Input, options Options, reports Reports, apply func(*attempt, heldBack) error) (Result, error) {
 	var held heldBack
 	for {
-		e := newEditor(input, report.Branch())
-		apply(e, held)
-		err := e.prune(ctx, options.Mapping.Profile)
+		a := newAttempt(ctx, input, options, reports)
+		if err := apply(a, held); err != nil {
+			return Result{}, err
+		}
 		var lost []schema.Object
-		if err == nil && !options.RemoveMissing {
-			lost = e.lostWiring()
+		if !options.RemoveMissing {
+			lost = a.result.lostWiring()
 		}
 		if len(lost) == 0 {
-			var changes []*mapperv1.Change
-			if err == nil {
-				changes, err = e.listChanges(ctx)
-			}
-			report.Join(e.report)
-			return changes, err
+			return a.finish(reports)
 		}
-		if err := held.widen(e, lost, report); err != nil {
-			return nil, err
+		err := held.widen(a, lost, reports.Original)
+		if err == nil {
+			input.Original, err = a.result.undo(ctx)
 		}
-		if input.Index, err = e.undo(ctx); err != nil {
-			return nil, err
+		if err == nil && input.hasBase() {
+			input.Base, err = a.sent.undo(ctx)
+		}
+		if err != nil {
+			return Result{}, err
 		}
 	}
 }
 
 // lostWiring returns the connections and routings of the original that are gone, or have lost an end.
 func (e *editor) lostWiring() (lost []schema.Object) {
-	if e.before == nil {
+	if e.Before == nil {
 		return nil
 	}
-	kbl.EachObject(schema.Of(e.before), func(object, _ schema.Object) {
+	kbl.EachObject(schema.Of(e.Before.Container), func(object, _ schema.Object) {
 		isLost := false
 		if name := object.Class.Name; name == "Connection" || name == "Routing" {
 			object.Walk(func(inner schema.Object) {
@@ -73,17 +70,17 @@ func (e *editor) lostWiring() (lost []schema.Object) {
 }
 
 // widen holds back more: first the changes of part that have cost the wiring, then all product data.
-func (h *heldBack) widen(e *editor, lost []schema.Object, report *diag.Report) error {
+func (h *heldBack) widen(a *attempt, lost []schema.Object, report *diag.Report) error {
 	const remedy = "; make the change in the KBL, or give --remove-missing to apply it at that cost"
 	if h.partChanges == nil {
-		before := kbl.IndexOf(e.before)
+		e := a.result
 		costs := e.costsByOccurrence(lost)
 		h.partChanges = map[string]bool{}
 		for _, id := range slices.Sorted(maps.Keys(costs)) {
 			part := e.Objects.Get(e.Objects.Get(id).Reference("Part"))
-			h.partChanges[id] = true
+			h.partChanges[a.idInSent(id)] = true
 			report.Warn(diag.WiringKept, diag.KBL(id), "%s keeps its part: %s has no cavity or core for %s"+remedy,
-				kbl.Describe(before.Get(id)), kbl.Describe(part), someOf(costs[id], "and"))
+				kbl.Describe(e.Before.Objects.Get(id)), kbl.Describe(part), someOf(costs[id], "and"))
 		}
 		if len(costs) > 0 {
 			return nil
@@ -101,7 +98,7 @@ func (h *heldBack) widen(e *editor, lost []schema.Object, report *diag.Report) e
 // costsByOccurrence names the lost connections by the id of the occurrence whose new part lacks what they need.
 func (e *editor) costsByOccurrence(lost []schema.Object) map[string][]string {
 	ownerOf := map[string]schema.Object{}
-	kbl.EachObject(schema.Of(e.before), func(object, _ schema.Object) {
+	kbl.EachObject(schema.Of(e.Before.Container), func(object, _ schema.Object) {
 		now := e.Objects.Get(object.ID())
 		if kbl.IsOccurrence(object.Class) && now.Exists() && now.Reference("Part") != object.Reference("Part") {
 			object.Walk(func(inner schema.Object) { ownerOf[inner.ID()] = object })

@@ -14,8 +14,8 @@ import (
 // Conductor is a wire or a core, with the wire or cable that is its piece.
 type Conductor struct{ Own, Piece schema.Object }
 
-// Conductors returns what the Routings lead through each segment, each once, by the segment's id.
-func (s *Scene) Conductors() map[string][]Conductor {
+// EachRouted visits the Routings that lead a wire or a core, each with that.
+func (s *Scene) EachRouted(visit func(*kblv1.Routing, Conductor)) {
 	cableOf := map[string]schema.Object{}
 	kbl.EachPart(schema.Of(s.Container), func(part schema.Object) {
 		kbl.EachOccurrence(part, func(occurrence schema.Object) {
@@ -26,17 +26,24 @@ func (s *Scene) Conductors() map[string][]Conductor {
 			}
 		})
 	})
-	conductors, seen := map[string][]Conductor{}, map[[2]string]bool{}
 	for _, routing := range s.Container.GetRouting() {
 		connection, _ := s.Objects.Get(routing.GetRoutedWire()).Message.(*kblv1.Connection)
-		wire := s.Objects.Get(connection.GetWire())
-		for _, id := range routing.GetSegments() {
-			if pair := [2]string{id, wire.ID()}; wire.Exists() && !seen[pair] {
-				seen[pair] = true
-				conductors[id] = append(conductors[id], Conductor{wire, cmp.Or(cableOf[wire.ID()], wire)})
-			}
+		if wire := s.Objects.Get(connection.GetWire()); wire.Exists() {
+			visit(routing, Conductor{wire, cmp.Or(cableOf[wire.ID()], wire)})
 		}
 	}
+}
+
+// Conductors returns what the Routings lead through each segment, each once, by the segment's id.
+func (s *Scene) Conductors() map[string][]Conductor {
+	conductors, seen := map[string][]Conductor{}, map[[2]string]bool{}
+	s.EachRouted(func(routing *kblv1.Routing, conductor Conductor) {
+		for _, id := range routing.GetSegments() {
+			if pair := [2]string{id, conductor.Own.ID()}; !seen[pair] {
+				seen[pair], conductors[id] = true, append(conductors[id], conductor)
+			}
+		}
+	})
 	return conductors
 }
 

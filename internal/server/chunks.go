@@ -15,16 +15,19 @@ import (
 	"github.com/kblstep/kblstep/internal/parallel"
 )
 
-// pairMessage is a request with the next bytes of two files.
-type pairMessage struct {
+// mostFiles is the number that a merge with a base has.
+const mostFiles = 3
+
+// filesMessage is a request with the next bytes of its files.
+type filesMessage struct {
 	options *mapperv1.Options
-	chunks  [2][]byte
+	chunks  [mostFiles][]byte
 }
 
-// upload reads the chunks of a stream as two files, one after the other.
+// upload reads the chunks of a stream as files, one after the other.
 type upload struct {
-	receive func() (pairMessage, error)
-	rest    [2][]byte
+	receive func() (filesMessage, error)
+	rest    [mostFiles][]byte
 	err     error
 }
 
@@ -34,13 +37,20 @@ type uploadedFile struct {
 	index int
 }
 
-func newPairUpload(receive func() (pairMessage, error)) ([2]io.Reader, *mapperv1.Options, error) {
+func newFilesUpload(receive func() (filesMessage, error)) (files [mostFiles]io.Reader, _ *mapperv1.Options, _ error) {
 	first, err := receive()
 	if err != nil && !errors.Is(err, io.EOF) {
-		return [2]io.Reader{}, nil, err
+		return files, nil, err
 	}
 	u := &upload{receive, first.chunks, err}
-	return [2]io.Reader{uploadedFile{u, 0}, uploadedFile{u, 1}}, first.options, nil
+	for i := range files {
+		files[i] = uploadedFile{u, i}
+	}
+	return files, first.options, nil
+}
+
+func hasAny(chunks [][]byte) bool {
+	return slices.ContainsFunc(chunks, func(chunk []byte) bool { return len(chunk) > 0 })
 }
 
 type fileRequest interface {
@@ -50,17 +60,17 @@ type fileRequest interface {
 
 // newUpload reads a stream that has one file.
 func newUpload[R fileRequest](receive func() (R, error)) (io.Reader, *mapperv1.Options, error) {
-	files, options, err := newPairUpload(func() (pairMessage, error) {
+	files, options, err := newFilesUpload(func() (filesMessage, error) {
 		request, err := receive()
-		return pairMessage{request.GetOptions(), [2][]byte{request.GetChunk()}}, err
+		return filesMessage{request.GetOptions(), [mostFiles][]byte{request.GetChunk()}}, err
 	})
 	return files[0], options, err
 }
 
 func (f uploadedFile) Read(buffer []byte) (int, error) {
 	for len(f.rest[f.index]) == 0 {
-		if len(f.rest[1]) > 0 {
-			return 0, io.EOF // the second file has begun
+		if hasAny(f.rest[f.index+1:]) {
+			return 0, io.EOF // the next file has begun
 		}
 		if f.err != nil {
 			return 0, f.err
@@ -69,8 +79,8 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 		switch {
 		case message.options != nil:
 			f.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
-		case f.index == 1 && len(message.chunks[0]) > 0:
-			f.err = failure(codes.InvalidArgument, diag.BadOption, "all chunks of the first file must come before those of the second")
+		case hasAny(message.chunks[:f.index]):
+			f.err = failure(codes.InvalidArgument, diag.BadOption, "all chunks of the first file must come before those of the second, and a base comes last")
 		default:
 			f.rest, f.err = message.chunks, err
 		}

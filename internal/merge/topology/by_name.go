@@ -1,0 +1,144 @@
+package topology
+
+import (
+	"slices"
+
+	"github.com/kblstep/kblstep/internal/geom"
+)
+
+func (f *finder) pairByMark() {
+	isTaken := map[*Curve]bool{}
+	for _, c := range f.open {
+		if s := c.Segment; s != nil {
+			f.result.Courses[s.ID], f.result.Named[c.Key], isTaken[c] = append(f.result.Courses[s.ID], c.Spline), s, true
+		}
+	}
+	f.close(isTaken)
+}
+
+// bearers are the curves that bear the name of one segment.
+type bearers struct {
+	// old have the shape of one of its curves, and fresh do not.
+	old, fresh []*Curve
+	// haveOnlyItsLayer is true if nothing else names any of the fresh ones.
+	haveOnlyItsLayer bool
+}
+
+func (f *finder) pairByName() {
+	named := f.sortByName()
+	if len(named) == 0 {
+		return
+	}
+	sorted, isTaken, arms := sortByShape(f.open, geom.Vector{}), map[*Curve]bool{}, newArms(f.segments)
+	for _, s := range f.segments {
+		b := named[s]
+		if b == nil || f.ctx.Err() != nil {
+			continue
+		}
+		remains, isWhole := sorted.find(s.Course)
+		curves := b.choose(s, remains, isWhole, arms)
+		if len(curves) == 0 {
+			continue
+		}
+		sorted.take(s.Course)
+		course, marked := courseOf(curves), f.result.Courses[s.ID]
+		if marked != nil && extends(endsOf(marked), endsOf(course), arms) {
+			course = slices.Concat(marked, course)
+		}
+		f.result.Courses[s.ID] = course
+		for _, c := range slices.Concat(remains, curves) {
+			isTaken[c] = true
+		}
+		for _, c := range curves {
+			f.result.Named[c.Key] = s
+		}
+	}
+	f.close(isTaken)
+}
+
+// sortByName leaves out a curve that is still that of another segment: a product or a layer may hold many.
+func (f *finder) sortByName() map[*Segment]*bearers {
+	byName, owners := map[string]*Segment{}, map[Shape][]*Segment{}
+	for _, s := range f.segments {
+		for _, name := range s.Names {
+			other, isRepeated := byName[name]
+			if byName[name] = s; isRepeated && other != s {
+				byName[name] = nil
+			}
+		}
+		for _, spline := range s.Course {
+			owners[ShapeOf(spline)] = append(owners[ShapeOf(spline)], s)
+		}
+	}
+	named := map[*Segment]*bearers{}
+	for _, c := range f.open {
+		names := slices.Concat(c.Names, c.Layers)
+		i := slices.IndexFunc(names, func(name string) bool { return byName[name] != nil })
+		if i < 0 {
+			continue
+		}
+		s, ownersOfShape := byName[names[i]], owners[ShapeOf(c.Spline)]
+		if len(ownersOfShape) > 0 && !slices.Contains(ownersOfShape, s) {
+			continue
+		}
+		if named[s] == nil {
+			named[s] = &bearers{haveOnlyItsLayer: true}
+		}
+		if b := named[s]; len(ownersOfShape) > 0 {
+			b.old = append(b.old, c)
+		} else {
+			b.fresh, b.haveOnlyItsLayer = append(b.fresh, c), b.haveOnlyItsLayer && i >= len(c.Names)
+		}
+	}
+	return named
+}
+
+// choose returns the curves that are a segment now. Remains are those of its old curves that are still there, named or not.
+func (b *bearers) choose(s *Segment, remains []*Curve, isWhole bool, arms arms) []*Curve {
+	if len(b.fresh) == 0 {
+		return remains
+	}
+	both := slices.Concat(remains, b.fresh)
+	_, makeOneLine := courseOf(both).LinedUp(reach)
+	old, fresh := endsOf(s.Course), endsOf(courseOf(b.fresh))
+	hasBothEnds := max(geom.Nearest(old[0], fresh[:]), geom.Nearest(old[1], fresh[:])) <= reach
+	switch {
+	case hasBothEnds && (isWhole || !makeOneLine):
+		return b.fresh
+	case makeOneLine && (!isWhole || extends(old, fresh, arms)):
+		return both
+	case b.haveOnlyItsLayer && len(remains) > 0:
+		return nil // the rules for curves without a name will do
+	}
+	return b.fresh
+}
+
+// extends reports whether a fresh line goes on from a free end of an old one, instead of heading for its other end.
+func extends(old, fresh [2]geom.Vector, arms arms) bool {
+	for i, joint := range old {
+		for j, end := range fresh {
+			if distance(joint, end) <= reach {
+				return arms.at(joint) == 1 && distance(fresh[1-j], old[1-i]) > distance(joint, old[1-i])
+			}
+		}
+	}
+	return false
+}
+
+// arms counts the segments that ended in each place.
+type arms struct {
+	places *geom.Places
+	counts map[int]int
+}
+
+func newArms(segments []*Segment) arms {
+	a := arms{&geom.Places{Reach: reach}, map[int]int{}}
+	for _, s := range segments {
+		for _, end := range endsOf(s.Course) {
+			a.counts[a.places.Number(end)]++
+		}
+	}
+	return a
+}
+
+func (a arms) at(position geom.Vector) int { return a.counts[a.places.Find(position)] }

@@ -48,7 +48,8 @@ linters:
     depguard: # The import directions of docs/architecture.md.
       rules:
         kbl:
-          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/variant/**", "**/internal/compare/**", "!$test"]
+          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/variant/**", "**/internal/compare/**",
+            "**/internal/join/**", "**/internal/merge/edit/**", "**/internal/merge/follow/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/kblstep/kblstep/internal/ap214, desc: KBL knows nothing of AP214}
@@ -73,9 +74,12 @@ linters:
             - {pkg: github.com/kblstep/kblstep/internal/ap214/part21, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/kbl/xmlscan, desc: the mapping knows nothing of files}
         pairing:
-          files: ["**/internal/merge/pairing/**"]
+          files: ["**/internal/merge/pairing/**", "**/internal/merge/topology/**"]
           list-mode: lax
-          allow: [github.com/kblstep/kblstep/internal/geom, github.com/kblstep/kblstep/internal/merge/pairing]
+          allow:
+            - github.com/kblstep/kblstep/internal/geom
+            - github.com/kblstep/kblstep/internal/merge/pairing
+            - github.com/kblstep/kblstep/internal/merge/topology
           deny:
             - {pkg: github.com/kblstep/kblstep, desc: pairing takes plain lists}
         engine:

@@ -32,7 +32,7 @@ func newShell(t *testing.T) (dir string, runScript func(t *testing.T, script str
 	check(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(testkit.Root("testdata"))))
 	return dir, func(t *testing.T, script string) string {
 		t.Helper()
-		for _, program := range regexp.MustCompile(`\b(grpcurl|jq)\b`).FindAllString(script, -1) {
+		for _, program := range regexp.MustCompile(`\b(grpcurl|jq|git)\b`).FindAllString(script, -1) {
 			testkit.Program(t, program)
 		}
 		script = `exec 2>&1; cd "$1"; PATH="$2:$PATH"` + "\n" + strings.ReplaceAll(script, "localhost:50051", s.address)
@@ -85,7 +85,7 @@ func TestTheExamplesOfTheHelpWork(t *testing.T) {
 		t,
 		"cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports",
 	)
-	runScript(t, "cp testdata/door.stp from-cad.stp; cp harness.kbl old.kbl")
+	runScript(t, "cp testdata/door.stp from-cad.stp; for name in old today sent mine yours common; do cp harness.kbl $name.kbl; done")
 	for _, command := range []string{"convert", "merge", "diff", "view", "validate", "inspect"} {
 		_, examples, _ := strings.Cut(run(t, "", mapper, command, "--help"), "Examples:\n")
 		examples, _, _ = strings.Cut(examples, "\n\n")

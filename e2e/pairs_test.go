@@ -81,3 +81,44 @@ func TestAServerInspectsAsTheCommandDoes(t *testing.T) {
 		}
 	}
 }
+
+func TestAServerMergesWithABase(t *testing.T) {
+	s, base := serve(t), testkit.Sample(t, "tailgate.kbl")
+	ours, theirs := testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>122<"), testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>222<")
+	c := connect(t, s.address)
+	merge := func(base string, prefer mapperv1.Prefer) (string, client.Merged, error) {
+		var out strings.Builder
+		files := []io.Reader{strings.NewReader(ours), strings.NewReader(theirs), strings.NewReader(base)}
+		merged, err := c.MergeWithBase(t.Context(), &out, files[0], files[1], files[2], &mapperv1.Options{Prefer: prefer})
+		return out.String(), merged, err
+	}
+	text, merged, err := merge(base, mapperv1.Prefer_PREFER_UNSPECIFIED)
+	if refusal, isRefused := errors.AsType[*client.RefusedError](err); !isRefused || refusal.Code != "CONFLICT" || text != "" {
+		t.Fatalf("got %v and %d bytes", err, len(text))
+	}
+	contains(t, merged.Conflicts[0].GetText(), "base 22; ours 122; theirs 222")
+	text, merged, err = merge(base, mapperv1.Prefer_PREFER_THEIRS)
+	check(t, err)
+	contains(t, text, "<Wire_number>222<")
+	if summary := merged.Summary; summary.GetConflicts() != 1 || summary.GetChanges() != 1 || summary.GetBaseBytes() != uint64(len(base)) {
+		t.Errorf("the summary is %v", summary)
+	}
+	if _, merged, _ = merge("<KBL", mapperv1.Prefer_PREFER_OURS); merged.Diagnostics[0].GetInput() != mapperv1.Input_INPUT_BASE {
+		t.Errorf("a broken base gives %v", merged.Diagnostics)
+	}
+
+	dir := t.TempDir()
+	args := []string{"merge", testkit.Write(t, dir, "a.kbl", ours), testkit.Write(t, dir, "b.kbl", theirs), "--base", "-"}
+	_, want, _ := attempt(t, base, mapper, args...)
+	if _, got, code := attempt(t, base, mapper, append(args, "--server", s.address)...); got != want || code != 1 {
+		t.Errorf("on a server the command ends with %d, and says\n%s\nnot\n%s", code, got, want)
+	}
+}
+
+func TestTheClientNoticesThatABaseWasNotUsed(t *testing.T) {
+	original, returned := strings.NewReader(testkit.Sample(t, "door.kbl")), strings.NewReader(testkit.Sample(t, "door.stp"))
+	_, err := connect(t, serve(t).address).MergeWithBase(t.Context(), io.Discard, original, returned, strings.NewReader(""), nil)
+	if !errors.Is(err, client.ErrBaseIgnored) {
+		t.Errorf("got %v", err)
+	}
+}

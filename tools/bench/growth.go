@@ -21,9 +21,21 @@ func compareSizes(ctx context.Context) {
 	bothWays(megabytes(small)+" KBL", small, large)
 	row("`merge` of these two", merge(small, "small.stp"), merge(large, "large.stp"))
 	row("`diff` of the KBL and its return", diff(small, "small.kbl"), diff(large, "large.kbl"))
+	smallFromStep, smallFromKBL := mergesWithBase(ctx, small)
+	largeFromStep, largeFromKBL := mergesWithBase(ctx, large)
+	row("`merge --base` of a changed KBL and a changed STEP", smallFromStep, largeFromStep)
+	row("`merge --base` of two changed KBL files", smallFromKBL, largeFromKBL)
 	small, large = enlarged(ctx, "step/as1-oc-214.stp", 20), enlarged(ctx, "step/as1-oc-214.stp", 200)
 	row(megabytes(small)+" CAD STEP → KBL", convert(small, "small.kbl"), convert(large, "large.kbl"))
 	for _, shape := range shapes {
 		bothWays("10,000 "+shape.name, shape.write(10_000), shape.write(100_000))
 	}
+}
+
+// mergesWithBase returns two merges in which ours has changed every description, and theirs a tenth of the coordinates.
+func mergesWithBase(ctx context.Context, base string) (fromStep, fromKBL job) {
+	ours := edited(base, "ours", `<Description>`, "<Description>new ")
+	theirs := edited(base, "theirs", `(<Coordinates>-?\d*)7\.`, "${1}9.")
+	medians(ctx, 1, convert(theirs, theirs+".stp"))
+	return merge(ours, theirs+".stp", "--base", path(base)), merge(ours, theirs, "--base", path(base))
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 )
 
 // cached makes an input unless it is there, and returns its name.
@@ -37,6 +38,17 @@ func enlarged(ctx context.Context, source string, times int) string {
 		)
 		command.Stdout, command.Stderr = out, os.Stderr
 		return command.Run()
+	})
+}
+
+// edited returns an input with a replacement for each match of a pattern.
+func edited(input, name, pattern, replacement string) string {
+	return cached(name+"-"+input, func(out io.Writer) error {
+		text, err := os.ReadFile(path(input))
+		if err == nil {
+			_, err = out.Write(regexp.MustCompile(pattern).ReplaceAll(text, []byte(replacement)))
+		}
+		return err
 	})
 }
 

@@ -51,8 +51,8 @@ func convertWith(binary, input, output string, flags ...string) job {
 	return program(append([]string{binary, "convert", path(input), "-o", path(output)}, flags...)...)
 }
 
-func merge(original, returned string) job {
-	return program(*mapper, "merge", path(original), path(returned), "-o", path("merged.kbl"))
+func merge(original, returned string, flags ...string) job {
+	return program(append([]string{*mapper, "merge", path(original), path(returned), "-o", path("merged.kbl")}, flags...)...)
 }
 
 func diff(before, after string) job { return program(*mapper, "diff", path(before), path(after)) }

@@ -84,7 +84,8 @@ func TestAServerInspectsAsTheCommandDoes(t *testing.T) {
 
 func TestAServerMergesWithABase(t *testing.T) {
 	s, base := serve(t), testkit.Sample(t, "tailgate.kbl")
-	ours, theirs := testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>122<"), testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>222<")
+	ours := testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>122<")
+	theirs := testkit.Replace(t, base, "<Wire_number>22<", "<Wire_number>222<")
 	c := connect(t, s.address)
 	merge := func(base string, prefer mapperv1.Prefer) (string, client.Merged, error) {
 		var out strings.Builder

@@ -131,7 +131,7 @@ func (m *merging) merge(options *mapperv1.Options) (merge.Result, error) {
 			return merge.Result{}, j.report.Refuse(diag.BadOption, diag.Place{},
 				"a choice of modules says what a STEP file was made with, but the returned file is KBL")
 		}
-		return merge.MergeKBL(j.ctx, input.Original, input.Base, m.returned.harness(), settings, j.report)
+		return merge.FromKBL(j.ctx, input.Original, input.Base, m.returned.harness(), settings, j.report)
 	}
 	m.returned.ap214 = nil
 	if choice.IsMade() {

@@ -301,7 +301,8 @@ func TestWhatAMergeCannotJudgeNeedsALook(t *testing.T) {
 	mustMerge(t, testkit.Replace(t, lamp, ">L+<", ">L1<"), step).says(t, diag.NeedsLook, "warning", "Id of Connection", "undoes")
 	mustMerge(t, lamp, must(t, testkit.Replace(t, lamp, "LEAD-1<", "LEAD-2<")).text).says(t, diag.NeedsLook, "sister harness")
 	mustMerge(t, lamp, strings.ReplaceAll(step, "'X1'", "'X2'")).says(t, diag.NeedsLook, `more than one Connector_occurrence "X2"`)
-	mustMerge(t, tailgate, throughCAD(t, must(t, tailgate).text, "F1", "0", "0", "200")).says(t, diag.NeedsLook, `"F1" is now 199.8 mm from its Segment "S1"`)
+	clipMoved := throughCAD(t, must(t, tailgate).text, "F1", "0", "0", "200")
+	mustMerge(t, tailgate, clipMoved).says(t, diag.NeedsLook, `"F1" is now 199.8 mm from its Segment "S1"`)
 }
 
 func TestALengthThatCADHasUpdatedIsNotChangedTwice(t *testing.T) {

@@ -40,9 +40,12 @@ func remove(id string) func(harness) {
 func setLength(kind string, length float64) func(harness) {
 	return func(h harness) {
 		wire := h.GetHarness().GetGeneralWireOccurrence()[0]
-		others := slices.DeleteFunc(wire.GetLengthInformation(), func(l *kblv1.WireLength) bool { return l.GetLengthType() == kind })
+		isOld := func(l *kblv1.WireLength) bool { return l.GetLengthType() == kind }
 		value := &kblv1.NumericalValue{Id: kind + "_value", UnitComponent: "mm", ValueComponent: &length}
-		wire.LengthInformation = append(others, &kblv1.WireLength{Id: kind, LengthType: &kind, LengthValue: value})
+		wire.LengthInformation = append(
+			slices.DeleteFunc(wire.LengthInformation, isOld),
+			&kblv1.WireLength{Id: kind, LengthType: &kind, LengthValue: value},
+		)
 	}
 }
 

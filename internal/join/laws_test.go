@@ -20,6 +20,7 @@ import (
 var seeds = flag.Uint64("seeds", 100, "how many random harnesses to join for each law")
 
 func eachSeed(t *testing.T, test func(t *testing.T, seed uint64, random *rand.Rand)) {
+	t.Helper()
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			test(t, seed, rand.New(rand.NewPCG(seed, 21))) //nolint:gosec // it must repeat
@@ -140,7 +141,7 @@ func anyEdits(random *rand.Rand, tag string) func(harness) {
 }
 
 func TestIfOneSideIsUnchangedTheResultIsTheOther(t *testing.T) {
-	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) {
+	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) { //nolint:thelper // it is the test
 		base := anyHarness(seed)
 		changed := edited(base, anyEdits(random, "A"))
 		for name, sides := range map[string][2]harness{
@@ -193,7 +194,7 @@ func separateEdits(base harness, seed uint64, random *rand.Rand) (edits [2]func(
 
 func TestEditsToDifferentObjectsBothArrive(t *testing.T) {
 	changes := 0
-	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) {
+	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) { //nolint:thelper // it is the test
 		base := anyHarness(seed)
 		edits := separateEdits(base, seed, random)
 		a, b, want := edited(base, edits[0]), edited(base, edits[1]), edited(base, edits[1], edits[0])
@@ -219,7 +220,7 @@ func withoutLoosePoints(container harness) harness {
 
 func TestEveryResultIsValid(t *testing.T) {
 	conflicts := 0
-	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) {
+	eachSeed(t, func(t *testing.T, seed uint64, random *rand.Rand) { //nolint:thelper // it is the test
 		base := anyHarness(seed)
 		ours, theirs := edited(base, anyEdits(random, "A")), edited(base, anyEdits(random, "B"), reexport)
 		var counts []int

@@ -76,7 +76,9 @@ func (j *joiner) noteChangesToRemoved(row *compare.Row, keeper compare.State) bo
 		return true
 	}
 	for _, field := range j.changedElements(row, keeper) {
-		if _, gained := j.Values(base, keeper).UnsharedIDs(idsIn(row.In[base], field), idsIn(kept, field)); len(gained) > 0 || !isSet(kept, field) {
+		if _, gained := j.Values(base, keeper).
+			UnsharedIDs(idsIn(row.In[base], field), idsIn(kept, field)); len(gained) > 0 ||
+			!isSet(kept, field) {
 			j.noteConflict(kind, place{row, field.Name}, j.spellElement(field, row.In))
 		}
 	}

@@ -77,7 +77,7 @@ func (e *editor) applyProductData(stated *scene.Scene, m *matching, keepsPart ma
 	d.refit()
 	if len(d.overwritten) > 0 && m.returned.isOurs && !m.isMadeFromBase {
 		e.report.Warn(diag.NeedsLook, diag.Place{},
-			"carried values differ from the original (%d, such as %s); if the KBL has changed since the export, this merge undoes that, unless it has --base",
+			"carried values differ from the original (%d, such as %s); without --base, this merge undoes what the KBL has changed since the export",
 			len(d.overwritten), d.overwritten[0])
 	}
 }

@@ -94,7 +94,8 @@ func (a *attempt) reportLeftBehind() {
 		}
 	})
 	if len(names) > 0 {
-		a.result.report.Warn(diag.NeedsLook, diag.Place{}, "the whole harness has moved, but not what is newer than the base: %s", someOf(names, "and"))
+		a.result.report.Warn(diag.NeedsLook, diag.Place{},
+			"the whole harness has moved, but not what is newer than the base: %s", someOf(names, "and"))
 	}
 }
 

@@ -45,7 +45,7 @@ func (o outcome) dmuOf(number string) float64 {
 func mergeKBL(t *testing.T, ours, theirs, base *kblv1.KblContainer) outcome {
 	t.Helper()
 	original, report := harnessOf(t, ours), &diag.Report{}
-	result, err := merge.MergeKBL(t.Context(), original, harnessOf(t, base), harnessOf(t, theirs), merge.Options{}, report)
+	result, err := merge.FromKBL(t.Context(), original, harnessOf(t, base), harnessOf(t, theirs), merge.Options{}, report)
 	return newOutcome(t, original.Container, result, err, report)
 }
 
@@ -58,8 +58,8 @@ func TestNewerWorkStaysAndANewWireGrowsWithItsRoute(t *testing.T) {
 	testkit.AsAnotherExport(today, 1)
 	rerouted := mustMerge(t, sent, cad).Container
 	for name, o := range map[string]outcome{
-		"from CAD":               mergeWithBase(t, today, sent, cad, merge.Options{}),
-		"from KBL":               mergeKBL(t, today, rerouted, sent),
+		"from CAD":                mergeWithBase(t, today, sent, cad, merge.Options{}),
+		"from KBL":                mergeKBL(t, today, rerouted, sent),
 		"from KBL, the other way": mergeKBL(t, rerouted, today, sent),
 	} {
 		equal(t, name+": error", o.saysNo("warning").err, nil)
@@ -128,6 +128,7 @@ func TestAWireThatOneSideAddsToASegmentThatTheOtherSplits(t *testing.T) {
 	fromCAD := mergeWithBase(t, withWire(sent), sent, cad, merge.Options{}).saysNo("warning")
 	routings := fromCAD.Container.GetRouting()
 	equal(t, "its segments", fmt.Sprint(routings[len(routings)-1].GetSegments()), "[s1 Segment_2]")
-	fromKBL := mergeKBL(t, withWire(sent), mustMerge(t, sent, cad).Container, sent).says("warning NEEDS_LOOK", `Routing of Wire_occurrence "W9"`)
+	split := mustMerge(t, sent, cad).Container
+	fromKBL := mergeKBL(t, withWire(sent), split, sent).says("warning NEEDS_LOOK", `Routing of Wire_occurrence "W9"`)
 	equal(t, "its length", fromKBL.dmuOf("W9"), 900)
 }

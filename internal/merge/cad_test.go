@@ -194,8 +194,8 @@ func (x *exporter) view(p *product) string {
 // outcome is what a merge has made and said.
 type outcome struct {
 	*scene.Scene
-	t       *testing.T
-	changes []string
+	t         *testing.T
+	changes   []string
 	conflicts []*mapperv1.Conflict
 	// findings are "SEVERITY CODE message".
 	findings []string

@@ -21,12 +21,7 @@ type Harness struct {
 	Index     kbl.Index
 }
 
-// scene returns one whose index may be added to.
-func (h Harness) scene() *scene.Scene {
-	s := mapping.SceneOf(h.Container, h.Index, nil)
-	s.Objects = &h.Index.Objects
-	return s
-}
+func (h Harness) scene() *scene.Scene { return mapping.SceneOf(h.Container, h.Index, nil) }
 
 // editor changes a harness, and reports what it finds there.
 type editor struct {

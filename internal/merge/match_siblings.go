@@ -46,7 +46,8 @@ func (s *siblings) pairByMark() {
 	mark := func(u *usage) string { return s.markOf(u.GetKey(), u.GetId()) }
 	id := (*usage).GetKey
 	s.apply(func(u *usage) string { return compoundKey(mark(u), u.GetId()) }, func(u *usage) string { return compoundKey(id(u), id(u)) }, nil)
-	s.apply(func(u *usage) string { return compoundKey(mark(u), u.GetName()) }, func(u *usage) string { return compoundKey(id(u), u.GetName()) }, nil)
+	markAndName := func(u *usage) string { return compoundKey(mark(u), u.GetName()) }
+	s.apply(markAndName, func(u *usage) string { return compoundKey(id(u), u.GetName()) }, nil)
 	s.apply(mark, id, nil)
 }
 

@@ -99,8 +99,8 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	return applyKeepingWiring(ctx, input, options, reports, func(a *attempt, held heldBack) error { return a.apply(matched, stated, held) })
 }
 
-// MergeKBL applies to the original what differs between the base and a returned KBL.
-func MergeKBL(ctx context.Context, original, base, returned Harness, options Options, report *diag.Report) (Result, error) {
+// FromKBL applies to the original what differs between the base and a returned KBL.
+func FromKBL(ctx context.Context, original, base, returned Harness, options Options, report *diag.Report) (Result, error) {
 	reports := Reports{Original: report}
 	a := newAttempt(ctx, Input{Original: original}, options, reports)
 	old, theirs := base.scene(), returned.scene()

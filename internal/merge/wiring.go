@@ -22,7 +22,13 @@ type heldBack struct {
 	productData bool
 }
 
-func applyKeepingWiring(ctx context.Context, input Input, options Options, reports Reports, apply func(*attempt, heldBack) error) (Result, error) {
+func applyKeepingWiring(
+	ctx context.Context,
+	input Input,
+	options Options,
+	reports Reports,
+	apply func(*attempt, heldBack) error,
+) (Result, error) {
 	var held heldBack
 	for {
 		a := newAttempt(ctx, input, options, reports)

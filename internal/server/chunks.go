@@ -80,7 +80,7 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 		case message.options != nil:
 			f.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
 		case hasAny(message.chunks[:f.index]):
-			f.err = failure(codes.InvalidArgument, diag.BadOption, "all chunks of the first file must come before those of the second, and a base comes last")
+			f.err = failure(codes.InvalidArgument, diag.BadOption, "the files must come one after the other, and a base last")
 		default:
 			f.rest, f.err = message.chunks, err
 		}

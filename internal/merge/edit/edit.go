@@ -39,6 +39,7 @@ func (e *Editor) Touch() {
 	if e.Before == nil {
 		container := proto.CloneOf(e.Container)
 		e.Before = &scene.Scene{Container: container, Objects: kbl.IndexOf(container), Units: e.Units, Millimetres: e.Millimetres}
+		e.Objects = kbl.IndexOf(e.Container) // others may share the index that the scene came with
 	}
 }
 

@@ -42,7 +42,8 @@ func TestNewCurvesShareTheNodesAndLeaveNoPointBehind(t *testing.T) {
 	}
 	e.DropReleasedPoints()
 	curve := segment.GetCenterCurve()[0]
-	if got := fmt.Sprint(curve.GetId(), curve.GetControlPoints(), len(e.Container.GetCartesianPoint())-count); got != "curve1[p0 Cartesian_point_2 p1] 1" {
+	got := fmt.Sprint(curve.GetId(), curve.GetControlPoints(), len(e.Container.GetCartesianPoint())-count)
+	if got != "curve1[p0 Cartesian_point_2 p1] 1" {
 		t.Error(got)
 	}
 }

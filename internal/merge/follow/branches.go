@@ -89,7 +89,9 @@ func (f *follower) breakAtBundles(routes []NewRoute) (broken []NewRoute) {
 // isThereAlready reports whether all of a route lies on bundles, as when an earlier merge has added it.
 func (f *follower) isThereAlready(route NewRoute) bool {
 	const steps = 16
-	isElsewhere := func(point geom.Vector) bool { return f.ctx.Err() != nil || len(f.bundles().near(point, scene.NodeTolerance)) == 0 }
+	isElsewhere := func(point geom.Vector) bool {
+		return f.ctx.Err() != nil || len(f.bundles().near(point, scene.NodeTolerance)) == 0
+	}
 	samples := scene.Flatten(route.Course).Resample(steps)
 	if slices.ContainsFunc(samples, isElsewhere) {
 		return false
@@ -145,7 +147,8 @@ func (b *branching) attach(segment *kblv1.Segment, course geom.Course) {
 	ends := course.Ends()
 	hosts := [2]spot{b.hostOf(segment, ends[0]), b.hostOf(segment, ends[1])}
 	// Both ends of a short stub lie within its trunk, but only one hangs on it.
-	if first, last := hosts[0], hosts[1]; first.bundle != nil && first.bundle == last.bundle && math.Abs(first.along-last.along) <= first.reach {
+	if first, last := hosts[0], hosts[1]; first.bundle != nil && first.bundle == last.bundle &&
+		math.Abs(first.along-last.along) <= first.reach {
 		if first.distance <= last.distance {
 			hosts[1] = spot{}
 		} else {

@@ -17,7 +17,9 @@ func branch(name string, points ...geom.Vector) follow.NewRoute {
 }
 
 // upFrom is a branch of 100 mm.
-func upFrom(x, z float64) follow.NewRoute { return branch("B", geom.XYZ(x, 0, z), geom.XYZ(x, 0, z+100)) }
+func upFrom(x, z float64) follow.NewRoute {
+	return branch("B", geom.XYZ(x, 0, z), geom.XYZ(x, 0, z+100))
+}
 
 // segments spells each with the positions of its nodes, and its Virtual_length.
 func (h *harness) segments(t *testing.T) string {
@@ -45,12 +47,12 @@ func TestWhereANewRouteHangsOn(t *testing.T) {
 	const whole, first, second = "S1 {0 0 0}-{1000 0 0} 1000; ", "S1 {0 0 0}-{400 0 0} 400; ", "; S1.2 {400 0 0}-{1000 0 0} 600"
 	across := follow.NewRoute{Course: slices.Concat(upFrom(400, -100).Course, upFrom(400, 0).Course)}
 	for want, routes := range map[string][]follow.NewRoute{
-		whole + "B {1000 0 0}-{1000 0 100} 100":       {upFrom(1000, 0)},
-		first + "B {400 0 0}-{400 0 100} 100" + second: {upFrom(400, 0)},
-		first + "B {400 0 -100}-{400 0 0} 100" + second: {upFrom(400, -100)},
-		first + "B {400 0 0}-{400 0 105} 100" + second: {upFrom(400, 5)},
-		whole + "B {1000 0 0}-{997 0 100} 100":        {upFrom(997, 0)},
-		first + "B {400 0 0}-{400 0 4} 4" + second:     {branch("B", geom.XYZ(400, 0, 0), geom.XYZ(400, 0, 4))},
+		whole + "B {1000 0 0}-{1000 0 100} 100":                                                      {upFrom(1000, 0)},
+		first + "B {400 0 0}-{400 0 100} 100" + second:                                               {upFrom(400, 0)},
+		first + "B {400 0 -100}-{400 0 0} 100" + second:                                              {upFrom(400, -100)},
+		first + "B {400 0 0}-{400 0 105} 100" + second:                                               {upFrom(400, 5)},
+		whole + "B {1000 0 0}-{997 0 100} 100":                                                       {upFrom(997, 0)},
+		first + "B {400 0 0}-{400 0 4} 4" + second:                                                   {branch("B", geom.XYZ(400, 0, 0), geom.XYZ(400, 0, 4))},
 		first + "Segment_1 {400 0 -100}-{400 0 0} 100; Segment_2 {400 0 0}-{400 0 100} 100" + second: {across},
 		whole + "C {1000 0 30}-{1000 50 30} 50; B {1000 0 0}-{1000 0 30} 30; B.2 {1000 0 30}-{1000 0 100} 70": {
 			branch("C", geom.XYZ(1000, 0, 30), geom.XYZ(1000, 50, 30)), upFrom(1000, 0),
@@ -91,7 +93,8 @@ func TestASplitSharesOutAllThatIsOnTheSegment(t *testing.T) {
 	second := h.GetSegment()[3]
 	var areas []string
 	for _, a := range slices.Concat(h.s1.GetProtectionArea(), second.GetProtectionArea()) {
-		areas = append(areas, fmt.Sprint(a.GetStartLocation(), a.GetEndLocation(), " ", amounts(a.GetAbsoluteStartLocation(), a.GetAbsoluteEndLocation())))
+		absolute := amounts(a.GetAbsoluteStartLocation(), a.GetAbsoluteEndLocation())
+		areas = append(areas, fmt.Sprint(a.GetStartLocation(), a.GetEndLocation(), " ", absolute))
 	}
 	equal(t, "the tapes", strings.Join(areas, "; "), "0.25 1 100 400; 0 0.25 0 150; 0.5 1 0 0")
 	equal(t, "the tape beneath", second.GetProtectionArea()[1].GetIsOnTopOf()[0], second.GetProtectionArea()[0].GetId())

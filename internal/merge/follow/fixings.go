@@ -69,7 +69,8 @@ func (f *follower) followFixing(h hold, all []hold) {
 		was = now
 		was.Origin = oldLine.At(old.GetLocation() * oldLine.Length())
 	}
-	if isTurned(was, now) && slices.Equal(old.GetOrientation(), h.assignment.GetOrientation()) && !isAxisOfTurn(old.GetOrientation(), was, now) {
+	if isTurned(was, now) && slices.Equal(old.GetOrientation(), h.assignment.GetOrientation()) &&
+		!isAxisOfTurn(old.GetOrientation(), was, now) {
 		f.report.Warn(diag.NeedsLook, diag.KBL(id), "%s has been turned; its Orientation on Segment %q is left as it was",
 			kbl.Describe(f.Objects.Get(id)), h.segment.GetIdentifier())
 	}

@@ -16,7 +16,8 @@ func (h *harness) holds() string {
 	var all []string
 	for _, segment := range h.GetSegment() {
 		for _, a := range segment.GetFixingAssignment() {
-			all = append(all, fmt.Sprint(a.GetFixing(), " on ", segment.GetIdentifier(), " at ", a.GetLocation(), " ", amounts(a.GetAbsoluteLocation())))
+			absolute := amounts(a.GetAbsoluteLocation())
+			all = append(all, fmt.Sprint(a.GetFixing(), " on ", segment.GetIdentifier(), " at ", a.GetLocation(), " ", absolute))
 		}
 	}
 	return strings.Join(all, "; ")

@@ -35,7 +35,7 @@ func newHarness() *harness {
 		point.Coordinates = []float64{map[string]float64{"p1": 1000, "p2": 1500, "middle2": 1250}[point.GetId()], 0, 0}
 	}
 	for i, length := range []float64{1000, 500} {
-		h.Segment[i].VirtualLength, h.wire(i+1).LengthInformation[0].LengthValue = h.mm(length), h.mm(length)
+		h.Segment[i].VirtualLength, h.wire(i + 1).LengthInformation[0].LengthValue = h.mm(length), h.mm(length)
 	}
 	return h
 }
@@ -59,7 +59,9 @@ func (h *harness) clip() *kblv1.FixingOccurrence { return h.GetHarness().GetFixi
 func (h *harness) tape(id string, from, to float64, isAbsolute bool) *kblv1.ProtectionArea {
 	if len(h.GetWireProtection()) == 0 {
 		text := new("tape")
-		h.WireProtection = []*kblv1.WireProtection{{Id: "tape", PartNumber: text, CompanyName: text, Version: text, Abbreviation: text, Description: text}}
+		h.WireProtection = []*kblv1.WireProtection{
+			{Id: "tape", PartNumber: text, CompanyName: text, Version: text, Abbreviation: text, Description: text},
+		}
 	}
 	protection := &kblv1.WireProtectionOccurrence{Id: id, Identifier: &id, Part: "tape", ProtectionLength: h.mm(to - from)}
 	h.Harness.WireProtectionOccurrence = append(h.Harness.WireProtectionOccurrence, protection)
@@ -74,7 +76,13 @@ func (h *harness) tape(id string, from, to float64, isAbsolute bool) *kblv1.Prot
 // tie is a fixing on S1 without a Placement.
 func (h *harness) tie(id string, at float64) *kblv1.FixingAssignment {
 	h.Harness.FixingOccurrence = append(h.Harness.FixingOccurrence, &kblv1.FixingOccurrence{Id: id, Identifier: &id, Part: "clip"})
-	assignment := &kblv1.FixingAssignment{Id: id + "_on", Fixing: id, Location: new(at / 1000), AbsoluteLocation: h.mm(at), Orientation: geom.ZAxis.Slice()}
+	assignment := &kblv1.FixingAssignment{
+		Id:               id + "_on",
+		Fixing:           id,
+		Location:         new(at / 1000),
+		AbsoluteLocation: h.mm(at),
+		Orientation:      geom.ZAxis.Slice(),
+	}
 	h.s1.FixingAssignment = append(h.s1.FixingAssignment, assignment)
 	return assignment
 }
@@ -87,9 +95,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) *scene.Scene {
 	if err := cmp.Or(err, report.Err()); err != nil {
 		t.Fatalf("%v: %v", err, report.Diagnostics())
 	}
-	s := mapping.SceneOf(container, index, nil)
-	s.Objects = &index.Objects
-	return s
+	return mapping.SceneOf(container, index, nil)
 }
 
 func line(points ...geom.Vector) geom.Course {
@@ -99,6 +105,10 @@ func line(points ...geom.Vector) geom.Course {
 // detour makes S1 1,250 mm long.
 func (h *harness) detour(e *edit.Editor) {
 	e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(500, 0, 375), geom.XYZ(1000, 0, 0)))
+}
+
+func (h *harness) straighten(e *edit.Editor) {
+	e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(1000, 0, 0)))
 }
 
 func (h *harness) putClip(x, y, z float64) func(*edit.Editor) {

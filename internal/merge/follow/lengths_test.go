@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/merge/edit"
 )
@@ -22,7 +21,7 @@ func TestALengthThatWasOrWouldBeNoMoreThanZeroStays(t *testing.T) {
 		h := newHarness()
 		h.follow(t, h.detour)
 		dmu(h.wire(1)).ValueComponent = &length
-		found := h.follow(t, func(e *edit.Editor) { e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(1000, 0, 0))) })
+		found := h.follow(t, h.straighten)
 		equal(t, "the length", amounts(dmu(h.wire(1))), want)
 		if length <= 250 {
 			found.warnOf(t, `Wire_occurrence "W1" has changed; check its length "DMU"`)
@@ -42,7 +41,8 @@ func TestEveryCoreGrowsWithItsCable(t *testing.T) {
 	colour := []*kblv1.WireColour{{Id: "core_colour", ColourType: new("base"), ColourValue: new("red")}}
 	h.GeneralWire[0].Core = []*kblv1.Core{{Id: "core", Identifier: new("1"), CrossSectionArea: h.mm(1), CoreColour: colour}}
 	for _, id := range []string{"a", "b", "spare"} {
-		cable.CoreOccurrence = append(cable.CoreOccurrence, &kblv1.CoreOccurrence{Id: id, WireNumber: &id, Part: "core", LengthInformation: lengths()})
+		core := &kblv1.CoreOccurrence{Id: id, WireNumber: &id, Part: "core", LengthInformation: lengths()}
+		cable.CoreOccurrence = append(cable.CoreOccurrence, core)
 	}
 	h.wire(1).Subclass = &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: cable}
 	h.Harness.Connection[0].Wire, h.Harness.Connection[1].Wire, h.Routing[1].Segments = "a", "b", []string{"s1"}
@@ -64,7 +64,7 @@ func TestWhatLiesPastTheEndIsNamed(t *testing.T) {
 	h := newHarness()
 	h.follow(t, h.detour)
 	tie := h.tie("tie", 1100)
-	h.follow(t, func(e *edit.Editor) { e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(1000, 0, 0))) }).warnOf(t, `"tie" lies at 1100.0 mm, past the end`)
+	h.follow(t, h.straighten).warnOf(t, `"tie" lies at 1100.0 mm, past the end`)
 	equal(t, "its Location", tie.GetLocation(), 1)
 }
 

@@ -81,11 +81,11 @@ func curveOf(text string) *topology.Curve {
 func find(t *testing.T, sent, returned string) string {
 	t.Helper()
 	var segments []*topology.Segment
-	for _, id := range strings.Fields(sent) {
+	for id := range strings.FieldsSeq(sent) {
 		segments = append(segments, &topology.Segment{ID: id, Names: []string{id}, Course: geom.Course{through(id)}, Nodes: through(id).Ends()})
 	}
 	var curves []*topology.Curve
-	for _, text := range strings.Fields(returned) {
+	for text := range strings.FieldsSeq(returned) {
 		curves = append(curves, curveOf(text))
 	}
 	result, err := topology.Find(t.Context(), segments, curves)

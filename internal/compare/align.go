@@ -51,8 +51,7 @@ func Align(ctx context.Context, scenes [3]*scene.Scene, options Options) (*Align
 		if state == Theirs && options.ByID {
 			matchByID(pair)
 		} else {
-			match(ctx, pair)
-			separateReplacements(pair)
+			matchForJoin(ctx, pair)
 		}
 		a.takePartners(state, Base)
 	}
@@ -82,44 +81,7 @@ func (a *Alignment) takePartners(state, ofPartners State) {
 			a.put(state, e, a.Row(ofPartners, e.partner.ID()))
 		}
 	}
-	for _, e := range slices.Concat(a.graphs[state].entities, a.graphs[ofPartners].entities) {
-		e.partner, e.visit = nil, 0
-	}
-}
-
-// separateReplacements undoes the pairs without a name that agree in none of the links that they need, such as the
-// routings of two connections. A list of changes may call that a change, but the other side's edits must not land there.
-func separateReplacements(graphs [2]*graph) {
-	for _, old := range graphs[0].entities[1:] {
-		if now := old.partner; now != nil && (old.holder.partner == nil || isReplaced(old, graphs[0])) {
-			old.partner, now.partner = nil, nil
-		}
-	}
-}
-
-func isReplaced(old *entity, g *graph) bool {
-	if old.name != "" || kbl.FieldFor(old.holder.Class, old.Class) == nil || kbl.IsOccurrence(old.Class) {
-		return false
-	}
-	needed, neededNow := neededLinks(old.Object), neededLinks(old.partner.Object)
-	for id := range needed {
-		if target := g.byID.Get(id); target == nil || target.partner != nil && neededNow[target.partner.ID()] {
-			return false
-		}
-	}
-	return len(needed) > 0
-}
-
-func neededLinks(object schema.Object) map[string]bool {
-	ids := map[string]bool{}
-	object.Walk(func(inner schema.Object) {
-		inner.EachReference(func(field *schema.Field, id *string) {
-			if field.Min > 0 && field.Kind == schema.Reference && !pointsAt(field, unitClass) {
-				ids[*id] = true
-			}
-		})
-	})
-	return ids
+	unpair([2]*graph{a.graphs[state], a.graphs[ofPartners]})
 }
 
 // matchAdditions pairs what both sides have added, if it has the same key or is the same throughout. All else gets a row of its own.

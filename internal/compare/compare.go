@@ -28,7 +28,7 @@ func Changes(ctx context.Context, before, after *scene.Scene, options Options) (
 	if options.ByID {
 		matchByID(graphs)
 	} else {
-		match(ctx, graphs)
+		match(ctx, graphs, nil)
 	}
 	changes := slices.Concat(parallel.Map(graphs[0].entities, 4096, func(entities []*entity) []*mapperv1.Change {
 		d := newDescriber(graphs)

@@ -21,6 +21,8 @@ type entity struct {
 	name string
 	// content is a hash of its class and values, but for its name and its references to entities.
 	content uint64
+	// hasPlace is true if there is a point among its values.
+	hasPlace bool
 	// edges lead to what it points at, to what points at it, and to the entities that it holds.
 	edges []edge
 	// label stands for the entity in the signatures of its neighbours.
@@ -181,6 +183,7 @@ func (g *graph) hashReferences(e *entity, field *schema.Field, ids []string) (ha
 		switch {
 		case pointsAt(field, pointClass):
 			point := g.Point(id)
+			e.hasPlace = true
 			hash = mix(hash, hashNumber(point.X), hashNumber(point.Y), hashNumber(point.Z))
 		case pointsAt(field, unitClass):
 			hash = hashText(g.Unit(id).Product)

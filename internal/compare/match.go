@@ -87,6 +87,7 @@ var (
 		func(e *entity) (uint64, bool) { return hashText(e.name), e.name != "" }, byLinks(1, "Wire"),
 		byNeighbours(inward), byNeighbours(outward), byNeededLinks, byContent,
 		func(e *entity) (uint64, bool) { return mix(e.content, surroundings(e)), true },
+		func(e *entity) (uint64, bool) { return e.content, e.hasPlace }, // a node is renamed along with its segments
 		byName,
 	}
 )
@@ -108,9 +109,13 @@ type matcher struct {
 // mostRounds keeps the work linear. Whatever is left then is paired by its content and name alone.
 const mostRounds = 100
 
-func match(ctx context.Context, graphs [2]*graph) {
+// match begins with the entities of one id for which isSettled holds, unless that is nil.
+func match(ctx context.Context, graphs [2]*graph, isSettled func(old, now *entity) bool) {
 	m := &matcher{open: [2][]*entity{slices.Clone(graphs[0].entities), slices.Clone(graphs[1].entities)}}
 	m.pair(m.open[0][0], m.open[1][0])
+	if isSettled != nil {
+		m.pairByID(graphs, isSettled)
+	}
 	// The first rule that pairs anything ends a round, since what that opens deserves the best rule too.
 	for progress := true; progress && m.round < mostRounds && ctx.Err() == nil; m.round++ {
 		progress = slices.ContainsFunc(keyRules, m.apply) || m.refine() || m.breakTies()
@@ -126,8 +131,12 @@ func match(ctx context.Context, graphs [2]*graph) {
 func matchByID(graphs [2]*graph) {
 	m := &matcher{}
 	m.pair(graphs[0].entities[0], graphs[1].entities[0])
+	m.pairByID(graphs, func(old, now *entity) bool { return now.Class == old.Class })
+}
+
+func (m *matcher) pairByID(graphs [2]*graph, accepts func(old, now *entity) bool) {
 	for _, old := range graphs[0].entities[1:] {
-		if now := graphs[1].byID.Get(old.ID()); now != nil && now.Class == old.Class && now.holder == old.holder.partner {
+		if now := graphs[1].byID.Get(old.ID()); now != nil && now.holder == old.holder.partner && accepts(old, now) {
 			m.pair(old, now)
 		}
 	}

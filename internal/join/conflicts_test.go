@@ -42,10 +42,8 @@ func setLength(kind string, length float64) func(harness) {
 		wire := h.GetHarness().GetGeneralWireOccurrence()[0]
 		isOld := func(l *kblv1.WireLength) bool { return l.GetLengthType() == kind }
 		value := &kblv1.NumericalValue{Id: kind + "_value", UnitComponent: "mm", ValueComponent: &length}
-		wire.LengthInformation = append(
-			slices.DeleteFunc(wire.LengthInformation, isOld),
-			&kblv1.WireLength{Id: kind, LengthType: &kind, LengthValue: value},
-		)
+		wire.LengthInformation = slices.DeleteFunc(wire.LengthInformation, isOld)
+		wire.LengthInformation = append(wire.LengthInformation, &kblv1.WireLength{Id: kind, LengthType: &kind, LengthValue: value})
 	}
 }
 

@@ -94,10 +94,15 @@ func Join(ctx context.Context, input Input, options Options, report *diag.Report
 		if ctx.Err() != nil {
 			return Result{}, ctx.Err()
 		}
-		if row.In[ours].Exists() && row.In[theirs].Exists() {
+		switch {
+		case !row.In[ours].Exists() || !row.In[theirs].Exists():
+			continue
+		case isAddedByBoth(row):
+			j.joinAddition(row)
+		default:
 			j.joinObject(place{row: row}, row.In)
-			j.adoptHeld(row)
 		}
+		j.adoptHeld(row)
 	}
 	j.joinVersion()
 	j.withdrawAbsent(report)

@@ -33,8 +33,29 @@ func (j *joiner) decidePresence() {
 	for _, row := range j.Rows {
 		inOurs, inTheirs := row.In[ours].Exists(), row.In[theirs].Exists()
 		isWanted := inOurs && inTheirs || (inOurs || inTheirs) && !row.In[base].Exists() || j.isOverruled[row]
+		if inOurs != inTheirs && isAddedByBoth(row.Holder) {
+			isWanted = row.In[j.winner].Exists()
+			j.noteOnlyInOne(row)
+		}
 		j.isPresent[row] = isWanted && (row.Holder == nil || j.isPresent[row.Holder])
 	}
+}
+
+// isAddedByBoth reports whether both sides have added an object under one name. No base says what to take from each, so
+// every difference is a conflict, and the winner's object stands whole. The row may be nil.
+func isAddedByBoth(row *compare.Row) bool {
+	return row != nil && !row.In[base].Exists() && row.In[ours].Exists() && row.In[theirs].Exists()
+}
+
+func (j *joiner) noteOnlyInOne(row *compare.Row) {
+	var values [3]string
+	for state, object := range row.In {
+		if object.Exists() {
+			values[state] = j.Name(compare.State(state), object.ID())
+		}
+	}
+	class, _ := j.describe(row)
+	j.noteBothChanged(place{row.Holder, class}, values)
 }
 
 // contestedRemovals notes the conflicts between what a keeper has done and what the other side has removed.

@@ -7,12 +7,19 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
-// joinObject applies their changes to the values of ours. The base lacks an object that both have added.
+// joinAddition serves an object that both sides have added.
+func (j *joiner) joinAddition(row *compare.Row) {
+	class := row.In[ours].Class
+	for field := range class.Each(row.In[ours].Present() | row.In[theirs].Present()) {
+		if compare.IsValue(class, field) && !j.Values(theirs, ours).SameElement(field, row.In[theirs], row.In[ours]) {
+			j.settle(place{row, field.Name}, field, row.In)
+		}
+	}
+}
+
+// joinObject applies their changes to the values of ours.
 func (j *joiner) joinObject(at place, objects [3]schema.Object) {
 	class := objects[ours].Class
-	if !objects[base].Exists() {
-		objects[base] = class.New("")
-	}
 	// Joining one element can change what another is, as the type of a module list does.
 	isSetInAll := class.Select(func(field *schema.Field) bool {
 		return isSet(objects[ours], field) && isSet(objects[theirs], field) && (field.Len(objects[base]) == 0 || isSet(objects[base], field))

@@ -132,3 +132,14 @@ func TestAWireThatOneSideAddsToASegmentThatTheOtherSplits(t *testing.T) {
 	fromKBL := mergeKBL(t, withWire(sent), split, sent).says("warning NEEDS_LOOK", `Routing of Wire_occurrence "W9"`)
 	equal(t, "its length", fromKBL.dmuOf("W9"), 900)
 }
+
+func TestTheBaseOfAnotherHarnessIsRefused(t *testing.T) {
+	door, tailgate := sample(t, "door.kbl"), sample(t, "tailgate.kbl")
+	mergeKBL(t, tailgate, tailgate, door).says("error OTHER_HARNESS", `the original is the harness "TG-100"`, `--root "TG-100"`)
+	mergeKBL(t, tailgate, door, tailgate).says("error OTHER_HARNESS", "the returned file")
+	mergeWithBase(t, tailgate, door, openInCAD(t, door), merge.Options{}).says("error OTHER_HARNESS")
+	mergeWithBase(t, tailgate, door, openInCAD(t, door), withRoot(t, "TG-100")).saysNo("error")
+	renumbered := proto.CloneOf(tailgate)
+	renumbered.Harness.PartNumber = new("TG-200")
+	mergeKBL(t, tailgate, renumbered, tailgate).lists("Harness TG-100: Part_number TG-100 -> TG-200")
+}

@@ -15,6 +15,7 @@
 package merge
 
 import (
+	"cmp"
 	"context"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -71,6 +72,9 @@ var Expected = []diag.Code{
 func Merge(ctx context.Context, input Input, options Options, reports Reports) (Result, error) {
 	sent, ofSent := input.Original, reports.Original
 	if input.hasBase() {
+		if err := checkDescent(input.Original, input.Base, "original", options, reports.Original); err != nil {
+			return Result{}, err
+		}
 		sent, ofSent = input.Base, reports.Base
 	}
 	baseline, exported, err := newBaseline(ctx, sent, input.Exported, options.Mapping.Profile)
@@ -101,6 +105,10 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 
 // FromKBL applies to the original what differs between the base and a returned KBL.
 func FromKBL(ctx context.Context, original, base, returned Harness, options Options, report *diag.Report) (Result, error) {
+	err := cmp.Or(checkDescent(original, base, "original", options, report), checkDescent(returned, base, "returned file", options, report))
+	if err != nil {
+		return Result{}, err
+	}
 	reports := Reports{Original: report}
 	a := newAttempt(ctx, Input{Original: original}, options, reports)
 	old, theirs := base.scene(), returned.scene()

@@ -113,4 +113,3 @@ func neededLinks(object schema.Object) map[string]bool {
 	})
 	return ids
 }
-

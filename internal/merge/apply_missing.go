@@ -73,7 +73,7 @@ func (m *matching) missing() (ids, unseen []string) {
 		}
 	}
 	for _, sent := range m.routes.sent {
-		if m.routes.isAnyReturned() && !m.isReturned[sent.ID] && !m.isUnsure[sent.ID] && !topology.IsPoint(sent.Course...) {
+		if m.routes.ShowsRoutes && !m.isReturned[sent.ID] && !m.isUnsure[sent.ID] && !topology.IsPoint(sent.Course...) {
 			ids = append(ids, sent.ID)
 		}
 	}

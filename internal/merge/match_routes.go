@@ -23,8 +23,6 @@ type routeMatching struct {
 	labels map[string]string
 }
 
-func (r *routeMatching) isAnyReturned() bool { return len(r.Courses)+len(r.Added)+len(r.Doubts) > 0 }
-
 func (m *matching) indexRoutes() {
 	layers := ap214.LayerNames(m.base.model)
 	for i, line := range m.base.model.GetCentreLine() {
@@ -151,6 +149,9 @@ func (m *matching) nodeShifts() map[string]geom.Vector {
 }
 
 func (m *matching) reportRouteDoubts() {
+	if r := m.routes; !r.ShowsRoutes && len(r.Courses)+len(r.Added) > 0 && len(r.sent) > 0 {
+		m.reports.Returned.Info(diag.NotReturned, diag.Place{}, "the export has left out our centre lines, so none is taken for deleted")
+	}
 	for _, doubt := range m.routes.Doubts {
 		var segments []string
 		for _, segment := range doubt.Segments {

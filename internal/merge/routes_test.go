@@ -45,3 +45,39 @@ func TestTheCurvesOfPartsAreNoRoutes(t *testing.T) {
 	cad.add("", panel, geom.Identity)
 	mustMerge(t, original, cad, removeMissing).lists().saysNo("warning")
 }
+
+func TestANewConnectorAtTheEndOfANewBranchIsAtItsNode(t *testing.T) {
+	original := sample(t, "faults/original.kbl")
+	cad := openInCAD(t, original)
+	cad.add("X4", cad.child("X2").product, at(400, -80, 0))
+	cad.add("", &product{name: "S9", curves: []*curve{{spline: through(geom.XYZ(400, 0, 0), geom.XYZ(400, -80, 0))}}}, geom.Identity)
+	o := mustMerge(t, original, cad)
+	branch := o.Container.GetSegment()[len(original.GetSegment())]
+	equal(t, "its Id", branch.GetIdentifier(), "S9")
+	equal(t, "what is at its end", *o.Objects.Get(o.Node(branch.GetEndNode()).GetReferencedComponents()[0]).Text("Id"), "X4")
+}
+
+func TestAnExportWithoutTheCentreLinesRemovesNoRoute(t *testing.T) {
+	original := sample(t, "tailgate.kbl")
+	cad := openInCAD(t, original)
+	cad.lines().curves = []*curve{{spline: through(geom.XYZ(100, 450, 1300), geom.XYZ(100, 450, 1200))}}
+	mustMerge(t, original, cad, removeMissing).lists("Node Node_1 added", "Segment Segment_1 added").says("info", "left out our centre lines")
+}
+
+func TestAShiftOfTheWholeIsSeenThoughAnEditHasChangedEveryCurve(t *testing.T) {
+	original := sample(t, "faults/original.kbl")
+	cad := openInCAD(t, original)
+	for _, c := range cad.lines().curves {
+		for i, point := range c.spline.Points {
+			if point == geom.XYZ(1000, 0, 0) {
+				c.spline.Points[i].Z = 15
+			}
+		}
+	}
+	for _, child := range cad.children {
+		child.shift(100, 50, 0)
+	}
+	o := mustMerge(t, original, cad, removeMissing).says("warning WHOLE_MOVED")
+	position, _ := o.NodePosition("n2")
+	equal(t, "N2 and the segments", fmt.Sprint(position, len(o.Container.GetSegment())), "{1100 50 15} 2")
+}

@@ -54,7 +54,44 @@ func (f *follower) addSegments(routes []NewRoute) map[*kblv1.Segment][]cut {
 			b.finish(segment, routes[i].Course, unit, isAttached(segment.GetStartNode()))
 		}
 	}
+	b.reportTwins(segments)
+	b.linkNewConnectors()
 	return b.cuts
+}
+
+// reportTwins names each new segment that joins the same two nodes as an old one: it may have been meant to replace that.
+func (b *branching) reportTwins(added []*kblv1.Segment) {
+	between := map[[2]string]*kblv1.Segment{}
+	nodesOf := func(s *kblv1.Segment) [2]string {
+		return [2]string{min(s.GetStartNode(), s.GetEndNode()), max(s.GetStartNode(), s.GetEndNode())}
+	}
+	for _, segment := range b.Container.GetSegment() {
+		if b.Before.Objects.Get(segment.GetId()).Exists() {
+			between[nodesOf(segment)] = segment
+		}
+	}
+	for _, segment := range added {
+		if twin := between[nodesOf(segment)]; twin != nil {
+			b.report.Warn(
+				diag.NeedsLook,
+				diag.KBL(segment.GetId()),
+				"the new Segment %q has the same ends as Segment %q; to replace that, give the curve its name",
+				segment.GetIdentifier(),
+				twin.GetIdentifier(),
+			)
+		}
+	}
+}
+
+// linkNewConnectors lets a new node refer to a new connector that stands at it.
+func (b *branching) linkNewConnectors() {
+	isNew := func(id string) bool { return !b.Before.Objects.Get(id).Exists() }
+	for _, connector := range b.Container.GetHarness().GetConnectorOccurrence() {
+		frame, isPlaced := frameOf(b.Scene, connector.GetId())
+		if node := b.Node(b.nodeAt[b.places.Find(frame.Origin)]); isPlaced && node != nil && isNew(node.GetId()) && isNew(connector.GetId()) {
+			node.ReferencedComponents = append(node.ReferencedComponents, connector.GetId())
+		}
+	}
 }
 
 // attachedNodes tells those from which some way leads to a node that the harness had before.

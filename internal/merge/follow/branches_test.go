@@ -73,6 +73,22 @@ func TestARouteThatTouchesNothingGetsAWarning(t *testing.T) {
 	equal(t, "the length of S1", amounts(h.s1.GetVirtualLength()), "1000")
 }
 
+func TestARouteBesideASegmentGetsAWarningAndOneOnItIsNotAdded(t *testing.T) {
+	h := newHarness()
+	beside, on := branch(
+		"B",
+		geom.XYZ(1000, 0, 0),
+		geom.XYZ(500, 90, 0),
+		geom.Vector{},
+	), branch(
+		"C",
+		geom.XYZ(300, 0, 0),
+		geom.XYZ(1200, 0, 0),
+	)
+	h.follow(t, nil, beside, on).warnOf(t, `"B" has the same ends as Segment "S1"`)
+	equal(t, "segments", len(h.GetSegment()), 3)
+}
+
 func TestANewRouteOnAFormboardHasNoLength(t *testing.T) {
 	h := newHarness()
 	h.s1.VirtualLength, h.s2.VirtualLength = h.mm(3000), h.mm(900)

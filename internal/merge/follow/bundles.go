@@ -47,7 +47,7 @@ func (f *follower) bundles() *bundleIndex {
 		f.index = &bundleIndex{}
 		for i, diameter := range f.Diameters(nil) {
 			if segment := f.Container.GetSegment()[i]; f.ctx.Err() == nil {
-				f.index.add(segment, f.Splines(f.Route(segment)), lineOf(f.Scene, segment), diameter/2)
+				f.index.add(segment, f.Splines(f.Route(segment)), f.lineNow(segment), diameter/2)
 			}
 		}
 		f.index.build()

@@ -67,6 +67,34 @@ func (f *follower) reportHoles() {
 	}
 }
 
+// reportOrphans names the fixings and protections that stay, but were only on segments that have been removed.
+func (f *follower) reportOrphans() {
+	isSeen := map[string]bool{}
+	for _, segment := range f.Container.GetSegment() {
+		for _, id := range attachedTo(segment) {
+			isSeen[id] = true
+		}
+	}
+	for _, old := range f.Before.Container.GetSegment() {
+		for _, id := range attachedTo(old) {
+			if orphan := f.Objects.Get(id); orphan.Exists() && !isSeen[id] && !f.Objects.Get(old.GetId()).Exists() {
+				isSeen[id] = true
+				f.report.Warn(diag.NeedsLook, diag.KBL(id), "%s was on Segment %q, and is now on none", kbl.Describe(orphan), old.GetIdentifier())
+			}
+		}
+	}
+}
+
+func attachedTo(segment *kblv1.Segment) (ids []string) {
+	for _, assignment := range segment.GetFixingAssignment() {
+		ids = append(ids, assignment.GetFixing())
+	}
+	for _, area := range segment.GetProtectionArea() {
+		ids = append(ids, area.GetAssociatedProtection())
+	}
+	return ids
+}
+
 func (f *follower) describeRouted(routing *kblv1.Routing) string {
 	connection := f.Objects.Get(routing.GetRoutedWire())
 	if !connection.Exists() {

@@ -55,7 +55,7 @@ func (f *follower) followPlacedFixings() {
 func (f *follower) followFixing(h hold, all []hold) {
 	id := h.assignment.GetFixing()
 	old, _ := f.Before.Objects.Get(h.assignment.GetId()).Message.(*kblv1.FixingAssignment)
-	line, oldSegment := lineOf(f.Scene, h.segment), segmentIn(f.Before, h.segment.GetId())
+	line, oldSegment := f.lineNow(h.segment), segmentIn(f.Before, h.segment.GetId())
 	if old == nil || oldSegment == nil || line.Length() == 0 || old.GetLocation() != h.assignment.GetLocation() {
 		return // the returned file has said itself where it is
 	}
@@ -87,8 +87,14 @@ func (f *follower) followFixing(h hold, all []hold) {
 	if math.Abs(along-oldAlong) < least && math.Abs(line.Length()-oldLine.Length()) < least {
 		return
 	}
-	if slices.ContainsFunc(all, func(other hold) bool { return other != h && other.segment == h.segment }) {
-		along += old.GetLocation()*oldLine.Length() - oldAlong // they keep their distances from each other
+	offset := old.GetLocation()*oldLine.Length() - oldAlong
+	isOneOfSeveral := slices.ContainsFunc(all, func(other hold) bool { return other != h && other.segment == h.segment })
+	switch wasElsewhere := math.Abs(offset) > max(slack, tolerance*oldLine.Length()); {
+	case isOneOfSeveral || wasElsewhere && now.Origin == was.Origin: // the holds of a duct keep their distances
+		along += offset
+	case wasElsewhere:
+		f.report.Warn(diag.NeedsLook, diag.KBL(id), "the Location of %s on Segment %q was %.1f mm from its Placement; it now follows that",
+			kbl.Describe(f.Objects.Get(id)), h.segment.GetIdentifier(), math.Abs(offset))
 	}
 	f.locate(h, along, line)
 }

@@ -24,12 +24,16 @@ type NewRoute struct {
 	Course geom.Course
 }
 
+// tolerance is how far a drawing may be from a stated length or location, as a share of the length, and agree with it.
+const tolerance = 0.01
+
 type follower struct {
 	*edit.Editor
 	ctx    context.Context
 	report *diag.Report
 	// reroutes are in the order of their segments.
 	reroutes []reroute
+	lines    map[*kblv1.Segment]geom.Polyline // of the reroutes
 	// hasMoved has the ids of the segments that have another length, and of the fixing assignments with another place.
 	hasMoved map[string]bool
 	// index is nil until bundles has made it.
@@ -60,7 +64,7 @@ func Routes(ctx context.Context, editor *edit.Editor, added []NewRoute, report *
 		return ctx.Err()
 	}
 	editor.Touch()
-	f := &follower{Editor: editor, ctx: ctx, report: report, hasMoved: map[string]bool{}}
+	f := &follower{Editor: editor, ctx: ctx, report: report, lines: map[*kblv1.Segment]geom.Polyline{}, hasMoved: map[string]bool{}}
 	f.findReroutes()
 	f.followLengths()
 	// A fixing may be put on a new route, and a split takes fixings along.
@@ -68,6 +72,7 @@ func Routes(ctx context.Context, editor *edit.Editor, added []NewRoute, report *
 	f.followPlacedFixings()
 	f.reportDimensions()
 	f.reportHoles()
+	f.reportOrphans()
 	f.reportGaps(gapsIn(f.Before))
 	f.split(cuts)
 	return ctx.Err()
@@ -106,15 +111,44 @@ func (f *follower) findReroutes() {
 		}
 		r := reroute{segment: segment, old: lineOf(f.Before, old), now: lineOf(f.Scene, segment)}
 		if r.old != nil && r.now != nil {
+			f.keepBetweenNodes(&r, old)
+			f.lines[segment] = r.now
 			r.isToScale = isToScale(f.Before, old, r.old)
 			f.reroutes, f.hasMoved[segment.GetId()] = append(f.reroutes, r), r.growth() != 0
 		}
 	}
 }
 
+// keepBetweenNodes serves curves that run on past their nodes, and of which only the part between those has counted.
+// If the new ones miss a node, the same part must count still.
+func (f *follower) keepBetweenNodes(r *reroute, old *kblv1.Segment) {
+	if scene.Flatten(f.Before.Splines(f.Before.Route(old))).Length() <= r.old.Length()+scene.NodeTolerance {
+		return
+	}
+	var along [2]float64
+	for side, id := range []string{r.segment.GetStartNode(), r.segment.GetEndNode()} {
+		position, _ := f.NodePosition(id)
+		var distance float64
+		if along[side], distance = r.now.Project(position); distance > scene.NodeTolerance {
+			f.report.Warn(diag.MovedFromNode, diag.KBL(r.segment.GetId()), "the centre line of Segment %q now passes %.1f mm from Node %q",
+				r.segment.GetIdentifier(), distance, f.Node(id).GetIdentifier())
+		}
+	}
+	if along[0] < along[1] {
+		r.now = r.now.Part(along[0], along[1])
+	}
+}
+
+// lineNow returns that of a segment between its nodes.
+func (f *follower) lineNow(segment *kblv1.Segment) geom.Polyline {
+	if line := f.lines[segment]; line != nil {
+		return line
+	}
+	return lineOf(f.Scene, segment)
+}
+
 // isToScale reports whether a line has the Virtual_length of its segment. That of a formboard has not.
 func isToScale(s *scene.Scene, segment *kblv1.Segment, line geom.Polyline) bool {
-	const tolerance = 0.01
 	stated, isStated := s.Length(segment.GetVirtualLength())
 	return isStated && math.Abs(line.Length()-stated) <= tolerance*stated
 }

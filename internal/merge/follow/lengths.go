@@ -15,7 +15,7 @@ func (f *follower) followLengths() {
 	changes := map[string]lengthChange{}
 	for _, r := range f.reroutes {
 		segment, growth := r.segment, r.growth()
-		if growth == 0 {
+		if growth == 0 || !r.isToScale && math.Abs(growth) < scene.NodeTolerance {
 			continue
 		}
 		changes[segment.GetId()] = lengthChange{millimetres: growth}

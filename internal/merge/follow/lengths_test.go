@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/merge/edit"
 )
@@ -14,6 +15,16 @@ func TestAWireGrowsOnceForEachPass(t *testing.T) {
 	h.Routing[0].Segments = []string{"s1", "s2", "s2", "s1"}
 	h.follow(t, h.detour).warnOf(t)
 	equal(t, "S1, W1 and W2", amounts(h.s1.GetVirtualLength(), dmu(h.wire(1)), dmu(h.wire(2))), "1250 1500 500")
+}
+
+func TestOnlyThePartOfACurveBetweenItsNodesCounts(t *testing.T) {
+	h := newHarness()
+	e := edit.New(sceneOf(t, h.KblContainer))
+	e.SetCurves(h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(1000, 0, 0)))
+	h.follow(t, func(e *edit.Editor) {
+		e.SetCurves(h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(-10, 0, 1), geom.XYZ(250, 0, 1), geom.XYZ(1000, 0, 0)))
+	}).warnOf(t, `now passes 1.0 mm from Node "N0"`)
+	equal(t, "the length", amounts(h.s1.GetVirtualLength()), "1000")
 }
 
 func TestALengthThatWasOrWouldBeNoMoreThanZeroStays(t *testing.T) {
@@ -88,8 +99,10 @@ func TestADimensionIsNamedIfWhatItMeasuresHasChanged(t *testing.T) {
 func TestARoutingThatHasLostASegmentIsNamedWithItsWire(t *testing.T) {
 	h := newHarness()
 	h.Routing[0].Segments = []string{"s1", "s2"}
+	h.tie("tie", 200)
 	h.follow(t, func(e *edit.Editor) {
 		kbl.Withdraw(e.Container, map[string]bool{"s1": true})
 		e.Scene = sceneOf(t, e.Container)
-	}).warnOf(t, `the Routing of Wire_occurrence "W1" in Connection "K1" has lost Segment "S1"; check its way and its length`)
+	}).warnOf(t, `the Routing of Wire_occurrence "W1" in Connection "K1" has lost Segment "S1"; check its way and its length`,
+		`"tie" was on Segment "S1", and is now on none`)
 }

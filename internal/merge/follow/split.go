@@ -58,7 +58,7 @@ type halves struct {
 // splitAt returns the part beyond a node.
 func (f *follower) splitAt(first *kblv1.Segment, node string) *kblv1.Segment {
 	position, _ := f.NodePosition(node)
-	line, course := lineOf(f.Scene, first), f.courseOf(first)
+	line, course := f.lineNow(first), f.courseOf(first)
 	along, _ := line.Project(position)
 	second := &kblv1.Segment{StartNode: node, EndNode: first.GetEndNode(), Form: first.Form, EndVector: first.GetEndVector()}
 	f.Add(second)

@@ -156,8 +156,10 @@ func (a agreement) proves(motion Motion, still agreement) bool {
 	}
 	const fewestPieces = 3
 	switch isMostOfAll := 2*a.sum() > a.total()+a.stillTubes; {
-	case a.curves.all > 0:
-		return a.curves.isMost() && (isMostOfAll || a.pieces.isMost())
+	case a.curves.isMost():
+		return isMostOfAll || a.pieces.isMost()
+	case a.curves.all > 0: // one edit may change most curves of a small harness
+		return still.curves.explained == 0 && a.movedTubes > a.stillTubes && a.pieces.isMost()
 	case a.movedTubes+a.stillTubes > 0:
 		return a.movedTubes > a.stillTubes && isMostOfAll && a.pieces.explained > 0
 	default:

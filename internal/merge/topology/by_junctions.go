@@ -17,8 +17,10 @@ func (f *finder) pairByJunctions() {
 			n.pairByBothEnds(e)
 		}
 	}
-	n.spread(n.pairTheOnlyOne)
-	n.spread(func(j *junction) []*junction { return append(n.pairTheOnlyOne(j), n.pairTheNearest(j)...) })
+	if f.result.ShowsRoutes { // else all segments are lacking, and that says nothing
+		n.spread(n.pairTheOnlyOne)
+		n.spread(func(j *junction) []*junction { return append(n.pairTheOnlyOne(j), n.pairTheNearest(j)...) })
+	}
 	n.judgeRest()
 }
 
@@ -192,7 +194,7 @@ func (n *network) judgeRest() {
 				rivals = append(rivals, e.Segment)
 			}
 		}
-		if len(rivals) == 0 || c.First.Group != "" {
+		if len(rivals) == 0 || c.First.Group != "" || !n.result.ShowsRoutes {
 			n.result.Added = append(n.result.Added, c.Route)
 		} else {
 			n.result.Doubts = append(n.result.Doubts, Doubt{c.Route, rivals})

@@ -25,7 +25,7 @@ type bearers struct {
 }
 
 func (f *finder) pairByName() {
-	named := f.sortByName()
+	named, drawn := f.sortByName()
 	if len(named) == 0 {
 		return
 	}
@@ -36,6 +36,7 @@ func (f *finder) pairByName() {
 			continue
 		}
 		remains, isWhole := sorted.find(s.Course)
+		b.fresh = append(b.fresh, drawn.continuing(b.fresh, endsOf(s.Course), isTaken)...)
 		curves := b.choose(s, remains, isWhole, arms)
 		if len(curves) == 0 {
 			continue
@@ -57,7 +58,8 @@ func (f *finder) pairByName() {
 }
 
 // sortByName leaves out a curve that is still that of another segment: a product or a layer may hold many.
-func (f *finder) sortByName() map[*Segment]*bearers {
+// It also returns the fresh curves that bear no segment's name.
+func (f *finder) sortByName() (map[*Segment]*bearers, *drawnCurves) {
 	byName, owners := map[string]*Segment{}, map[Shape][]*Segment{}
 	for _, s := range f.segments {
 		for _, name := range s.Names {
@@ -70,14 +72,18 @@ func (f *finder) sortByName() map[*Segment]*bearers {
 			owners[ShapeOf(spline)] = append(owners[ShapeOf(spline)], s)
 		}
 	}
-	named := map[*Segment]*bearers{}
+	named, drawn := map[*Segment]*bearers{}, &drawnCurves{places: geom.Places{Reach: reach}, at: map[int][]*Curve{}}
 	for _, c := range f.open {
 		names := slices.Concat(c.Names, c.Layers)
 		i := slices.IndexFunc(names, func(name string) bool { return byName[name] != nil })
+		ownersOfShape := owners[ShapeOf(c.Spline)]
 		if i < 0 {
+			if len(ownersOfShape) == 0 && !c.IsForeign {
+				drawn.add(c)
+			}
 			continue
 		}
-		s, ownersOfShape := byName[names[i]], owners[ShapeOf(c.Spline)]
+		s := byName[names[i]]
 		if len(ownersOfShape) > 0 && !slices.Contains(ownersOfShape, s) {
 			continue
 		}
@@ -90,7 +96,49 @@ func (f *finder) sortByName() map[*Segment]*bearers {
 			b.fresh, b.haveOnlyItsLayer = append(b.fresh, c), b.haveOnlyItsLayer && i >= len(c.Names)
 		}
 	}
-	return named
+	return named, drawn
+}
+
+// drawnCurves has curves by the places of their ends.
+type drawnCurves struct {
+	places geom.Places
+	at     map[int][]*Curve
+}
+
+func (d *drawnCurves) add(c *Curve) {
+	for _, end := range c.Spline.Ends() {
+		place := d.places.Number(end)
+		d.at[place] = append(d.at[place], c)
+	}
+}
+
+// continuing returns the curves that lead on from the loose ends of some named ones to the old ends of their segment.
+// CAD may not let two objects have one name, so only one piece of a segment that is drawn anew bears it.
+func (d *drawnCurves) continuing(named []*Curve, old [2]geom.Vector, isTaken map[*Curve]bool) (found []*Curve) {
+	if len(named) == 0 {
+		return nil
+	}
+	for _, at := range endsOf(courseOf(named)) {
+		var way []*Curve
+		for geom.Nearest(at, old[:]) > reach {
+			next := slices.DeleteFunc(slices.Clone(d.at[d.places.Find(at)]), func(c *Curve) bool { return isTaken[c] || slices.Contains(way, c) })
+			if len(next) != 1 || len(way) == mostArms {
+				way = nil
+				break
+			}
+			way, at = append(way, next[0]), farEnd(next[0], at)
+		}
+		found = append(found, way...)
+	}
+	return found
+}
+
+func farEnd(c *Curve, from geom.Vector) geom.Vector {
+	ends := c.Spline.Ends()
+	if distance(ends[0], from) < distance(ends[1], from) {
+		return ends[1]
+	}
+	return ends[0]
 }
 
 // choose returns the curves that are a segment now. Remains are those of its old curves that are still there, named or not.

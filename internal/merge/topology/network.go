@@ -100,14 +100,30 @@ func (n *network) addChains(curves []*Curve) {
 			groupAt[place], isBorder[place] = c.Group, isKnown && group != c.Group
 		}
 	}
+	isOldJoint := n.jointsOfLackingEdges()
 	isStop := func(joint geom.Vector) bool {
-		return n.junctionAt[n.places.Find(joint)] != nil || isBorder[n.places.Find(joint)]
+		place := n.places.Find(joint)
+		j := n.junctionAt[place]
+		return isBorder[place] || j != nil && (!isOldJoint[place] || len(n.waitingAt(j)) > 0)
 	}
 	splines := courseOf(curves)
 	for _, links := range geom.Chains(ends, reach, isStop) {
 		first := slices.MinFunc(links, func(a, b geom.Link) int { return a.Index - b.Index })
 		n.addChain(Route{curves[first.Index], splines.Along(links)})
 	}
+}
+
+// jointsOfLackingEdges returns the places where their curves met. One may run on there though another segment ends.
+func (n *network) jointsOfLackingEdges() map[int]bool {
+	isJoint := map[int]bool{}
+	for _, e := range n.edges {
+		for _, spline := range e.Course {
+			for _, end := range spline.Ends() {
+				isJoint[n.places.Find(end)] = isJoint[n.places.Find(end)] || !n.isPaired(e.Segment)
+			}
+		}
+	}
+	return isJoint
 }
 
 func (n *network) addChain(route Route) {

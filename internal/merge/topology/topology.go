@@ -62,6 +62,8 @@ type Result struct {
 	Named  map[string]*Segment
 	Added  []Route
 	Doubts []Doubt
+	// ShowsRoutes is false if the export has left out the centre lines, though it may have curves that were drawn in CAD.
+	ShowsRoutes bool
 }
 
 // finder has the state of one search.
@@ -77,12 +79,32 @@ type finder struct {
 func Find(ctx context.Context, segments []*Segment, curves []*Curve) (Result, error) {
 	f := &finder{ctx: ctx, segments: segments, open: curves}
 	f.result = Result{Courses: map[string]geom.Course{}, Named: map[string]*Segment{}}
+	f.result.ShowsRoutes = showRoutes(curves, segments)
 	for _, step := range []func(){f.pairByMark, f.pairByName, f.pairByShape, f.pairByCommonShift, f.pairByJunctions} {
 		if ctx.Err() == nil && len(f.open) > 0 {
 			step()
 		}
 	}
 	return f.result, ctx.Err()
+}
+
+// showRoutes reports whether any curve is as it was sent, or there are enough of them for half of the segments.
+func showRoutes(curves []*Curve, segments []*Segment) bool {
+	isSent, own := map[Shape]bool{}, 0
+	for _, s := range segments {
+		for _, spline := range s.Course {
+			isSent[ShapeOf(spline)] = true
+		}
+	}
+	for _, c := range curves {
+		if c.Segment != nil || isSent[ShapeOf(c.Spline)] {
+			return true
+		}
+		if !c.IsForeign {
+			own++
+		}
+	}
+	return own > 0 && 2*own >= len(segments)
 }
 
 func (f *finder) isPaired(s *Segment) bool { return f.result.Courses[s.ID] != nil }

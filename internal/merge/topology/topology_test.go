@@ -112,32 +112,35 @@ func find(t *testing.T, sent, returned string) string {
 // The harness is a trunk from A to D, with a branch from B to E.
 func TestEdits(t *testing.T) {
 	for name, c := range map[string]struct{ returned, want string }{
-		"none, in any order and direction":      {"EB DC AB BC", ""},
-		"a bend":                                {"APB BC CD BE", "AB is APB"},
-		"a moved end":                           {"AB BC CD Be", "BE is Be"},
-		"a moved branch point":                  {"Ab bC CD bE", "AB is Ab; BC is bC; BE is bE"},
-		"a moved node with two segments":        {"AB Bc cD BE", "BC is Bc; CD is cD"},
-		"a moved branch, with all its nodes":    {"Ab bc cd be", "AB is Ab; BC is bc; CD is cd; BE is be"},
-		"two moved ends at one branch point":    {"aB BC CD Be", "AB is aB; BE is Be"},
-		"all moved as one":                      {"ab bc cd be", "AB is ab; BC is bc; CD is cd; BE is be"},
-		"one drawn anew in pieces":              {"PB AP BC CD BE", "AB is APB"},
-		"a branch":                              {"AB BC CD BE MP", "new MP"},
-		"a branch in pieces":                    {"AB BC CD BE MP+Line1 RP+Line2", "new MPR"},
-		"pieces with names of their own":        {"AB BC CD BE MP=x PR=y", "new MP; new PR"},
-		"a fork in a new branch":                {"AB BC CD BE MP PR PQ", "new MP; new PR; new PQ"},
-		"a trunk cut at its new branch":         {"AM MB MP BC CD BE", "AB is AMB; new MP"},
-		"a moved end beside a new branch":       {"AB BC CD Be BF", "BE is Be; new BF"},
-		"one deleted":                           {"AB BC CD", "BE lacks"},
-		"one led to another node":               {"AB BC CD ED", "BE lacks; DE may be BE"},
-		"two drawn as one":                      {"AB BD BE", "BC lacks; CD lacks; BD may be BC"},
-		"a name beside the old curve":           {"AB BC CD BE APB+AB", "AB is APB"},
-		"a name, and another end":               {"AB BC CD BE BR=BE", "BE is BR"},
-		"a name that goes on from a free end":   {"AB BC CD BE=BE ER=BE", "BE is BER"},
-		"a name far from all":                   {"AB BC CD PQ=BE", "BE is PQ"},
-		"a product that holds all":              {"AB+AB BC+AB CD+AB BE+AB", ""},
-		"a branch on the layer of its trunk":    {"AB@AB MP@AB BC CD BE", "new MP"},
-		"a new way on the layer of the old one": {"AB@AB APB@AB BC CD BE", "AB is APB"},
-		"the curves of a surrounding part":      {"AB BC CD BR! MP!", "BE lacks"},
+		"none, in any order and direction":          {"EB DC AB BC", ""},
+		"a bend":                                    {"APB BC CD BE", "AB is APB"},
+		"a moved end":                               {"AB BC CD Be", "BE is Be"},
+		"a moved branch point":                      {"Ab bC CD bE", "AB is Ab; BC is bC; BE is bE"},
+		"a moved node with two segments":            {"AB Bc cD BE", "BC is Bc; CD is cD"},
+		"a moved branch, with all its nodes":        {"Ab bc cd be", "AB is Ab; BC is bc; CD is cd; BE is be"},
+		"two moved ends at one branch point":        {"aB BC CD Be", "AB is aB; BE is Be"},
+		"all moved as one":                          {"ab bc cd be", "AB is ab; BC is bc; CD is cd; BE is be"},
+		"one drawn anew in pieces":                  {"PB AP BC CD BE", "AB is APB"},
+		"a branch":                                  {"AB BC CD BE MP", "new MP"},
+		"a branch in pieces":                        {"AB BC CD BE MP+Line1 RP+Line2", "new MPR"},
+		"pieces with names of their own":            {"AB BC CD BE MP=x PR=y", "new MP; new PR"},
+		"a fork in a new branch":                    {"AB BC CD BE MP PR PQ", "new MP; new PR; new PQ"},
+		"a trunk cut at its new branch":             {"AM MB MP BC CD BE", "AB is AMB; new MP"},
+		"a moved end beside a new branch":           {"AB BC CD Be BF", "BE is Be; new BF"},
+		"one deleted":                               {"AB BC CD", "BE lacks"},
+		"one led to another node":                   {"AB BC CD ED", "BE lacks; DE may be BE"},
+		"two drawn as one":                          {"AB BD BE", "BC lacks; CD lacks; BD may be BC"},
+		"a name beside the old curve":               {"AB BC CD BE APB+AB", "AB is APB"},
+		"a name, and another end":                   {"AB BC CD BE BR=BE", "BE is BR"},
+		"a name that goes on from a free end":       {"AB BC CD BE=BE ER=BE", "BE is BER"},
+		"a name on one of two pieces":               {"AB BC CD BE AP+AB BP+AB001", "AB is APB"},
+		"a name, and a new branch at its moved end": {"AB BC CD Be+BE eR", "BE is Be; new eR"},
+		"an export without the centre lines":        {"ER", "AB lacks; BC lacks; CD lacks; BE lacks; new ER"},
+		"a name far from all":                       {"AB BC CD PQ=BE", "BE is PQ"},
+		"a product that holds all":                  {"AB+AB BC+AB CD+AB BE+AB", ""},
+		"a branch on the layer of its trunk":        {"AB@AB MP@AB BC CD BE", "new MP"},
+		"a new way on the layer of the old one":     {"AB@AB APB@AB BC CD BE", "AB is APB"},
+		"the curves of a surrounding part":          {"AB BC CD BR! MP!", "BE lacks"},
 	} {
 		if got := find(t, "AB BC CD BE", c.returned); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
@@ -148,6 +151,19 @@ func TestEdits(t *testing.T) {
 func TestTwoSegmentsBetweenTheSameNodes(t *testing.T) {
 	if got := find(t, "APB AQB", "AqB ApB"); got != "APB is ApB; AQB is AqB" {
 		t.Error(got)
+	}
+}
+
+func TestASegmentMayRunOnWhereAnotherEnds(t *testing.T) {
+	crossing := &topology.Segment{ID: "AC", Course: geom.Course{through("AB"), through("BC")}, Nodes: through("AC").Ends()}
+	other := &topology.Segment{ID: "BE", Course: geom.Course{through("BE")}, Nodes: through("BE").Ends()}
+	result, _ := topology.Find(
+		t.Context(),
+		[]*topology.Segment{crossing, other},
+		[]*topology.Curve{curveOf("APB"), curveOf("BC"), curveOf("BE")},
+	)
+	if course := result.Courses["AC"]; course == nil || spell(course) != "APBC" {
+		t.Errorf("got %v", result)
 	}
 }
 

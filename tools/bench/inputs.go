@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -44,11 +45,18 @@ func enlarged(ctx context.Context, source string, times int) string {
 // edited returns an input with a replacement for each match of a pattern.
 func edited(input, name, pattern, replacement string) string {
 	return cached(name+"-"+input, func(out io.Writer) error {
-		text, err := os.ReadFile(path(input))
-		if err == nil {
-			_, err = out.Write(regexp.MustCompile(pattern).ReplaceAll(text, []byte(replacement)))
+		file, err := os.Open(path(input))
+		if err != nil {
+			return err
 		}
-		return err
+		defer file.Close()
+		// Line by line, since a child's peak memory is at least what we have when we start it.
+		lines, matcher := bufio.NewScanner(file), regexp.MustCompile(pattern)
+		lines.Buffer(nil, math.MaxInt)
+		for lines.Scan() {
+			fmt.Fprintln(out, matcher.ReplaceAllString(lines.Text(), replacement))
+		}
+		return lines.Err()
 	})
 }
 

@@ -72,13 +72,9 @@ func (b *branching) reportTwins(added []*kblv1.Segment) {
 	}
 	for _, segment := range added {
 		if twin := between[nodesOf(segment)]; twin != nil {
-			b.report.Warn(
-				diag.NeedsLook,
-				diag.KBL(segment.GetId()),
+			b.report.Warn(diag.NeedsLook, diag.KBL(segment.GetId()),
 				"the new Segment %q has the same ends as Segment %q; to replace that, give the curve its name",
-				segment.GetIdentifier(),
-				twin.GetIdentifier(),
-			)
+				segment.GetIdentifier(), twin.GetIdentifier())
 		}
 	}
 }

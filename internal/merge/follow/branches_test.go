@@ -75,16 +75,8 @@ func TestARouteThatTouchesNothingGetsAWarning(t *testing.T) {
 
 func TestARouteBesideASegmentGetsAWarningAndOneOnItIsNotAdded(t *testing.T) {
 	h := newHarness()
-	beside, on := branch(
-		"B",
-		geom.XYZ(1000, 0, 0),
-		geom.XYZ(500, 90, 0),
-		geom.Vector{},
-	), branch(
-		"C",
-		geom.XYZ(300, 0, 0),
-		geom.XYZ(1200, 0, 0),
-	)
+	beside := branch("B", geom.XYZ(1000, 0, 0), geom.XYZ(500, 90, 0), geom.Vector{})
+	on := branch("C", geom.XYZ(300, 0, 0), geom.XYZ(1200, 0, 0))
 	h.follow(t, nil, beside, on).warnOf(t, `"B" has the same ends as Segment "S1"`)
 	equal(t, "segments", len(h.GetSegment()), 3)
 }

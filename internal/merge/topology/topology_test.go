@@ -157,11 +157,8 @@ func TestTwoSegmentsBetweenTheSameNodes(t *testing.T) {
 func TestASegmentMayRunOnWhereAnotherEnds(t *testing.T) {
 	crossing := &topology.Segment{ID: "AC", Course: geom.Course{through("AB"), through("BC")}, Nodes: through("AC").Ends()}
 	other := &topology.Segment{ID: "BE", Course: geom.Course{through("BE")}, Nodes: through("BE").Ends()}
-	result, _ := topology.Find(
-		t.Context(),
-		[]*topology.Segment{crossing, other},
-		[]*topology.Curve{curveOf("APB"), curveOf("BC"), curveOf("BE")},
-	)
+	curves := []*topology.Curve{curveOf("APB"), curveOf("BC"), curveOf("BE")}
+	result, _ := topology.Find(t.Context(), []*topology.Segment{crossing, other}, curves)
 	if course := result.Courses["AC"]; course == nil || spell(course) != "APBC" {
 		t.Errorf("got %v", result)
 	}

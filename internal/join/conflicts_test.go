@@ -198,3 +198,30 @@ func TestACancelledContextEndsTheJoin(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestPointsThatNothingUsesComeAndGoToo(t *testing.T) {
+	loose := func(xs ...float64) func(harness) {
+		return func(h harness) {
+			for _, x := range xs {
+				h.CartesianPoint = append(h.CartesianPoint, &kblv1.CartesianPoint{Id: fmt.Sprint("loose", x), Coordinates: []float64{x, 0, 0}})
+			}
+		}
+	}
+	h := smallHarness()
+	result := mustJoin(t, edited(h, loose(1, 2, 3)), edited(h, loose(2, 3, 4)), edited(h, loose(1, 3, 5)), neither)
+	equal(t, "the changes", differences(t, edited(h, loose(3, 4, 5)), result.harness), "")
+}
+
+func TestAModuleListIsReferences(t *testing.T) {
+	list := func(id, modules string) func(harness) {
+		return func(h harness) {
+			remove(id)(h)
+			configuration := &kblv1.ModuleConfiguration{Id: id, ConfigurationType: new("module list"), LogisticControlInformation: &modules}
+			h.Harness.ModuleConfiguration = append(h.Harness.ModuleConfiguration, configuration)
+		}
+	}
+	base := edited(smallHarness(), list("old", "x0 x1"))
+	ours, theirs := edited(base, list("old", "x0 x1 x2"), list("new", "x1 f2")), edited(base, list("old", "x1"), remove("f2"), reexport)
+	lists := mustJoin(t, base, ours, theirs, preferTheirs).GetHarness().GetModuleConfiguration()
+	equal(t, "the lists", lists[1].GetLogisticControlInformation()+"; "+lists[2].GetLogisticControlInformation(), "x1 x2; x1")
+}

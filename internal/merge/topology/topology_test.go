@@ -127,6 +127,7 @@ func TestEdits(t *testing.T) {
 		"a fork in a new branch":                    {"AB BC CD BE MP PR PQ", "new MP; new PR; new PQ"},
 		"a trunk cut at its new branch":             {"AM MB MP BC CD BE", "AB is AMB; new MP"},
 		"a moved end beside a new branch":           {"AB BC CD Be BF", "BE is Be; new BF"},
+		"two that could each be either":             {"BC CD BP BQ", "AB lacks; BE lacks; BP may be AB; BQ may be AB"},
 		"one deleted":                               {"AB BC CD", "BE lacks"},
 		"one led to another node":                   {"AB BC CD ED", "BE lacks; DE may be BE"},
 		"two drawn as one":                          {"AB BD BE", "BC lacks; CD lacks; BD may be BC"},

@@ -88,11 +88,10 @@ func (f *follower) followFixing(h hold, all []hold) {
 		return
 	}
 	offset := old.GetLocation()*oldLine.Length() - oldAlong
-	isOneOfSeveral := slices.ContainsFunc(all, func(other hold) bool { return other != h && other.segment == h.segment })
-	switch wasElsewhere := math.Abs(offset) > max(slack, tolerance*oldLine.Length()); {
-	case isOneOfSeveral || wasElsewhere && now.Origin == was.Origin: // the holds of a duct keep their distances
-		along += offset
-	case wasElsewhere:
+	const tolerableOffset = 0.1 // of the length: a Location is often a round number
+	if slices.ContainsFunc(all, func(other hold) bool { return other != h && other.segment == h.segment }) {
+		along += offset // the holds of a duct keep their distances
+	} else if math.Abs(offset) > max(slack, tolerableOffset*oldLine.Length()) {
 		f.report.Warn(diag.NeedsLook, diag.KBL(id), "the Location of %s on Segment %q was %.1f mm from its Placement; it now follows that",
 			kbl.Describe(f.Objects.Get(id)), h.segment.GetIdentifier(), math.Abs(offset))
 	}

@@ -47,15 +47,13 @@ func TestARouteThatLeavesItsClipBehindNamesIt(t *testing.T) {
 	}).warnOf(t, `"F2" is now 60.0 mm from its Segment "S2"; it was 0.0 mm`)
 }
 
-func TestALocationThatWasNotWhereItsFixingStands(t *testing.T) {
-	h := newHarness()
-	h.s2.FixingAssignment[0].Location = new(0.2)
-	h.follow(t, func(e *edit.Editor) {
-		e.SetCurves(h.s2, line(geom.XYZ(1000, 0, 0), geom.XYZ(1300, 0, 0), geom.XYZ(1400, 0, 75), geom.XYZ(1500, 0, 0)))
-	}).warnOf(t)
-	equal(t, "after a bend beyond it", h.holds(), "f2 on S2 at 0.181818 0")
-	h.follow(t, h.putClip(1275, 0, 0)).warnOf(t, "was 150.0 mm from its Placement")
-	equal(t, "after a move", h.holds(), "f2 on S2 at 0.5 0")
+func TestALocationThatWasFarFromItsFixingIsNamedWhenItFollows(t *testing.T) {
+	for stated, warnings := range map[float64][]string{0.45: nil, 0.2: {"was 150.0 mm from its Placement"}} {
+		h := newHarness()
+		h.s2.FixingAssignment[0].Location = &stated
+		h.follow(t, h.putClip(1300, 0, 0)).warnOf(t, warnings...)
+		equal(t, "the clip", h.holds(), "f2 on S2 at 0.6 0")
+	}
 }
 
 func TestADuctKeepsTheDistanceBetweenItsHolds(t *testing.T) {

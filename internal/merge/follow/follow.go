@@ -24,9 +24,6 @@ type NewRoute struct {
 	Course geom.Course
 }
 
-// tolerance is how far a drawing may be from a stated length or location, as a share of the length, and agree with it.
-const tolerance = 0.01
-
 type follower struct {
 	*edit.Editor
 	ctx    context.Context
@@ -149,6 +146,7 @@ func (f *follower) lineNow(segment *kblv1.Segment) geom.Polyline {
 
 // isToScale reports whether a line has the Virtual_length of its segment. That of a formboard has not.
 func isToScale(s *scene.Scene, segment *kblv1.Segment, line geom.Polyline) bool {
+	const tolerance = 0.01
 	stated, isStated := s.Length(segment.GetVirtualLength())
 	return isStated && math.Abs(line.Length()-stated) <= tolerance*stated
 }

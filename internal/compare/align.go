@@ -53,7 +53,7 @@ func Align(ctx context.Context, scenes [3]*scene.Scene, options Options) (*Align
 		} else {
 			matchForJoin(ctx, pair)
 		}
-		a.takePartners(state, Base)
+		a.takePartners(state)
 	}
 	a.matchAdditions(ctx)
 	return a, ctx.Err()
@@ -74,14 +74,14 @@ func (a *Alignment) put(state State, e *entity, row *Row) {
 	a.rowOf[state].Put(e.ID(), row)
 }
 
-// takePartners puts the paired entities of a state into the rows of their partners, and frees both for another pairing.
-func (a *Alignment) takePartners(state, ofPartners State) {
+// takePartners puts the paired entities of a state into the rows of their partners in the base, and frees both for another pairing.
+func (a *Alignment) takePartners(state State) {
 	for _, e := range a.graphs[state].entities {
 		if e.partner != nil {
-			a.put(state, e, a.Row(ofPartners, e.partner.ID()))
+			a.put(state, e, a.Row(Base, e.partner.ID()))
 		}
 	}
-	unpair([2]*graph{a.graphs[state], a.graphs[ofPartners]})
+	unpair([2]*graph{a.graphs[state], a.graphs[Base]})
 }
 
 // matchAdditions pairs what both sides have added, if it has the same key or is the same throughout. All else gets a row of its own.

@@ -14,7 +14,7 @@ import (
 // reportReversal says how far the attachment that is being described has moved along a reversed segment.
 func (d *describer) reportReversal() {
 	before, isOnSegment := d.old.holder.Message.(*kblv1.Segment)
-	if !isOnSegment || d.old.holder == d.old {
+	if !isOnSegment {
 		return
 	}
 	after := d.now.holder.Message.(*kblv1.Segment)

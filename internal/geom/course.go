@@ -11,6 +11,25 @@ type Course []Spline
 // Ends returns where a course that has any curve begins and ends.
 func (c Course) Ends() [2]Vector { return [2]Vector{c[0].Ends()[0], c[len(c)-1].Ends()[1]} }
 
+// EndsOfEach returns where each curve begins and ends.
+func (c Course) EndsOfEach() [][2]Vector {
+	ends := make([][2]Vector, len(c))
+	for i, spline := range c {
+		ends[i] = spline.Ends()
+	}
+	return ends
+}
+
+// FollowEachOther reports whether each of some curves begins within a reach of where the one before ends.
+func FollowEachOther(ends [][2]Vector, reach float64) bool {
+	for i := 1; i < len(ends); i++ {
+		if ends[i][0].Minus(ends[i-1][1]).Length() > reach {
+			return false
+		}
+	}
+	return true
+}
+
 // Reversed returns a copy that runs the other way.
 func (c Course) Reversed() Course {
 	reversed := make(Course, len(c))
@@ -35,12 +54,8 @@ func (c Course) Placed(frame Frame) Course {
 // LinedUp orders and turns the curves so that each begins within a reach of where the one before ends.
 // If they make no one line, it returns them as they are, and false.
 func (c Course) LinedUp(reach float64) (Course, bool) {
-	ends, isLinedUp := make([][2]Vector, len(c)), true
-	for i, spline := range c {
-		ends[i] = spline.Ends()
-		isLinedUp = isLinedUp && (i == 0 || ends[i][0].Minus(ends[i-1][1]).Length() <= reach)
-	}
-	if isLinedUp {
+	ends := c.EndsOfEach()
+	if FollowEachOther(ends, reach) {
 		return c, len(c) > 0
 	}
 	if chains := Chains(ends, reach, nil); len(chains) == 1 {

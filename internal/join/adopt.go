@@ -9,6 +9,7 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/compare"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
@@ -72,7 +73,7 @@ func (j *joiner) adopt(object schema.Object) schema.Object {
 	adopted.Walk(func(inner schema.Object) {
 		inner.SetID(adoptedMark + inner.ID())
 		inner.EachReference(func(_ *schema.Field, id *string) { *id = j.adoptID(*id) })
-		rewriteModuleList(inner, func(id string) string { return j.workingIDIn(theirs, id) })
+		kbl.RewriteModuleList(inner, func(id string) string { return j.workingIDIn(theirs, id) })
 	})
 	return adopted
 }
@@ -136,8 +137,8 @@ func (j *joiner) adoptUnit(unit *kblv1.Unit) string {
 	return j.unitIDs[meaning]
 }
 
-// giveIDs replaces the working ids, and returns the id of each row that is present.
-func (j *joiner) giveIDs() map[*compare.Row]string {
+// giveIDs replaces the working ids, and returns the rows that are present by their final ones.
+func (j *joiner) giveIDs() map[string]*compare.Row {
 	root, isTaken := schema.Of(j.scenes[ours].Container), map[string]bool{}
 	var adopted []schema.Object
 	root.Walk(func(object schema.Object) {
@@ -165,13 +166,13 @@ func (j *joiner) giveIDs() map[*compare.Row]string {
 	}
 	root.Walk(func(object schema.Object) {
 		object.EachReference(func(_ *schema.Field, id *string) { *id = final(*id) })
-		rewriteModuleList(object, final)
+		kbl.RewriteModuleList(object, final)
 	})
-	ids := make(map[*compare.Row]string, len(j.Rows))
+	rows := make(map[string]*compare.Row, len(j.Rows))
 	for _, row := range j.Rows {
 		if j.isPresent[row] {
-			ids[row] = final(workingID(row))
+			rows[final(workingID(row))] = row
 		}
 	}
-	return ids
+	return rows
 }

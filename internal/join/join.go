@@ -45,13 +45,9 @@ type Options struct {
 // Result is what Join has found.
 type Result struct {
 	Conflicts []*mapperv1.Conflict
-	alignment *compare.Alignment
-	ids       map[*compare.Row]string
-	rows      map[string]*compare.Row
+	// rows has those that are present, by their id in the result.
+	rows map[string]*compare.Row
 }
-
-// ID returns the id in the result of the object with an id in a state, or "" if the result lacks it.
-func (r Result) ID(state compare.State, id string) string { return r.ids[r.alignment.Row(state, id)] }
 
 // FormerID returns the id in a state of the object with an id in the result, or "" if that state lacks it.
 func (r Result) FormerID(state compare.State, id string) string {
@@ -108,11 +104,7 @@ func Join(ctx context.Context, input Input, options Options, report *diag.Report
 	j.withdrawAbsent(report)
 	j.joinLoosePoints(usedBefore, pointsBefore)
 	j.joinLooseUnits()
-	result := Result{Conflicts: j.conflicts, alignment: j.Alignment, ids: j.giveIDs(), rows: make(map[string]*compare.Row, len(j.Rows))}
-	for row, id := range result.ids {
-		result.rows[id] = row
-	}
-	return result, ctx.Err()
+	return Result{Conflicts: j.conflicts, rows: j.giveIDs()}, ctx.Err()
 }
 
 // joinVersion needs no conflict, since the writer raises a version that cannot hold the content.

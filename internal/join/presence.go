@@ -97,9 +97,8 @@ func (j *joiner) noteChangesToRemoved(row *compare.Row, keeper compare.State) bo
 		return true
 	}
 	for _, field := range j.changedElements(row, keeper) {
-		if _, gained := j.Values(base, keeper).
-			UnsharedIDs(idsIn(row.In[base], field), idsIn(kept, field)); len(gained) > 0 ||
-			!isSet(kept, field) {
+		_, gained := j.Values(base, keeper).UnsharedIDs(idsIn(row.In[base], field), idsIn(kept, field))
+		if len(gained) > 0 || !isSet(kept, field) {
 			j.noteConflict(kind, place{row, field.Name}, j.spellElement(field, row.In))
 		}
 	}
@@ -180,14 +179,7 @@ func (j *joiner) withdrawAbsent(report *diag.Report) {
 	}
 	result := j.scenes[ours].Container
 	kbl.Withdraw(result, isGone)
-	schema.Of(result).Walk(func(object schema.Object) {
-		rewriteModuleList(object, func(id string) string {
-			if isGone[id] {
-				return ""
-			}
-			return id
-		})
-	})
+	kbl.ShortenModuleLists(schema.Of(result), isGone)
 	for _, row := range j.Rows[1:] {
 		if j.isPresent[row] && isGone[workingID(row)] {
 			j.isPresent[row] = false

@@ -40,20 +40,6 @@ func setIDs(object schema.Object, field *schema.Field, ids []string) {
 	}
 }
 
-// rewriteModuleList gives each id in a module list, if the object is one, a new spelling, or with "" removes it.
-func rewriteModuleList(object schema.Object, rewrite func(id string) string) {
-	modules, _ := kbl.ModuleList(object)
-	var rewritten []string
-	for _, id := range modules {
-		if spelled := rewrite(id); spelled != "" {
-			rewritten = append(rewritten, spelled)
-		}
-	}
-	if !slices.Equal(rewritten, modules) {
-		setIDs(object, object.Class.Field(kbl.ModuleListElement), rewritten)
-	}
-}
-
 // link is a reference to a row.
 type link struct {
 	to *compare.Row

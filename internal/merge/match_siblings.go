@@ -58,10 +58,10 @@ func (s *siblings) pairByName() {
 	})
 	// Format 1 showed the description.
 	s.apply(nameOf, func(u *usage) string { return essentials(cmp.Or(description(u), u.GetName())) }, hasSamePart)
-	s.apply(func(u *usage) string {
+	designatorAndPart := func(u *usage) string {
 		return compoundKey(essentials(cmp.Or(u.GetReferenceDesignator(), bareName(u))), s.partOfReturned(u))
-	},
-		func(u *usage) string { return compoundKey(essentials(u.GetName()), s.partOfBase(u)) }, nil)
+	}
+	s.apply(designatorAndPart, func(u *usage) string { return compoundKey(essentials(u.GetName()), s.partOfBase(u)) }, nil)
 	s.apply(s.partOfReturned, s.partOfBase, s.bearsItsName)
 }
 
@@ -152,12 +152,12 @@ func (m *matching) matchMembers() {
 			m.pair(a.GetKey(), b.GetKey())
 		}
 	}
-	pairUnique(returned, func(a *member) string {
+	byMark := func(a *member) string {
 		return compoundKey(m.partners[a.GetUpperUsage()], m.markOf(a.GetKey(), a.GetId()))
-	},
-		base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetKey()) }, pair)
-	pairUnique(returned, func(a *member) string {
+	}
+	byUsages := func(a *member) string {
 		return compoundKey(m.partners[a.GetUpperUsage()], m.partners[a.GetNextUsage()])
-	},
-		base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetNextUsage()) }, pair)
+	}
+	pairUnique(returned, byMark, base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetKey()) }, pair)
+	pairUnique(returned, byUsages, base, func(b *member) string { return compoundKey(b.GetUpperUsage(), b.GetNextUsage()) }, pair)
 }

@@ -1,4 +1,5 @@
-// Package merge brings what a returned STEP file has changed into the KBL that it was made from.
+// Package merge brings what a returned STEP file has changed into the KBL that it was made from. With a base,
+// the KBL may be a later one, and FromKBL takes a returned KBL.
 //
 // A CAD system drops all that it does not draw, so the returned file cannot become the KBL. It is held
 // against what the original maps to, and only the difference is applied: silence is no change.
@@ -100,7 +101,7 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	if err != nil {
 		return Result{}, err
 	}
-	return applyKeepingWiring(ctx, input, options, reports, func(a *attempt, held heldBack) error { return a.apply(matched, stated, held) })
+	return applyKeepingWiring(ctx, input, options, reports, matched, stated)
 }
 
 // FromKBL applies to the original what differs between the base and a returned KBL.

@@ -27,12 +27,13 @@ func applyKeepingWiring(
 	input Input,
 	options Options,
 	reports Reports,
-	apply func(*attempt, heldBack) error,
+	m *matching,
+	stated *scene.Scene,
 ) (Result, error) {
 	var held heldBack
 	for {
 		a := newAttempt(ctx, input, options, reports)
-		if err := apply(a, held); err != nil {
+		if err := a.apply(m, stated, held); err != nil {
 			return Result{}, err
 		}
 		var lost []schema.Object

@@ -228,10 +228,7 @@ func (s *Scene) Line(route Route) geom.Polyline {
 // Lines is Line, but gives several lines for curves that fork or do not meet.
 func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
 	splines := s.Splines(route)
-	ends := make([][2]geom.Vector, len(splines))
-	for i, spline := range splines {
-		ends[i] = spline.Ends()
-	}
+	ends := geom.Course(splines).EndsOfEach()
 	chains := geom.Chains(ends, NodeTolerance, nil)
 	for _, chain := range chains {
 		var line geom.Polyline
@@ -247,19 +244,10 @@ func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
 	switch {
 	case len(lines) == 1:
 		return []geom.Polyline{s.BetweenNodes(lines[0], route.Segment)}
-	case len(lines) > 1 && followEachOther(ends): // a curve of no length, or a line that returns to itself, only looks like a fork
+	case len(lines) > 1 && geom.FollowEachOther(ends, NodeTolerance): // a curve of no length, or a line that returns to itself, only looks like a fork
 		return []geom.Polyline{s.Line(route)}
 	}
 	return lines
-}
-
-func followEachOther(ends [][2]geom.Vector) bool {
-	for i := 1; i < len(ends); i++ {
-		if ends[i][0].Minus(ends[i-1][1]).Length() > NodeTolerance {
-			return false
-		}
-	}
-	return true
 }
 
 // Flatten joins curves into one fine polyline.

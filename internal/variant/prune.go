@@ -2,7 +2,6 @@ package variant
 
 import (
 	"slices"
-	"strings"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -60,7 +59,7 @@ func prune(container *kblv1.KblContainer, s *selection) {
 			}
 		}
 	}
-	p.shortenModuleLists()
+	kbl.ShortenModuleLists(schema.Of(p.harness), p.gone)
 	p.reportLoosePieces(carriers)
 }
 
@@ -207,13 +206,4 @@ func (p *pruner) describeConfiguration(configuration *kblv1.ModuleConfiguration)
 		}
 	}
 	return "any of the modules " + titles(modules)
-}
-
-func (p *pruner) shortenModuleLists() {
-	schema.Of(p.harness).Walk(func(object schema.Object) {
-		ids, _ := kbl.ModuleList(object)
-		if kept := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return p.gone[id] }); len(kept) < len(ids) {
-			object.SetText("Logistic_control_information", new(strings.Join(kept, " ")))
-		}
-	})
 }

@@ -115,10 +115,10 @@ func gapsIn(s *scene.Scene) map[string]float64 {
 	return gaps
 }
 
-// reportGaps says how far a piece or a centre line now is from its node, if that has changed.
-func (f *follower) reportGaps(gapsBefore map[string]float64) {
+// reportGaps says how far a piece or a centre line now is from its node, if that differs from what was to be expected.
+func (f *follower) reportGaps(expected func(now scene.Gap) float64) {
 	for _, gap := range f.Gaps(f.Routes(nil)) {
-		before, say := gapsBefore[gap.Object.ID()], f.report.Warn
+		before, say := expected(gap), f.report.Warn
 		if math.Abs(gap.Millimetres-before) <= scene.NodeTolerance {
 			continue
 		}

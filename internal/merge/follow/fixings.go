@@ -31,20 +31,17 @@ type hold struct {
 
 func (f *follower) followPlacedFixings() {
 	var holds []hold
-	holdsOf, isRerouted := map[string][]hold{}, map[*kblv1.Segment]bool{}
+	holdsOf := map[string][]hold{}
 	for _, segment := range f.Container.GetSegment() {
 		for _, assignment := range segment.GetFixingAssignment() {
 			h := hold{segment, assignment}
 			holds, holdsOf[assignment.GetFixing()] = append(holds, h), append(holdsOf[assignment.GetFixing()], h)
 		}
 	}
-	for _, r := range f.reroutes {
-		isRerouted[r.segment] = true
-	}
 	for _, h := range holds {
 		was, wasPlaced := frameOf(f.Before, h.assignment.GetFixing())
 		now, isPlaced := frameOf(f.Scene, h.assignment.GetFixing())
-		if isPlaced && (!wasPlaced || now != was || isRerouted[h.segment]) && f.ctx.Err() == nil {
+		if isPlaced && (!wasPlaced || now != was || f.lines[h.segment] != nil) && f.ctx.Err() == nil {
 			f.followFixing(h, holdsOf[h.assignment.GetFixing()])
 		}
 	}

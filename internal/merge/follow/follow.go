@@ -70,7 +70,8 @@ func Routes(ctx context.Context, editor *edit.Editor, added []NewRoute, report *
 	f.reportDimensions()
 	f.reportHoles()
 	f.reportOrphans()
-	f.reportGaps(gapsIn(f.Before))
+	gapsBefore := gapsIn(f.Before)
+	f.reportGaps(func(now scene.Gap) float64 { return gapsBefore[now.Object.ID()] })
 	f.split(cuts)
 	return ctx.Err()
 }

@@ -39,12 +39,11 @@ func Join(ctx context.Context, editor *edit.Editor, base Source, sides [2]Source
 		}, func(wire schema.Object, _ *kblv1.WireLength) bool { return base.ID(wire.ID()) == "" })
 	}
 	f.reportBrokenRoutings(sides)
-	widest := map[string]float64{}
 	gaps := [2]map[string]float64{gapsIn(sides[0].Scene), gapsIn(sides[1].Scene)}
-	for id, now := range gapsIn(f.Scene) {
-		widest[id] = min(now, max(gaps[0][sides[0].ID(id)], gaps[1][sides[1].ID(id)]))
-	}
-	f.reportGaps(widest)
+	f.reportGaps(func(now scene.Gap) float64 { // only one that is wider than on both sides is news
+		id := now.Object.ID()
+		return min(now.Millimetres, max(gaps[0][sides[0].ID(id)], gaps[1][sides[1].ID(id)]))
+	})
 	return ctx.Err()
 }
 

@@ -47,7 +47,7 @@ func (f *follower) isAsBefore(now, before *kblv1.NumericalValue) bool {
 }
 
 func (f *follower) hasLengthAsBefore(wire schema.Object, length *kblv1.WireLength) bool {
-	for _, old := range lengthsOf(f.Before.Objects.Get(wire.ID())) {
+	for _, old := range scene.LengthsOf(f.Before.Objects.Get(wire.ID())) {
 		if old.GetLengthType() == length.GetLengthType() && f.isAsBefore(length.GetLengthValue(), old.GetLengthValue()) {
 			return true
 		}

@@ -30,15 +30,6 @@ func either(a, b lengthChange) lengthChange {
 	return a
 }
 
-func lengthsOf(wire schema.Object) (lengths []*kblv1.WireLength) {
-	if wire.Exists() && wire.Class.Field("Length_information") != nil {
-		for _, child := range wire.Class.Field("Length_information").Children(wire) {
-			lengths = append(lengths, child.Message.(*kblv1.WireLength))
-		}
-	}
-	return lengths
-}
-
 // growWires changes the DMU length of each wire, core and cable, where mayChange holds, by what it gets at each pass of a segment.
 func (f *follower) growWires(
 	atPass func(conductor scene.Conductor, segment string) lengthChange, mayChange func(schema.Object, *kblv1.WireLength) bool,
@@ -82,7 +73,7 @@ func (f *follower) growWire(wire schema.Object, change lengthChange, mayChange f
 		return
 	}
 	var toCheck []string
-	for _, length := range lengthsOf(wire) {
+	for _, length := range scene.LengthsOf(wire) {
 		millimetres, isLength := f.Length(length.GetLengthValue())
 		// A length of 0 is a placeholder.
 		follows := scene.IsDMU(length.GetLengthType()) && isLength && millimetres > 0 && millimetres+change.millimetres > 0

@@ -18,8 +18,8 @@ func (f *finder) pairByMark() {
 
 // bearers are the curves that bear the name of one segment.
 type bearers struct {
-	// old have the shape of one of its curves, and fresh do not.
-	old, fresh []*Curve
+	// fresh are those that lack the shape of any of its curves.
+	fresh []*Curve
 	// haveOnlyItsLayer is true if nothing else names any of the fresh ones.
 	haveOnlyItsLayer bool
 }
@@ -69,7 +69,8 @@ func (f *finder) sortByName() (map[*Segment]*bearers, *drawnCurves) {
 			}
 		}
 		for _, spline := range s.Course {
-			owners[ShapeOf(spline)] = append(owners[ShapeOf(spline)], s)
+			shape := ShapeOf(spline)
+			owners[shape] = append(owners[shape], s)
 		}
 	}
 	named, drawn := map[*Segment]*bearers{}, &drawnCurves{places: geom.Places{Reach: reach}, at: map[int][]*Curve{}}
@@ -90,9 +91,7 @@ func (f *finder) sortByName() (map[*Segment]*bearers, *drawnCurves) {
 		if named[s] == nil {
 			named[s] = &bearers{haveOnlyItsLayer: true}
 		}
-		if b := named[s]; len(ownersOfShape) > 0 {
-			b.old = append(b.old, c)
-		} else {
+		if b := named[s]; len(ownersOfShape) == 0 {
 			b.fresh, b.haveOnlyItsLayer = append(b.fresh, c), b.haveOnlyItsLayer && i >= len(c.Names)
 		}
 	}

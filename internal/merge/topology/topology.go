@@ -7,6 +7,7 @@ package topology
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kblstep/kblstep/internal/geom"
 )
@@ -88,8 +89,14 @@ func Find(ctx context.Context, segments []*Segment, curves []*Curve) (Result, er
 	return f.result, ctx.Err()
 }
 
-// showRoutes reports whether any curve is as it was sent, or there are enough of them for half of the segments.
+// showRoutes reports whether any curve has our mark or is as it was sent, or there are enough of them for half of the segments.
 func showRoutes(curves []*Curve, segments []*Segment) bool {
+	if len(curves) == 0 {
+		return false
+	}
+	if slices.ContainsFunc(curves, func(c *Curve) bool { return c.Segment != nil }) {
+		return true
+	}
 	isSent, own := map[Shape]bool{}, 0
 	for _, s := range segments {
 		for _, spline := range s.Course {
@@ -97,7 +104,7 @@ func showRoutes(curves []*Curve, segments []*Segment) bool {
 		}
 	}
 	for _, c := range curves {
-		if c.Segment != nil || isSent[ShapeOf(c.Spline)] {
+		if isSent[ShapeOf(c.Spline)] {
 			return true
 		}
 		if !c.IsForeign {

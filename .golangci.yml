@@ -48,8 +48,8 @@ linters:
     depguard: # The import directions of docs/architecture.md.
       rules:
         kbl:
-          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/tube/**", "**/internal/variant/**", "**/internal/compare/**",
-            "**/internal/join/**", "**/internal/merge/edit/**", "**/internal/merge/follow/**", "!$test"]
+          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/geom/tube/**", "**/internal/variant/**", "**/internal/compare/**",
+            "**/internal/merge/join/**", "**/internal/merge/edit/**", "**/internal/merge/follow/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/kblstep/kblstep/internal/ap214, desc: KBL knows nothing of AP214}
@@ -83,7 +83,7 @@ linters:
           deny:
             - {pkg: github.com/kblstep/kblstep, desc: pairing takes plain lists}
         engine:
-          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!**/internal/chunk/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!**/internal/support/chunk/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: google.golang.org/grpc, desc: the engine knows nothing of gRPC}
@@ -98,9 +98,9 @@ linters:
             - {pkg: github.com/kblstep/kblstep/internal/mapping, desc: go through internal/convert}
             - {pkg: github.com/kblstep/kblstep/internal/inspect, desc: go through internal/convert}
         client:
-          files: ["**/client/**", "**/internal/chunk/**", "!$test"]
+          files: ["**/client/**", "**/internal/support/chunk/**", "!$test"]
           list-mode: lax
-          allow: [github.com/kblstep/kblstep/internal/chunk]
+          allow: [github.com/kblstep/kblstep/internal/support/chunk]
           deny:
             - {pkg: github.com/kblstep/kblstep/internal, desc: the client stays small}
   exclusions:

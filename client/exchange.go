@@ -9,7 +9,7 @@ import (
 	"google.golang.org/grpc"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/chunk"
+	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 // fileChunks has the next bytes for each file of a call. A merge has the most files.

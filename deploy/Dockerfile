@@ -8,7 +8,7 @@ COPY client client
 COPY gen gen
 COPY internal internal
 ARG VERSION=dev
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/kblstep/kblstep/internal/version.stamp=${VERSION}" -o /mapper ./cmd/mapper \
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/kblstep/kblstep/internal/support/version.stamp=${VERSION}" -o /mapper ./cmd/mapper \
     && mkdir /rootfs && mkdir -m 1777 /rootfs/tmp
 
 FROM scratch

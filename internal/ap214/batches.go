@@ -2,7 +2,7 @@ package ap214
 
 import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // instancesPerBatch is about how many one processor writes at a time.

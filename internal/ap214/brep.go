@@ -5,7 +5,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/tube"
+	"github.com/kblstep/kblstep/internal/geom/tube"
 )
 
 // This file writes the faces, edges and vertices of our two kinds of solids.

@@ -2,7 +2,7 @@ package ap214
 
 import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // byInstance has a value for some instances of a file. It takes memory only for the stretches that have any.

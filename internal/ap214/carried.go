@@ -7,7 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // The names of the properties that carry KBL values. They are a stored format.

@@ -3,7 +3,7 @@ package ap214
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/graph"
+	"github.com/kblstep/kblstep/internal/support/graph"
 )
 
 // relation is any object that links two others.

@@ -1,6 +1,6 @@
 package ap214
 
-import "github.com/kblstep/kblstep/internal/parallel"
+import "github.com/kblstep/kblstep/internal/support/parallel"
 
 // task reads instances that need no other object, with a reader of its own.
 type task func(helper *reader)

@@ -1,6 +1,6 @@
 package ap214
 
-import "github.com/kblstep/kblstep/internal/idmap"
+import "github.com/kblstep/kblstep/internal/support/idmap"
 
 // ByKey indexes objects of a model.
 func ByKey[T interface{ GetKey() string }](objects []T) (index idmap.Map[T]) {

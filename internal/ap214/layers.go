@@ -6,7 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // Each centre line has a layer of its own, with its curves and solids: CAD keeps layers where it drops

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // AP214 spreads a part over three levels and a document over four. This file lines them up.

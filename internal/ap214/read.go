@@ -14,8 +14,8 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // kind is the class of application object that an instance has become. Kinds combine as sets.

@@ -4,7 +4,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/tube"
+	"github.com/kblstep/kblstep/internal/geom/tube"
 )
 
 // Solids are what CAD shows of a harness beyond its model. They are written, and never read back.

@@ -7,7 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // Tree is the assembly structure of a model without cycles, with its points and centre lines.

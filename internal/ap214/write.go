@@ -7,7 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // Null is the placeholder for a required text that has no value.

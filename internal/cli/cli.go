@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/version"
+	"github.com/kblstep/kblstep/internal/support/chunk"
+	"github.com/kblstep/kblstep/internal/support/version"
 )
 
 // The exit codes.

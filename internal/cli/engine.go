@@ -13,7 +13,7 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/heap"
+	"github.com/kblstep/kblstep/internal/support/heap"
 )
 
 // engine does the work, here or on a server. A refused input gives diag.ErrRefused.

@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"strconv"
 
-	"github.com/kblstep/kblstep/internal/spool"
+	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
 // output is written whole or not at all: nothing reaches its destination before commit.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/server"
-	"github.com/kblstep/kblstep/internal/spool"
+	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
 func newServe() *cobra.Command {

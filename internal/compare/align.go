@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // State is one of three states of a harness: two that were made from a common base.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // Options configure Changes.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/ptr"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
 // Exporters make new ids each time, so entities are paired by what people use, and else by their

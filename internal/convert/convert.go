@@ -13,9 +13,9 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/heap"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/spool"
+	"github.com/kblstep/kblstep/internal/support/heap"
+	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
 // Environment is what the host of a job decides, as opposed to its caller. The zero value will do.

@@ -17,8 +17,8 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/charset"
 )
 
 var (

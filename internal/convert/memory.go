@@ -5,7 +5,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/heap"
+	"github.com/kblstep/kblstep/internal/support/heap"
 )
 
 // What a job needs at its peak, with a margin, as measured on real harnesses and assemblies.

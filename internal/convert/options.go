@@ -14,9 +14,9 @@ import (
 	"golang.org/x/text/encoding"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/support/charset"
 	"github.com/kblstep/kblstep/internal/variant"
 )
 

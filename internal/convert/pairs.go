@@ -12,8 +12,8 @@ import (
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/mapping"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // Comparison is what a job with several inputs has to say.

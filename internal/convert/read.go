@@ -9,9 +9,9 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/heap"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/heap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // read leaves the job with a checked model. A thorough read looks at what a conversion does not need.

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/spool"
+	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
 // mostLayers bounds how often a file may be packed or recoded: an archive can hold itself.

@@ -7,8 +7,8 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/spool"
-	"github.com/kblstep/kblstep/internal/version"
+	"github.com/kblstep/kblstep/internal/support/spool"
+	"github.com/kblstep/kblstep/internal/support/version"
 )
 
 // writeUnlessRefused holds the output of a strict job back, since writing may warn too.

@@ -8,8 +8,8 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 type describer struct {

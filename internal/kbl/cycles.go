@@ -3,7 +3,7 @@ package kbl
 import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/graph"
+	"github.com/kblstep/kblstep/internal/support/graph"
 )
 
 func checkAssemblyCycles(container *kblv1.KblContainer, report *diag.Report) {

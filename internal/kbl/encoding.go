@@ -8,10 +8,10 @@ import (
 
 	"golang.org/x/text/encoding"
 
-	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/charset"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']`)

@@ -6,11 +6,11 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
-	"github.com/kblstep/kblstep/internal/parallel"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // Index is what Check has learnt about the ids of a container.

@@ -10,11 +10,11 @@ import (
 	"golang.org/x/text/encoding"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/charset"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // ReadOptions configure Read.

@@ -8,7 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // A large file is cut into excerpts, which are read side by side. Each begins where a child of the container or

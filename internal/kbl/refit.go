@@ -7,7 +7,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/ptr"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
 // Refit points the fittings of an occurrence at those of its new part: cavities by their number, cores

@@ -3,9 +3,9 @@ package kbl
 import (
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // Nearly all objects have no fault. Finding that out changes nothing, so all processors can do it,

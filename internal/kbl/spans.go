@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // longList is the number of siblings from which processors share them.

@@ -7,9 +7,9 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // bindings say which KBL object each AP214 object is. The objects are in the container, with their

@@ -5,12 +5,12 @@ import (
 	"fmt"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
-	"github.com/kblstep/kblstep/internal/parallel"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // Whatever the other files do not map, or do not map exactly, is carried. This file decides which

@@ -8,8 +8,8 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // The External_references of a part are Document_assignments. STEP geometry goes on the view, where

@@ -9,11 +9,11 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // identifier makes the bindings. Nothing else decides the class or id of an AP214 object's KBL object.

@@ -6,9 +6,9 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // A PDM system that revises a part or copies a piece copies its properties too, so that several

@@ -4,9 +4,9 @@ import (
 	"strconv"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // idSpace gives out KBL ids.

@@ -7,7 +7,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/ptr"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
 // The Processing_information of a part or reference and the Installation_information of an

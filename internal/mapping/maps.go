@@ -3,7 +3,7 @@ package mapping
 import (
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/idmap"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // put adds to a map that may be nil, so that a small record pays only for the maps that it uses.

@@ -9,7 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/scene"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // A Cartesian_point is a point named by its id, in millimetres.

@@ -7,12 +7,12 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // restorer applies carried values to the objects that they are bound to, and mends what edits have

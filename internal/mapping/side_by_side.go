@@ -2,7 +2,7 @@ package mapping
 
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // This file has what lets a mapping use further processors. The concept files know nothing of it.

@@ -13,10 +13,10 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/geom/tube"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/parallel"
 	"github.com/kblstep/kblstep/internal/scene"
-	"github.com/kblstep/kblstep/internal/tube"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // With solids, each Segment is a tube in the shape of the Harness, and a box marks the place of each

@@ -10,7 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/ptr"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
 // The car classification levels are a hierarchy of Product_classes, reached through a

@@ -7,11 +7,11 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // toAP214 is the state of a mapping to AP214. The main counterpart of a KBL object has its id as

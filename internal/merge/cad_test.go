@@ -19,8 +19,8 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge"
-	"github.com/kblstep/kblstep/internal/ptr"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // file is an AP214 model, indexed for matching.

@@ -5,10 +5,10 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/idmap"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // usage is a piece as an AP214 model has it.

@@ -8,7 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // KBL gives a curve no knots, and writers differ: some mean a clamped curve, which ends at its outer

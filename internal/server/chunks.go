@@ -10,9 +10,9 @@ import (
 	"google.golang.org/grpc/codes"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/chunk"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // mostFiles is the number that a merge with a base has.

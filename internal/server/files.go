@@ -9,9 +9,9 @@ import (
 	"google.golang.org/grpc"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 // Messages stay far below the 4 MiB that clients allow by default.

@@ -6,7 +6,7 @@ import (
 	runtimemetrics "runtime/metrics"
 	"time"
 
-	"github.com/kblstep/kblstep/internal/heap"
+	"github.com/kblstep/kblstep/internal/support/heap"
 )
 
 // tuneHeap fits the collector to the budget, and returns what undoes that.

@@ -8,8 +8,8 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/chunk"
 	"github.com/kblstep/kblstep/internal/convert"
+	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 func (s *service) Inspect(stream grpc.BidiStreamingServer[mapperv1.InspectRequest, mapperv1.InspectResponse]) error {

@@ -16,8 +16,8 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
-	"github.com/kblstep/kblstep/internal/spool"
-	"github.com/kblstep/kblstep/internal/version"
+	"github.com/kblstep/kblstep/internal/support/spool"
+	"github.com/kblstep/kblstep/internal/support/version"
 )
 
 // Flow-control windows are fixed, since those that gRPC adapts would let each waiting stream hold 16 MiB.

@@ -20,7 +20,7 @@ import (
 	"go.opentelemetry.io/otel/trace/noop"
 	"google.golang.org/grpc"
 
-	"github.com/kblstep/kblstep/internal/version"
+	"github.com/kblstep/kblstep/internal/support/version"
 )
 
 type tracing struct {

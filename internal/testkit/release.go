@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/release"
+	"github.com/kblstep/kblstep/internal/testkit/release"
 )
 
 // Release is a released commit, with its command.

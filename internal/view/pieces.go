@@ -8,8 +8,8 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/ptr"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
 // These bound the pieces within assemblies, which a small file can multiply without end.

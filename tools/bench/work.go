@@ -14,7 +14,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/kblstep/kblstep/internal/release"
+	"github.com/kblstep/kblstep/internal/testkit/release"
 )
 
 //go:embed pugixml/parse.cc

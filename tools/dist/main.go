@@ -65,7 +65,7 @@ func build(ctx context.Context, system, processor string) (name string, archive 
 		"-trimpath",
 		"-buildvcs=false",
 		"-ldflags",
-		"-s -w -X github.com/kblstep/kblstep/internal/version.stamp="+*version,
+		"-s -w -X github.com/kblstep/kblstep/internal/support/version.stamp="+*version,
 		"-o",
 		binary,
 		"./cmd/mapper",

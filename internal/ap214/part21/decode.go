@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // A decoder caches blocks of the file, a power of two of them. Instances that belong together mostly lie together.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/kblstep/kblstep/internal/decimal"
+	"github.com/kblstep/kblstep/internal/support/decimal"
 )
 
 // longestString is the most bytes that Part 21 allows a string, with its escapes and apostrophes.

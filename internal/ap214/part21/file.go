@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // Options configure Open.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"regexp"
 
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // A large file is indexed in parts, side by side. Each later part begins where an instance seems to. It counts

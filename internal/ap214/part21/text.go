@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/kblstep/kblstep/internal/charset"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/charset"
 )
 
 // codePages are the parts of ISO 8859 that \PA\ to \PI\ select for \S\.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/decimal"
+	"github.com/kblstep/kblstep/internal/support/decimal"
 )
 
 func parseNumber(statement []byte, pos int) (float64, int, error) {

@@ -6,7 +6,7 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // Kind is the type of a field's value.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kblstep/kblstep/internal/decimal"
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/decimal"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // Why a value could not be parsed.

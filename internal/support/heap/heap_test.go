@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kblstep/kblstep/internal/heap"
+	"github.com/kblstep/kblstep/internal/support/heap"
 )
 
 // awaitGoal waits until the size at which the heap will be collected is between some mebibytes.

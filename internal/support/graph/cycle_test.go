@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/graph"
+	"github.com/kblstep/kblstep/internal/support/graph"
 )
 
 func TestClosingEdges(t *testing.T) {

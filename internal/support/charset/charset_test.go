@@ -3,7 +3,7 @@ package charset_test
 import (
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/charset"
+	"github.com/kblstep/kblstep/internal/support/charset"
 )
 
 func TestGuess(t *testing.T) {

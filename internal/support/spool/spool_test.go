@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/spool"
+	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
 func TestOnlyWhatOutgrowsMemoryIsClaimedAndNothingStays(t *testing.T) {

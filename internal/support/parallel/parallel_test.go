@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 func TestMapKeepsTheOrderAndTheMinimum(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/release"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/release"
 )
 
 var (

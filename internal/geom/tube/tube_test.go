@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/tube"
+	"github.com/kblstep/kblstep/internal/geom/tube"
 )
 
 func along(t *testing.T, line geom.Polyline, radius float64) tube.Result {

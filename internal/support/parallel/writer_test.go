@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/parallel"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 func TestAWriterKeepsOrderAndItsOwnCopy(t *testing.T) {

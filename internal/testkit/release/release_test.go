@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/release"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/release"
 )
 
 func TestACommitThatCannotBeBuiltIsAnError(t *testing.T) {

@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/join"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/merge/join"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 

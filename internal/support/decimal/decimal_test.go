@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/decimal"
+	"github.com/kblstep/kblstep/internal/support/decimal"
 )
 
 func agrees(t *testing.T, text string) {

@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/chunk"
+	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 // sharedBeforeTune is what a program sees that only uses the client.

@@ -10,7 +10,7 @@ import (
 	"hash/maphash"
 	"math/bits"
 
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kblstep/kblstep/internal/slab"
+	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 func TestListsFromOneBlockDoNotTouchEachOther(t *testing.T) {

@@ -14,6 +14,7 @@ linters:
     - gocyclo
     - gosec
     - intrange
+    - lll
     - makezero
     - misspell
     - modernize
@@ -42,6 +43,8 @@ linters:
         - G115 # Counts and sizes, which the input limits bound, cross between int and protobuf's types.
         - G304 # The paths that are opened are those that the user names.
         - G703 # The same.
+    lll: # No formatter breaks a long line, since it would do so inside a call. Name a value instead.
+      line-length: 140
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -109,9 +112,8 @@ linters:
       - path: (_test\.go|internal/testkit/|tools/)
         text: "^G(204|702|705):"
         linters: [gosec] # Tests and tools start the programs that they have chosen.
+      - path: _test\.go
+        source: '(#\d+=|</|`)'
+        linters: [lll] # Lines of sample files stay whole.
 formatters:
-  enable: [gofumpt, golines]
-  settings:
-    golines:
-      max-len: 140
-      tab-len: 1
+  enable: [gofumpt]

@@ -36,13 +36,8 @@ func TestGrpcurlMapsARecordAndBack(t *testing.T) {
 	if got := strings.Join(strings.Fields(string(back.Kbl.ExternalReference)), ""); got != want || back.RequestID != "1" {
 		t.Errorf("request %q gave %s", back.RequestID, got)
 	}
-	contains(
-		t,
-		run(t, "", grpcurl, "-plaintext", s.address, "list"),
-		"grpc.health.v1.Health",
-		"grpc.reflection.v1.ServerReflection",
-		"grpc.reflection.v1alpha.ServerReflection",
-	)
+	contains(t, run(t, "", grpcurl, "-plaintext", s.address, "list"), "grpc.health.v1.Health", "grpc.reflection.v1.ServerReflection",
+		"grpc.reflection.v1alpha.ServerReflection")
 }
 
 func record() *kblv1.KblContainer {
@@ -94,11 +89,8 @@ func TestABadRecordIsAnsweredAndTheStreamGoesOn(t *testing.T) {
 }
 
 func TestOptionsMayComeAloneWithAChunkOrNotAtAll(t *testing.T) {
-	connection, err := grpc.NewClient(
-		serve(t).address,
-		grpc.WithTransportCredentials(insecure.NewCredentials()),
-		grpc.WithDefaultCallOptions(grpc.UseCompressor(gzip.Name)),
-	)
+	connection, err := grpc.NewClient(serve(t).address, grpc.WithTransportCredentials(insecure.NewCredentials()),
+		grpc.WithDefaultCallOptions(grpc.UseCompressor(gzip.Name)))
 	check(t, err)
 	defer connection.Close()
 	door := []byte(testkit.Sample(t, "door.kbl"))

@@ -59,21 +59,10 @@ func nodeExample(t *testing.T) string {
 
 func TestNodeStreamsRecordsAndSeesRefusals(t *testing.T) {
 	node, example, s, dir := testkit.Program(t, "node"), nodeExample(t), serve(t), t.TempDir()
-	contains(
-		t,
-		run(t, "", node, example, s.address, "records", "D-1", "D-2"),
-		`D-1 [{"key":"r1:document","documentId":"D-1"}]`+"\n"+`D-2 [{"key":"r1:document","documentId":"D-2"}]`,
-	)
-	_, stderr, code := attempt(
-		t,
-		"",
-		node,
-		example,
-		s.address,
-		"convert",
-		testkit.Write(t, dir, "bad.kbl", "<svg/>"),
-		filepath.Join(dir, "out"),
-	)
+	contains(t, run(t, "", node, example, s.address, "records", "D-1", "D-2"),
+		`D-1 [{"key":"r1:document","documentId":"D-1"}]`+"\n"+`D-2 [{"key":"r1:document","documentId":"D-2"}]`)
+	_, stderr, code := attempt(t, "", node, example, s.address, "convert", testkit.Write(t, dir, "bad.kbl", "<svg/>"),
+		filepath.Join(dir, "out"))
 	if left, _ := os.ReadDir(dir); code != 1 || !strings.Contains(stderr, "UNSUPPORTED_FORMAT") || len(left) != 1 {
 		t.Errorf("exit code %d, %d files: %s", code, len(left), stderr)
 	}

@@ -52,12 +52,8 @@ func TestAnotherModuleUsesTheClient(t *testing.T) {
 	dir, s := t.TempDir(), serve(t)
 	// It takes over our requirements, so that the test needs no network.
 	module := strings.Replace(testkit.Read(t, testkit.Root("go.mod")), "module github.com/kblstep/kblstep", "module example.com/user", 1)
-	testkit.Write(
-		t,
-		dir,
-		"go.mod",
-		module+fmt.Sprintf("require github.com/kblstep/kblstep v0.0.0\nreplace github.com/kblstep/kblstep => %q\n", testkit.Root()),
-	)
+	testkit.Write(t, dir, "go.mod",
+		module+fmt.Sprintf("require github.com/kblstep/kblstep v0.0.0\nreplace github.com/kblstep/kblstep => %q\n", testkit.Root()))
 	testkit.Write(t, dir, "go.sum", testkit.Read(t, testkit.Root("go.sum")))
 	testkit.Write(t, dir, "main.go", testkit.Read(t, testkit.Root("examples/go/main.go")))
 	input := testkit.Root("testdata/door.kbl")

@@ -81,10 +81,8 @@ func splitTranscript(text string) (script, output string) {
 func TestTheExamplesOfTheHelpWork(t *testing.T) {
 	dir, runScript := newShell(t)
 	testkit.Write(t, dir, "house.yaml", testkit.Sample(t, "stored/format-1/profile.yaml"))
-	runScript(
-		t,
-		"cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports",
-	)
+	runScript(t,
+		"cp testdata/door.kbl harness.kbl; cp testdata/cases/file_name_and_folder.stp assembly.stp; mkdir exports; cp harness.kbl exports")
 	runScript(t, "cp testdata/door.stp from-cad.stp; for name in old today sent mine yours common; do cp harness.kbl $name.kbl; done")
 	for _, command := range []string{"convert", "merge", "diff", "view", "validate", "inspect"} {
 		_, examples, _ := strings.Cut(run(t, "", mapper, command, "--help"), "Examples:\n")

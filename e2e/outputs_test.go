@@ -87,12 +87,8 @@ func TestTheWaitOnAFIFOEnds(t *testing.T) {
 }
 
 func TestATerminalGetsRepeatsCounted(t *testing.T) {
-	input := testkit.Write(
-		t,
-		t.TempDir(),
-		"bare.kbl",
-		strings.ReplaceAll(testkit.Sample(t, "lamp.kbl"), "<Company_name>", "<X/><Company_name>"),
-	)
+	input := testkit.Write(t, t.TempDir(), "bare.kbl",
+		strings.ReplaceAll(testkit.Sample(t, "lamp.kbl"), "<Company_name>", "<X/><Company_name>"))
 	onTerminal := func(flags ...string) string {
 		command := exec.CommandContext(t.Context(), mapper, append([]string{"convert", input, "-o", os.DevNull}, flags...)...)
 		terminal, err := pty.Start(command)

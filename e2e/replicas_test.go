@@ -33,12 +33,8 @@ func behindProxy(t *testing.T) (front string, replicas []*server, restart func(i
 	for i, replica := range replicas {
 		_, port, _ := net.SplitHostPort(replica.admin)
 		// docs/operations.md explains max-reuse.
-		config += fmt.Sprintf(
-			" server replica%d %s proto h2 max-reuse 0 check port %s check-proto h1 inter 100ms fall 1 rise 1\n",
-			i,
-			replica.address,
-			port,
-		)
+		config += fmt.Sprintf(" server replica%d %s proto h2 max-reuse 0 check port %s check-proto h1 inter 100ms fall 1 rise 1\n", i,
+			replica.address, port)
 	}
 	proxy := start(t, nil, haproxy, "-db", "-f", testkit.Write(t, t.TempDir(), "haproxy.cfg", config))
 	t.Cleanup(func() {
@@ -82,11 +78,8 @@ func TestRollingRestartsLoseNoCall(t *testing.T) {
 		})
 	}
 	for _, i := range []int{0, 1, 0, 1} {
-		eventually(
-			t,
-			"the replica has had work",
-			func() bool { return ctx.Err() != nil || strings.Contains(replicas[i].log(), `"grpc.method":"Convert"`) },
-		)
+		eventually(t, "the replica has had work",
+			func() bool { return ctx.Err() != nil || strings.Contains(replicas[i].log(), `"grpc.method":"Convert"`) })
 		check(t, replicas[i].Process.Signal(syscall.SIGTERM))
 		if code := replicas[i].exitCode(t, 30*time.Second); code != 0 {
 			t.Errorf("exit code %d", code)

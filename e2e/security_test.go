@@ -118,11 +118,8 @@ func TestEveryRPCNeedsACertificateAndAToken(t *testing.T) {
 	}
 	flags := []string{"--server", s.address, "--ca-cert", own.certFile, "--client-cert", caller.certFile, "--client-key", caller.keyFile}
 	contains(t, run(t, "", mapper, append([]string{"health"}, flags...)...), "SERVING")
-	contains(
-		t,
-		run(t, testkit.Sample(t, "door.kbl"), mapper, append([]string{"convert", "-", "--token-file", tokens}, flags...)...),
-		"END-ISO-10303-21",
-	)
+	contains(t, run(t, testkit.Sample(t, "door.kbl"), mapper, append([]string{"convert", "-", "--token-file", tokens}, flags...)...),
+		"END-ISO-10303-21")
 }
 
 func TestCertificatesAndTokensRotate(t *testing.T) {

@@ -125,10 +125,8 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 			PrimaryLanguageDependentString: &ap214v1.StringWithLanguage{Contents: text.Draw(t, "text"), LanguageCode: languages[0]},
 		}
 		for _, language := range languages[1:] {
-			result.AdditionalLanguageDependentString = append(
-				result.AdditionalLanguageDependentString,
-				&ap214v1.StringWithLanguage{Contents: text.Draw(t, "translation"), LanguageCode: language},
-			)
+			result.AdditionalLanguageDependentString = append(result.AdditionalLanguageDependentString,
+				&ap214v1.StringWithLanguage{Contents: text.Draw(t, "translation"), LanguageCode: language})
 		}
 		return result
 	})

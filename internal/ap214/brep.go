@@ -116,15 +116,10 @@ func (w *writer) halfSurface(rails [4]refs, counts part21.Integers, knots part21
 		weights.Params = append(weights.Params, part21.Reals(slices.Repeat([]float64{tube.HalfWeights[n]}, len(rail))))
 	}
 	cubic := part21.Integer(3)
-	return w.Complex(
-		part21.As("BOUNDED_SURFACE"),
-		part21.As("B_SPLINE_SURFACE", cubic, cubic, points, unspecified, no, no, no),
+	return w.Complex(part21.As("BOUNDED_SURFACE"), part21.As("B_SPLINE_SURFACE", cubic, cubic, points, unspecified, no, no, no),
 		part21.As("B_SPLINE_SURFACE_WITH_KNOTS", part21.Integers{4, 4}, counts, part21.Reals{0, 1}, knots, unspecified),
-		part21.As("GEOMETRIC_REPRESENTATION_ITEM"),
-		part21.As("RATIONAL_B_SPLINE_SURFACE", weights),
-		part21.As("REPRESENTATION_ITEM", str("")),
-		part21.As("SURFACE"),
-	)
+		part21.As("GEOMETRIC_REPRESENTATION_ITEM"), part21.As("RATIONAL_B_SPLINE_SURFACE", weights), part21.As("REPRESENTATION_ITEM", str("")),
+		part21.As("SURFACE"))
 }
 
 // box writes a solid about the origin. Bit n of a corner's number says on which side of axis n it lies.

@@ -44,13 +44,8 @@ func (r *reader) readCarried(e entity) {
 		object.DescribedElement = r.key(owner)
 	case !found || !r.file.TypeOf(owner).Has("CHARACTERIZED_OBJECT"):
 		r.kinds[e.index] = isDropped
-		r.report.Lose(
-			diag.ObjectDropped,
-			e.place(),
-			"the carried values of the %s %s are left out: what they belong to is gone",
-			object.GetKblClass(),
-			object.GetKblId(),
-		)
+		r.report.Lose(diag.ObjectDropped, e.place(), "the carried values of the %s %s are left out: what they belong to is gone",
+			object.GetKblClass(), object.GetKblId())
 		return
 	}
 	object.Key = e.become(isCarried)
@@ -130,11 +125,8 @@ func (w *writer) writeMoreCarried(objects []*ap214v1.CarriedObject) {
 // writeCarriedRun needs the holder of each object to exist.
 func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject) {
 	definitions := make(refs, len(objects))
-	w.writeEach(
-		len(objects),
-		func(i int) int { return carriedInstances(objects[i]) },
-		func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) },
-	)
+	w.writeEach(len(objects), func(i int) int { return carriedInstances(objects[i]) },
+		func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) })
 	w.carried = append(w.carried, definitions...)
 }
 

@@ -89,13 +89,8 @@ func (r *reader) readFreeCurves(representation part21.Index, seen map[part21.Ind
 		e := r.entity(index)
 		curve := freeCurve{index, set, e.as("REPRESENTATION_ITEM").text(0), setName, r.layersOf(index, set), c.read(e, 0), c.millimetres}
 		if curve.stretches == nil {
-			r.report.Lose(
-				diag.GeometryNotMapped,
-				r.place(index),
-				"the %s %q is left out: it has no ends, or cannot be read",
-				r.typeName(index),
-				curve.name,
-			)
+			r.report.Lose(diag.GeometryNotMapped, r.place(index), "the %s %q is left out: it has no ends, or cannot be read",
+				r.typeName(index), curve.name)
 			return
 		}
 		curves = append(curves, curve)
@@ -234,13 +229,8 @@ func (w *writer) writeCentreLines() {
 	for _, view := range w.model.GetDesignDisciplineItemDefinition() {
 		if items := sets[view.GetKey()]; len(items) > 0 {
 			shape := w.shapes[view.GetKey()]
-			w.Add(
-				"SHAPE_REPRESENTATION_RELATIONSHIP",
-				str(""),
-				unset,
-				shape.representation,
-				w.Add(wireframe, str("centre lines"), items, shape.context),
-			)
+			w.Add("SHAPE_REPRESENTATION_RELATIONSHIP", str(""), unset, shape.representation,
+				w.Add(wireframe, str("centre lines"), items, shape.context))
 		}
 	}
 }

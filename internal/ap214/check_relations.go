@@ -46,12 +46,9 @@ func CheckRelations(model *ap214v1.Model, report *diag.Report) {
 	}
 	for _, link := range model.GetDocumentFileRelationship() {
 		if IsForLooseFiles(link.GetRelationType()) && (managed[link.GetRelating()] || managed[link.GetRelated()]) {
-			report.Fault(
-				diag.ForbiddenRelation,
-				diag.Instance(link.GetKey()),
+			report.Fault(diag.ForbiddenRelation, diag.Instance(link.GetKey()),
 				"%q may not relate a file that is in a Document_representation; relate the representations by a Document_structure",
-				link.GetRelationType(),
-			)
+				link.GetRelationType())
 		}
 	}
 }

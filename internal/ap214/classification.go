@@ -101,10 +101,8 @@ func (r *reader) readClassSource(e entity, class *ap214v1.GeneralClassification)
 
 func (w *writer) writeClasses() {
 	for _, system := range w.model.GetClassificationSystem() {
-		w.refs.Put(
-			system.GetKey(),
-			w.translate(w.Add("CLASS_SYSTEM", str(system.GetId()), primary(system.GetDescription())), system.GetDescription()),
-		)
+		w.refs.Put(system.GetKey(),
+			w.translate(w.Add("CLASS_SYSTEM", str(system.GetId()), primary(system.GetDescription())), system.GetDescription()))
 	}
 	for _, class := range w.model.GetGeneralClassification() {
 		instance := w.translate(w.writeClass(class), class.GetDescription())
@@ -112,13 +110,8 @@ func (w *writer) writeClasses() {
 		w.writeMembership(instance, class.GetUsedClassificationSystem())
 	}
 	for _, hierarchy := range w.model.GetGeneralClassificationHierarchy() {
-		w.Add(
-			"GROUP_RELATIONSHIP",
-			str(classHierarchy),
-			unset,
-			w.refs.Get(hierarchy.GetSuperClassification()),
-			w.refs.Get(hierarchy.GetSubClassification()),
-		)
+		w.Add("GROUP_RELATIONSHIP", str(classHierarchy), unset, w.refs.Get(hierarchy.GetSuperClassification()),
+			w.refs.Get(hierarchy.GetSubClassification()))
 	}
 }
 

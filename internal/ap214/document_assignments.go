@@ -93,11 +93,8 @@ func (w *writer) writeDocumentAssignments() {
 		instance := w.Add("APPLIED_DOCUMENT_REFERENCE", document, str(assignment.GetSource()), targets)
 		w.Add("ROLE_ASSOCIATION", w.role("OBJECT_ROLE", assignment.GetRole(), nil), instance)
 		if shape := w.shapes[assignment.GetIsAssignedTo()]; assignment.GetExternalDefinition() && shape != nil && !managed {
-			w.Add(
-				"PROPERTY_DEFINITION_REPRESENTATION",
-				w.Add("PROPERTY_DEFINITION", str(externalDefinition), str(""), document),
-				shape.representation,
-			)
+			w.Add("PROPERTY_DEFINITION_REPRESENTATION", w.Add("PROPERTY_DEFINITION", str(externalDefinition), str(""), document),
+				shape.representation)
 		}
 	}
 }

@@ -114,10 +114,8 @@ func (r *reader) readRepresentation(e entity, version part21.Index) {
 		Physical: e.follow(3).word(0) == "physical document definition", File: r.targets(e.index, e.refs(4), isFile),
 	}
 	for _, id := range r.externalIDs[e.index] {
-		representation.CommonLocation = append(
-			representation.CommonLocation,
-			&ap214v1.DocumentLocationProperty{LocationName: cmp.Or(id.source, id.id)},
-		)
+		representation.CommonLocation = append(representation.CommonLocation,
+			&ap214v1.DocumentLocationProperty{LocationName: cmp.Or(id.source, id.id)})
 	}
 	r.representations[e.index], r.model.DocumentRepresentation = representation, append(r.model.DocumentRepresentation, representation)
 }
@@ -131,10 +129,8 @@ func (w *writer) writeDocuments() {
 	}
 	w.category("document", documents)
 	for _, version := range w.model.GetDocumentVersion() {
-		w.refs.Put(
-			version.GetKey(),
-			w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedDocument())),
-		)
+		w.refs.Put(version.GetKey(),
+			w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedDocument())))
 	}
 	for _, representation := range w.model.GetDocumentRepresentation() {
 		id, description := str(representation.GetId()), optional(representation.Description)

@@ -144,15 +144,8 @@ func (e entity) required(i int, kinds kind) (part21.Index, bool) {
 	case found && r.kinds[index]&kinds != 0:
 		return index, true
 	case found && r.kinds[index] != isDropped:
-		r.report.Fault(
-			diag.WrongTarget,
-			e.place(),
-			"parameter %d of %s points at the %s %s, which does not belong there",
-			i+1,
-			r.typeName(e.index),
-			r.typeName(index),
-			r.key(index),
-		)
+		r.report.Fault(diag.WrongTarget, e.place(), "parameter %d of %s points at the %s %s, which does not belong there",
+			i+1, r.typeName(e.index), r.typeName(index), r.key(index))
 	case e.params.At(i).Kind != part21.RefKind:
 		r.report.Fault(diag.MissingValue, e.place(), "parameter %d of %s must point at an instance", i+1, r.typeName(e.index))
 	}

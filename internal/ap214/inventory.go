@@ -202,12 +202,7 @@ func (counts inventory) reportLosses(model *ap214v1.Model, report *diag.Report) 
 		}
 	}
 	for _, class := range slices.Sorted(maps.Keys(losses)) {
-		report.Warn(
-			diag.TakenOut,
-			diag.Place{},
-			"%s: carried values have been taken out of the file: %s",
-			class,
-			strings.Join(losses[class], ", "),
-		)
+		report.Warn(diag.TakenOut, diag.Place{}, "%s: carried values have been taken out of the file: %s",
+			class, strings.Join(losses[class], ", "))
 	}
 }

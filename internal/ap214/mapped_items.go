@@ -126,12 +126,8 @@ func (r *reader) pair(group *uses) {
 	}
 	left := slices.DeleteFunc(slices.Clone(group.items), func(item *mappedItem) bool { return item.taken })
 	if len(left) > 1 && len(open) > 0 {
-		r.report.Warn(
-			diag.PlacementAxes,
-			r.place(open[0]),
-			"nothing says which of %d mapped items places which use of the part; they are taken in order",
-			len(left),
-		)
+		r.report.Warn(diag.PlacementAxes, r.place(open[0]),
+			"nothing says which of %d mapped items places which use of the part; they are taken in order", len(left))
 	}
 	for i := range min(len(open), len(left)) {
 		r.decoder.Reset()
@@ -139,12 +135,8 @@ func (r *reader) pair(group *uses) {
 	}
 	surplus := min(len(group.items)-len(group.pieces), len(left))
 	for _, item := range left[len(left)-max(surplus, 0):] {
-		r.report.Lose(
-			diag.NotMapped,
-			r.place(item.index),
-			"the mapped item %q places a part that no assembly usage stands for, and is left out",
-			item.name,
-		)
+		r.report.Lose(diag.NotMapped, r.place(item.index), "the mapped item %q places a part that no assembly usage stands for, and is left out",
+			item.name)
 	}
 }
 

@@ -95,18 +95,13 @@ func (w *writer) writeMaterials() {
 			continue
 		}
 		mark := twinMark(name)
-		context := w.once(
-			sharedKey{entity: "REPRESENTATION_CONTEXT", detail: mark},
-			func() ref { return w.Add("REPRESENTATION_CONTEXT", str(mark), str("")) },
-		)
+		context := w.once(sharedKey{entity: "REPRESENTATION_CONTEXT", detail: mark},
+			func() ref { return w.Add("REPRESENTATION_CONTEXT", str(mark), str("")) })
 		// Open CASCADE takes the last number of a part for the density of its material, unless that is 0.
 		zero := w.Add("MEASURE_REPRESENTATION_ITEM", str(""), part21.As("LENGTH_MEASURE", part21.Real(0)), w.siUnit("milli", "metre"))
 		w.represent(w.Add("PROPERTY_DEFINITION", str(noDensity), str(""), view), "", refs{zero}, "")
 		definition := w.Add("PROPERTY_DEFINITION", str(materialProperty), str(materialName), view)
-		w.Add(
-			"PROPERTY_DEFINITION_REPRESENTATION",
-			definition,
-			w.Add("REPRESENTATION", str(materialName), refs{w.descriptive(name, "")}, context),
-		)
+		w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition,
+			w.Add("REPRESENTATION", str(materialName), refs{w.descriptive(name, "")}, context))
 	}
 }

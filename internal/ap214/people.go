@@ -99,10 +99,8 @@ func (r *reader) readOrganizations() {
 
 func (w *writer) writeOrganizations() {
 	for _, organization := range w.model.GetOrganization() {
-		w.refs.Put(
-			organization.GetKey(),
-			w.Add("ORGANIZATION", optional(organization.Id), str(organization.GetOrganizationName()), optional(organization.OrganizationType)),
-		)
+		w.refs.Put(organization.GetKey(),
+			w.Add("ORGANIZATION", optional(organization.Id), str(organization.GetOrganizationName()), optional(organization.OrganizationType)))
 	}
 }
 

@@ -183,9 +183,6 @@ func (w *writer) writePlacement(piece *ap214v1.NextHigherAssembly, target ref) {
 	transformation := w.Add("ITEM_DEFINED_TRANSFORMATION", name, unset, child.origin, target)
 	relationship := w.Complex(part21.As("REPRESENTATION_RELATIONSHIP", str(""), unset, child.representation, parent.representation),
 		part21.As("REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION", transformation), part21.As("SHAPE_REPRESENTATION_RELATIONSHIP"))
-	w.Add(
-		"CONTEXT_DEPENDENT_SHAPE_REPRESENTATION",
-		relationship,
-		w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(piece.GetKey())),
-	)
+	w.Add("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION", relationship,
+		w.Add("PRODUCT_DEFINITION_SHAPE", str(""), unset, w.refs.Get(piece.GetKey())))
 }

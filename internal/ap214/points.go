@@ -113,11 +113,8 @@ func (w *writer) writePointList(holder func() ref) {
 		return
 	}
 	definition := w.Add("PROPERTY_DEFINITION", str(pointsProperty), str(""), holder())
-	w.Add(
-		"PROPERTY_DEFINITION_REPRESENTATION",
-		definition,
-		w.Add("REPRESENTATION", str(pointsProperty), w.points, w.geometricContext(pointsProperty, false)),
-	)
+	w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition,
+		w.Add("REPRESENTATION", str(pointsProperty), w.points, w.geometricContext(pointsProperty, false)))
 }
 
 // UsedPoints returns the keys of the points of placements and curves.

@@ -46,31 +46,16 @@ func (w *writer) writeProductClasses() {
 		market := w.once(sharedKey{entity: "PRODUCT_CONCEPT_CONTEXT"}, func() ref {
 			return w.Add("PRODUCT_CONCEPT_CONTEXT", str(""), w.application, str(""))
 		})
-		w.refs.Put(
-			class.GetKey(),
-			w.Add("PRODUCT_CLASS", str(class.GetId()), str(class.GetName()), unset, market, str(class.GetLevelType()), unset),
-		)
+		w.refs.Put(class.GetKey(),
+			w.Add("PRODUCT_CLASS", str(class.GetId()), str(class.GetName()), unset, market, str(class.GetLevelType()), unset))
 	}
 	for _, relationship := range w.model.GetProductClassRelationship() {
-		w.Add(
-			"PRODUCT_CONCEPT_RELATIONSHIP",
-			str(relationship.GetRelationType()),
-			unset,
-			w.refs.Get(relationship.GetRelating()),
-			w.refs.Get(relationship.GetRelated()),
-		)
+		w.Add("PRODUCT_CONCEPT_RELATIONSHIP", str(relationship.GetRelationType()), unset, w.refs.Get(relationship.GetRelating()),
+			w.refs.Get(relationship.GetRelated()))
 	}
 	for _, identification := range w.model.GetProductIdentification() {
-		item := w.Add(
-			"PRODUCT_IDENTIFICATION",
-			str(identification.GetId()),
-			str(""),
-			unset,
-			w.refs.Get(identification.GetAssociatedProductClass()),
-			unset,
-			str(""),
-			unset,
-		)
+		item := w.Add("PRODUCT_IDENTIFICATION", str(identification.GetId()), str(""), unset,
+			w.refs.Get(identification.GetAssociatedProductClass()), unset, str(""), unset)
 		design := w.Add("CONFIGURATION_DESIGN", item, w.refs.Get(identification.GetDesign()))
 		for _, usage := range w.all(identification.GetEffectiveUsage()) {
 			w.Add("CONFIGURATION_EFFECTIVITY", str(""), usage, design)

@@ -114,23 +114,16 @@ func (w *writer) writeItems() {
 		owner := w.refs.Get(item.GetIdOwner())
 		if owner == 0 {
 			owner = w.once(sharedKey{entity: "ORGANIZATION"}, func() ref { return w.Add("ORGANIZATION", unset, str(Null), unset) })
-			w.report.Warn(
-				diag.DefaultUsed,
-				diag.Instance(item.GetKey()),
-				"the item %q has no id owner, which the schema demands; %q stands in",
-				item.GetId(),
-				Null,
-			)
+			w.report.Warn(diag.DefaultUsed, diag.Instance(item.GetKey()), "the item %q has no id owner, which the schema demands; %q stands in",
+				item.GetId(), Null)
 		}
 		w.assignOrganization(owner, roleIDOwner, refs{product})
 	}
 	w.category("part", parts)
 	itemOf := make(map[string]string, len(w.model.GetItemVersion()))
 	for _, version := range w.model.GetItemVersion() {
-		w.refs.Put(
-			version.GetKey(),
-			w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedItem())),
-		)
+		w.refs.Put(version.GetKey(),
+			w.Add("PRODUCT_DEFINITION_FORMATION", str(version.GetId()), optional(version.Description), w.refs.Get(version.GetAssociatedItem())))
 		itemOf[version.GetKey()] = version.GetAssociatedItem()
 	}
 	hasComponents := map[string]bool{}

@@ -33,12 +33,8 @@ func (w *writer) writeProjects() {
 		instance := w.Add("ORGANIZATIONAL_PROJECT", str(project.GetName()), unset, refs{w.refs.Get(project.GetResponsibleOrganization())})
 		w.Add("ID_ATTRIBUTE", str(project.GetId()), instance)
 		if len(project.GetIsAppliedTo()) > 0 {
-			w.Add(
-				"APPLIED_ORGANIZATIONAL_PROJECT_ASSIGNMENT",
-				instance,
-				w.role("ORGANIZATIONAL_PROJECT_ROLE", "development project", nil),
-				w.all(project.GetIsAppliedTo()),
-			)
+			w.Add("APPLIED_ORGANIZATIONAL_PROJECT_ASSIGNMENT", instance, w.role("ORGANIZATIONAL_PROJECT_ROLE", "development project", nil),
+				w.all(project.GetIsAppliedTo()))
 		}
 	}
 }

@@ -133,12 +133,8 @@ func (r *reader) readProperty(e entity, owner part21.Index, representation entit
 			e.remark(1, "description of a property", userAttribute, e.text(0), valueName, property.GetStringValue(), representation.text(0))
 		}
 		if r.file.TypeOf(index).Has("QUALIFIED_REPRESENTATION_ITEM") {
-			r.report.Lose(
-				diag.NotMapped,
-				r.place(index),
-				"the qualifiers of the property %q, such as a maximum or a precision, are not mapped",
-				property.GetName(),
-			)
+			r.report.Lose(diag.NotMapped, r.place(index), "the qualifiers of the property %q, such as a maximum or a precision, are not mapped",
+				property.GetName())
 		}
 		r.model.Property = append(r.model.Property, property)
 	}
@@ -220,10 +216,8 @@ func (w *writer) writeProperties() {
 }
 
 func (w *writer) generalProperty(name, description string, owner ref) ref {
-	general := w.once(
-		sharedKey{entity: "GENERAL_PROPERTY", name: name},
-		func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) },
-	)
+	general := w.once(sharedKey{entity: "GENERAL_PROPERTY", name: name},
+		func() ref { return w.Add("GENERAL_PROPERTY", str(""), str(name), unset) })
 	definition := w.Add("PROPERTY_DEFINITION", str(name), str(description), owner)
 	w.Add("GENERAL_PROPERTY_ASSOCIATION", str(""), unset, general, definition)
 	return definition

@@ -72,13 +72,8 @@ func (r *reader) relate(e entity, name *string, description *ap214v1.MultiLangua
 			Key: e.key(), Relating: relating, Related: related, RelationType: e.text(1),
 		})
 	default:
-		r.report.Lose(
-			diag.NotMapped,
-			e.place(),
-			"a relationship between %s and %s is not mapped",
-			diag.A(r.typeName(from)),
-			diag.A(r.typeName(to)),
-		)
+		r.report.Lose(diag.NotMapped, e.place(), "a relationship between %s and %s is not mapped",
+			diag.A(r.typeName(from)), diag.A(r.typeName(to)))
 	}
 }
 
@@ -96,13 +91,7 @@ func (w *writer) writeRelationships() {
 			w.refs.Get(link.GetRelating()), w.refs.Get(link.GetRelated())), link.GetDescription())
 	}
 	for _, link := range w.model.GetItemDefinitionRelationship() {
-		w.Add(
-			"PRODUCT_DEFINITION_RELATIONSHIP",
-			str(""),
-			str(link.GetRelationType()),
-			unset,
-			w.refs.Get(link.GetRelating()),
-			w.refs.Get(link.GetRelated()),
-		)
+		w.Add("PRODUCT_DEFINITION_RELATIONSHIP", str(""), str(link.GetRelationType()), unset, w.refs.Get(link.GetRelating()),
+			w.refs.Get(link.GetRelated()))
 	}
 }

@@ -31,10 +31,8 @@ func objectFault(object proto.Message, classes map[string]protoreflect.Name) str
 	case *ap214v1.Property:
 		return unless(o.GetValue() != nil, "needs a value")
 	case *ap214v1.DocumentContentProperty:
-		return unless(
-			len(o.GetLanguages()) == 0 || o.DetailLevel != nil || o.GeometryType != nil || o.RealWorldScale != nil,
-			"has languages, and so needs one other value",
-		)
+		return unless(len(o.GetLanguages()) == 0 || o.DetailLevel != nil || o.GeometryType != nil || o.RealWorldScale != nil,
+			"has languages, and so needs one other value")
 	case *ap214v1.GeneralClassification:
 		version := o.GetPlibClassReference().GetVersion()
 		return unless(version == "" || o.VersionId == nil || o.GetVersionId() == version, "has a version_id that differs from its PLIB version")
@@ -96,13 +94,8 @@ func (v *validator) uniqueness(model *ap214v1.Model) {
 		for id := piece.GetId(); seen[[4]string{"", piece.GetId(), piece.GetRelating(), piece.GetRelated()}]; {
 			v.renamed++
 			piece.Id = id + "-" + strconv.Itoa(v.renamed)
-			v.report.Warn(
-				diag.DuplicateID,
-				diag.Instance(piece.GetKey()),
-				"an earlier use of the part in the assembly has the id %q; %q stands in",
-				id,
-				piece.GetId(),
-			)
+			v.report.Warn(diag.DuplicateID, diag.Instance(piece.GetKey()), "an earlier use of the part in the assembly has the id %q; %q stands in",
+				id, piece.GetId())
 		}
 		seen[[4]string{"", piece.GetId(), piece.GetRelating(), piece.GetRelated()}] = true
 	}

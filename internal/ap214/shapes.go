@@ -197,22 +197,14 @@ func (w *writer) writeShapes() {
 func (w *writer) geometricContext(id string, external bool) ref {
 	length, angle := w.siUnit("milli", "metre"), w.siUnit("", "radian")
 	uncertainty := w.once(sharedKey{entity: "UNCERTAINTY_MEASURE_WITH_UNIT"}, func() ref {
-		return w.Add(
-			"UNCERTAINTY_MEASURE_WITH_UNIT",
-			part21.As("LENGTH_MEASURE", part21.Real(0.001)),
-			length,
-			str("distance_accuracy_value"),
-			str(""),
-		)
+		return w.Add("UNCERTAINTY_MEASURE_WITH_UNIT", part21.As("LENGTH_MEASURE", part21.Real(0.001)), length, str("distance_accuracy_value"),
+			str(""))
 	})
 	contextType := str("3D")
 	if external {
 		contextType = "external"
 	}
-	return w.Complex(
-		part21.As("GEOMETRIC_REPRESENTATION_CONTEXT", part21.Integer(3)),
-		part21.As("GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT", refs{uncertainty}),
-		part21.As("GLOBAL_UNIT_ASSIGNED_CONTEXT", refs{length, angle}),
-		part21.As("REPRESENTATION_CONTEXT", str(id), contextType),
-	)
+	return w.Complex(part21.As("GEOMETRIC_REPRESENTATION_CONTEXT", part21.Integer(3)),
+		part21.As("GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT", refs{uncertainty}), part21.As("GLOBAL_UNIT_ASSIGNED_CONTEXT", refs{length, angle}),
+		part21.As("REPRESENTATION_CONTEXT", str(id), contextType))
 }

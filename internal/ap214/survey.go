@@ -34,18 +34,11 @@ func (r *reader) checkSchema() error {
 	case r.file.Len() == 0:
 		return r.report.Refuse(diag.EmptyInput, diag.Place{}, "the DATA section has no instances")
 	case !shared:
-		return r.report.Refuse(
-			diag.UnsupportedFormat,
-			diag.Place{},
-			"the file, of the schema %q, has no product, document or class of AP214",
-			schemas,
-		)
+		return r.report.Refuse(diag.UnsupportedFormat, diag.Place{}, "the file, of the schema %q, has no product, document or class of AP214",
+			schemas)
 	case r.isBareGeometry():
-		return r.report.Refuse(
-			diag.UnsupportedFormat,
-			diag.Place{},
-			"the file has only geometry, and no product; export it as a part or assembly",
-		)
+		return r.report.Refuse(diag.UnsupportedFormat, diag.Place{},
+			"the file has only geometry, and no product; export it as a part or assembly")
 	case !automotiveSchema.MatchString(schemas):
 		r.report.Info(diag.OtherSchema, diag.Place{}, "the schema is %q; the file is read as far as it shares AP214's entities", schemas)
 	}

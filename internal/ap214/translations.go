@@ -57,13 +57,8 @@ func primary(text *ap214v1.MultiLanguageString) part21.Optional {
 // translate writes the languages of the description of an instance, and returns the instance.
 func (w *writer) translate(instance ref, text *ap214v1.MultiLanguageString) ref {
 	tag := func(language, attribute, role string, target ref) {
-		w.Add(
-			"ATTRIBUTE_LANGUAGE_ASSIGNMENT",
-			w.role("LANGUAGE", language, nil),
-			str(attribute),
-			w.role("CLASSIFICATION_ROLE", role, nil),
-			refs{target},
-		)
+		w.Add("ATTRIBUTE_LANGUAGE_ASSIGNMENT", w.role("LANGUAGE", language, nil), str(attribute), w.role("CLASSIFICATION_ROLE", role, nil),
+			refs{target})
 	}
 	if language := text.GetPrimaryLanguageDependentString().GetLanguageCode(); language != "" {
 		tag(language, "description", "primary", instance)

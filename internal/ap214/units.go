@@ -170,10 +170,8 @@ func multiply(product []*ap214v1.UnitElement, element *ap214v1.UnitElement, expo
 			return product
 		}
 	}
-	return append(
-		product,
-		&ap214v1.UnitElement{SiName: element.GetSiName(), Prefix: element.GetPrefix(), Exponent: element.GetExponent() * exponent},
-	)
+	return append(product,
+		&ap214v1.UnitElement{SiName: element.GetSiName(), Prefix: element.GetPrefix(), Exponent: element.GetExponent() * exponent})
 }
 
 // globalUnit returns the unit of a representation context that is of a unit entity, such as LENGTH_UNIT.

@@ -110,15 +110,8 @@ func (v *validator) value(field protoreflect.FieldDescriptor, rule fieldRule, va
 		if class, found := v.classes[value.String()]; !found {
 			v.report.Error(diag.DanglingReference, v.place, "%s points at %q, which is the key of no object", field.Name(), value.String())
 		} else if !slices.Contains(rule.targets, string(class)) {
-			v.report.Error(
-				diag.WrongTarget,
-				v.place,
-				"%s points at the %s %q, but needs one of: %s",
-				field.Name(),
-				class,
-				value.String(),
-				strings.Join(rule.targets, ", "),
-			)
+			v.report.Error(diag.WrongTarget, v.place, "%s points at the %s %q, but needs one of: %s",
+				field.Name(), class, value.String(), strings.Join(rule.targets, ", "))
 		}
 	}
 }

@@ -99,10 +99,8 @@ func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	}
 	w.refs.Reserve(len(model.GetCartesianPoint()) + len(model.GetNextHigherAssembly()) + 3*len(model.GetItem()))
 	// Objects come before whatever links to them.
-	w.inOrder(
-		w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
-		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
-	)
+	w.inOrder(w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
+		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses)
 	return &Begun{w}
 }
 

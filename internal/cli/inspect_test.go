@@ -76,11 +76,8 @@ func TestAQuantityShowsInBothFormats(t *testing.T) {
 }
 
 func TestTheExportersCommentIsShown(t *testing.T) {
-	shows(
-		t,
-		inspected(t, `<?tool v="1"?><KBL_container><!-- by  Loom 7 --><Unit id="u"/><!-- later --></KBL_container>`),
-		"  Note    tool v=\"1\"\n  Note    by Loom 7\n",
-	)
+	shows(t, inspected(t, `<?tool v="1"?><KBL_container><!-- by  Loom 7 --><Unit id="u"/><!-- later --></KBL_container>`),
+		"  Note    tool v=\"1\"\n  Note    by Loom 7\n")
 }
 
 func TestAwkwardTextIsWrappedAndHarmless(t *testing.T) {

@@ -40,13 +40,8 @@ func printInspection(out io.Writer, file string, inspection *mapperv1.Inspection
 	}
 	p.hang(
 		"",
-		fmt.Sprintf(
-			"%s: %s, %s, %s",
-			file,
-			formats[p.GetFormat()].title,
-			count(uint64(len(p.GetParts())), "part"),
-			count(uint64(len(p.GetDocuments())), "document"),
-		),
+		fmt.Sprintf("%s: %s, %s, %s", file, formats[p.GetFormat()].title, count(uint64(len(p.GetParts())), "part"),
+			count(uint64(len(p.GetDocuments())), "document")),
 	)
 	for _, section := range []func(){p.summary, p.origin, p.titleBlocks, p.variants, p.trees, p.partList, p.otherDocuments, p.relations} {
 		section()

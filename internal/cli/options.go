@@ -41,18 +41,10 @@ func addLimitFlags(flags *pflag.FlagSet) *mapperv1.Limits {
 	limits := &mapperv1.Limits{}
 	flags.Var(byteSize{&limits.MaxKblBytes}, "max-kbl-size", "largest KBL or JSON input, unpacked (default 1GiB)")
 	flags.Var(byteSize{&limits.MaxStepBytes}, "max-step-size", "largest STEP input, unpacked (default 4GiB)")
-	flags.Uint32Var(
-		&limits.MaxDepth,
-		"max-depth",
-		0,
-		fmt.Sprintf("deepest nesting in an input, in `levels` (default %d)", convert.DefaultMaxDepth),
-	)
-	flags.Uint32Var(
-		&limits.MaxDiagnostics,
-		"max-diagnostics",
-		0,
-		fmt.Sprintf("`number` of diagnostics listed for one code (default %d)", diag.DefaultLimit),
-	)
+	flags.Uint32Var(&limits.MaxDepth, "max-depth", 0,
+		fmt.Sprintf("deepest nesting in an input, in `levels` (default %d)", convert.DefaultMaxDepth))
+	flags.Uint32Var(&limits.MaxDiagnostics, "max-diagnostics", 0,
+		fmt.Sprintf("`number` of diagnostics listed for one code (default %d)", diag.DefaultLimit))
 	return limits
 }
 

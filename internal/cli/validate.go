@@ -63,11 +63,8 @@ type validator struct {
 func (v validator) one(path string) error {
 	result, err := v.validate(source{path: path})
 	if err == nil && v.asJSON {
-		err = convert.WriteJSON(
-			v.command.OutOrStdout(),
-			&mapperv1.ValidateResponse{Diagnostics: result.Diagnostics, Summary: result.Summary},
-			true,
-		)
+		err = convert.WriteJSON(v.command.OutOrStdout(), &mapperv1.ValidateResponse{Diagnostics: result.Diagnostics, Summary: result.Summary},
+			true)
 	}
 	if err == nil && !result.Summary.GetValid() {
 		return exitCode(exitRefused)

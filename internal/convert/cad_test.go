@@ -90,12 +90,8 @@ func TestNoTextChangesWhatCADCounts(t *testing.T) {
 
 func TestAModelInARelativeLocationIsLoaded(t *testing.T) {
 	for _, location := range []string{"geo/", "geo", `.\geo\`, "geo/housing.stp"} {
-		kbl := testkit.Replace(
-			t,
-			testkit.Sample(t, "door.kbl"),
-			"housing.stp</File_name>",
-			"housing.stp</File_name><Location>"+location+"</Location>",
-		)
+		kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "housing.stp</File_name>",
+			"housing.stp</File_name><Location>"+location+"</Location>")
 		step, folder := must(t, kbl).text, t.TempDir()
 		whereIs := func(step string) string {
 			model := asKBL(t, step).GetExternalReference()[0]

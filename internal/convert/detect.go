@@ -127,13 +127,8 @@ func (j *job) refuseUnknown(head []byte) error {
 			return j.report.Refuse(diag.UnsupportedFormat, diag.Place{}, "this is %s file, not %s", format[1], wanted)
 		}
 	}
-	return j.report.Refuse(
-		diag.UnknownFormat,
-		diag.Place{Line: 1, Column: 1},
-		"the input is not %s: it begins with %q",
-		wanted,
-		head[:min(len(head), 24)],
-	)
+	return j.report.Refuse(diag.UnknownFormat, diag.Place{Line: 1, Column: 1}, "the input is not %s: it begins with %q",
+		wanted, head[:min(len(head), 24)])
 }
 
 // checkSize refuses an input that has, or will have, more bytes than its kind may.
@@ -147,13 +142,8 @@ func (j *job) checkSize(kind content, size int64) error {
 	default:
 	}
 	if size > limit {
-		return j.report.Refuse(
-			diag.TooLarge,
-			diag.Place{},
-			"the input, unpacked if it is packed, is larger than the limit of %s (%s)",
-			FormatSize(uint64(limit)),
-			flag,
-		)
+		return j.report.Refuse(diag.TooLarge, diag.Place{}, "the input, unpacked if it is packed, is larger than the limit of %s (%s)",
+			FormatSize(uint64(limit)), flag)
 	}
 	return nil
 }

@@ -178,10 +178,8 @@ func TestFileNamesAreFoundWhereverTheyAre(t *testing.T) {
 func TestDocumentsAreReachedThroughAProxyAtAnyLevel(t *testing.T) {
 	for _, document := range []string{"#52", "#54", "#56"} {
 		for _, owner := range []string{"#20", "#21", "#22", "#40"} {
-			got := asKBL(
-				t,
-				testkit.Replace(t, testkit.Sample(t, "cases/managed_document.stp"), "#58,#54)", "#58,"+document+")", "'',(#22))", "'',("+owner+"))"),
-			)
+			got := asKBL(t,
+				testkit.Replace(t, testkit.Sample(t, "cases/managed_document.stp"), "#58,#54)", "#58,"+document+")", "'',(#22))", "'',("+owner+"))"))
 			file := find(t, got.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, "clip.stp")
 			equal(t, document+" on "+owner, fmt.Sprint(got.GetAccessory()[0].GetExternalReferences()), "["+file.GetId()+"]")
 		}

@@ -34,12 +34,8 @@ func TestDoorIsWrittenInAP214sOwnObjects(t *testing.T) {
 	equal(t, "the geometry's target", geometry.GetIsAssignedTo(), "housing")
 	equal(t, "the geometry is the shape", geometry.GetExternalDefinition(), true)
 	drawing := find(t, model.GetDocumentAssignment(), (*ap214v1.DocumentAssignment).GetRole, "description")
-	equal(
-		t,
-		"the version that has the drawing",
-		find(t, model.GetItemVersion(), (*ap214v1.ItemVersion).GetKey, drawing.GetIsAssignedTo()).GetId(),
-		"3",
-	)
+	equal(t, "the version that has the drawing",
+		find(t, model.GetItemVersion(), (*ap214v1.ItemVersion).GetKey, drawing.GetIsAssignedTo()).GetId(), "3")
 }
 
 func TestDoorAsOthersWroteIt(t *testing.T) {
@@ -55,18 +51,12 @@ func TestDoorAsOthersWroteIt(t *testing.T) {
 		}
 	}
 	harness, housing := got.GetHarness(), got.GetConnectorHousing()[0]
-	equal(
-		t,
-		"the harness",
+	equal(t, "the harness",
 		fmt.Sprint(harness.GetPartNumber(), harness.GetExternalReferences(), harness.GetCarClassificationLevel_3(), harness.GetProjectNumber()),
-		"DOOR-FL[drawing]X HatchbackP-26",
-	)
-	equal(
-		t,
-		"the housing",
+		"DOOR-FL[drawing]X HatchbackP-26")
+	equal(t, "the housing",
 		fmt.Sprint(housing.GetHousingType(), housing.GetExternalReferences(), housing.GetMassInformation().GetValueComponent()),
-		"sealed[model] 3.5",
-	)
+		"sealed[model] 3.5")
 	equal(t, "the approval", got.GetApproval()[0].GetName()+" "+got.GetApproval()[0].GetDate(), "Release board 2026-03-09")
 	equal(t, "the carried node begins the segment", got.GetSegment()[0].GetStartNode(), "n1")
 }
@@ -90,11 +80,7 @@ func pointsAt(relation, target string) *kblv1.ProcessingInstruction {
 func TestReferencesShareDocumentsAndRelateAsTheStandardAllows(t *testing.T) {
 	container := &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{
 		reference("a", "D1", "A", pointsAt("peer", "b"), pointsAt("see also", "c"), pointsAt("addition", "loose1")),
-		reference(
-			"b",
-			"D1",
-			"A",
-		),
+		reference("b", "D1", "A"),
 		reference("c", "D1", "B"),
 		reference("loose1", "", "7", pointsAt("decomposition", "loose2")),
 		reference("loose2", "/NULL", "7"),
@@ -105,12 +91,8 @@ func TestReferencesShareDocumentsAndRelateAsTheStandardAllows(t *testing.T) {
 	equal(
 		t,
 		"documents, versions, representations and files",
-		fmt.Sprint(
-			len(model.GetDocument()),
-			len(model.GetDocumentVersion()),
-			len(model.GetDocumentRepresentation()),
-			len(model.GetDocumentFile()),
-		),
+		fmt.Sprint(len(model.GetDocument()), len(model.GetDocumentVersion()), len(model.GetDocumentRepresentation()),
+			len(model.GetDocumentFile())),
 		"1 2 3 5",
 	)
 	equal(t, "the structure", model.GetDocumentStructure()[0].GetRelationType(), "peer")

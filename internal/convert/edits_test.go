@@ -77,16 +77,8 @@ func TestANewDocumentOnAPartShows(t *testing.T) {
 }
 
 func TestAnEditWinsOverWhatWasCarried(t *testing.T) {
-	kbl := testkit.Replace(
-		t,
-		testkit.Sample(t, "door.kbl"),
-		"2026-03-09",
-		"12-19-2025",
-		"<Instruction_type>reference",
-		"<Instruction_type>see also",
-		"<U>0</U><U>1</U><U>0</U><V>-1</V>",
-		"<U>0</U><U>0</U><U>0</U><V>0</V>",
-	)
+	kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "2026-03-09", "12-19-2025", "<Instruction_type>reference",
+		"<Instruction_type>see also", "<U>0</U><U>1</U><U>0</U><V>-1</V>", "<U>0</U><U>0</U><U>0</U><V>0</V>")
 	o := must(t, kbl).says(t, diag.PlacementAxes, "x2")
 	sameKBL(t, asKBL(t, kbl), asKBL(t, o.text))
 

@@ -54,12 +54,8 @@ func TestCatiaAssemblyKeepsItsFilesAndItsShape(t *testing.T) {
 	kbl := asKBL(t, step)
 	for _, number := range []string{"TAIL", "HEAD", "MAINBODY", "FOOT"} {
 		part := find(t, kbl.GetAccessory(), (*kblv1.Accessory).GetPartNumber, number)
-		equal(
-			t,
-			number,
-			fmt.Sprint(part.GetExternalReferences()),
-			"["+find(t, kbl.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, number+".stp").GetId()+"]",
-		)
+		equal(t, number, fmt.Sprint(part.GetExternalReferences()),
+			"["+find(t, kbl.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, number+".stp").GetId()+"]")
 	}
 	dir := t.TempDir()
 	if err := os.CopyFS(dir, os.DirFS(source)); err != nil {
@@ -108,12 +104,8 @@ func pieces(model *ap214v1.Model) (list []string) {
 func TestNestedAssemblyKeepsItsPlacements(t *testing.T) {
 	step := testkit.Read(t, testkit.Shared(t, "corpus/step/as1-oc-214.stp"))
 	o := must(t, step)
-	equal(
-		t,
-		"parts, occurrences and solids",
-		fmt.Sprint(o.Summary.GetParts(), o.Summary.GetOccurrences(), o.Summary.GetUnmappedSolids()),
-		"9 13 5",
-	)
+	equal(t, "parts, occurrences and solids", fmt.Sprint(o.Summary.GetParts(), o.Summary.GetOccurrences(), o.Summary.GetUnmappedSolids()),
+		"9 13 5")
 	got := pieces(asAP214(t, must(t, o.text).text))
 	if diff := cmp.Diff(pieces(asAP214(t, step)), got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
@@ -219,12 +211,8 @@ func TestAllRelationshipsBetweenLooseFilesComeBack(t *testing.T) {
 		equal(
 			t,
 			"relationship",
-			fmt.Sprintln(
-				files.Get(link.GetRelating()).GetFileId(),
-				link.GetRelationType(),
-				files.Get(link.GetRelated()).GetFileId(),
-				link.GetDescription().GetPrimaryLanguageDependentString().GetContents(),
-			),
+			fmt.Sprintln(files.Get(link.GetRelating()).GetFileId(), link.GetRelationType(), files.Get(link.GetRelated()).GetFileId(),
+				link.GetDescription().GetPrimaryLanguageDependentString().GetContents()),
 			fmt.Sprintln("a.pdf", ap214.RelationTypes[i], "b.pdf why", i),
 		)
 	}
@@ -247,18 +235,12 @@ func TestForeignPropertiesAndApprovalsComeBack(t *testing.T) {
 	clip, approval := kbl.GetAccessory()[0], kbl.GetApproval()[0]
 	unit := find(t, kbl.GetUnit(), (*kblv1.Unit).GetId, clip.GetMassInformation().GetUnitComponent())
 	equal(t, "the mass", fmt.Sprint(clip.GetMassInformation().GetValueComponent(), unit.GetSiPrefix(), unit.GetSiUnitName()), "1.5kilogram")
-	equal(
-		t,
-		"the width",
+	equal(t, "the width",
 		find(t, clip.GetProcessingInformation(), (*kblv1.ProcessingInstruction).GetInstructionType, "width").GetInstructionValue(),
-		"8.5 [millimetre]",
-	)
-	equal(
-		t,
-		"the approval",
+		"8.5 [millimetre]")
+	equal(t, "the approval",
 		strings.Join([]string{approval.GetName(), approval.GetDepartment(), approval.GetDate(), approval.GetTypeOfApproval()}, "|"),
-		"Release desk|QA|2024-01-02|production; status: not_yet_approved",
-	)
+		"Release desk|QA|2024-01-02|production; status: not_yet_approved")
 	outcome{
 		text: throughKBL(t, step),
 	}.has(

@@ -60,12 +60,8 @@ func (j *job) choose() error {
 func (j *job) checkSolids(format mapperv1.Format) {
 	isStep := format == mapperv1.Format_FORMAT_STEP
 	if solids := j.summary.GetUnmappedSolids(); solids > 0 && isStep {
-		j.report.Warn(
-			diag.GeometryNotMapped,
-			diag.Place{},
-			"the STEP that is written has only product data, and none of the input's solids (%d)",
-			solids,
-		)
+		j.report.Warn(diag.GeometryNotMapped, diag.Place{}, "the STEP that is written has only product data, and none of the input's solids (%d)",
+			solids)
 	}
 	switch {
 	case j.wantsSolids && !isStep:

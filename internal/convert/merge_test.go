@@ -77,12 +77,8 @@ func (m merged) lists(t *testing.T, want ...string) merged {
 		got = append(got, change.GetText())
 	}
 	if !slices.Equal(got, want) {
-		t.Errorf(
-			"the changes are:\n%.3000s\nwant:\n%s\nThe diagnostics are:\n%.2000s",
-			strings.Join(got, "\n"),
-			strings.Join(want, "\n"),
-			m.messages(),
-		)
+		t.Errorf("the changes are:\n%.3000s\nwant:\n%s\nThe diagnostics are:\n%.2000s", strings.Join(got, "\n"), strings.Join(want, "\n"),
+			m.messages())
 	}
 	return m
 }
@@ -192,12 +188,8 @@ func TestAChangedRouteChangesItsLengths(t *testing.T) {
 
 	formboard := mustMerge(
 		t,
-		testkit.Replace(
-			t,
-			kbl,
-			`"v3"><Unit_component>m</Unit_component><Value_component>0.7`,
-			`"v3"><Unit_component>m</Unit_component><Value_component>0.9`,
-		),
+		testkit.Replace(t, kbl, `"v3"><Unit_component>m</Unit_component><Value_component>0.7`,
+			`"v3"><Unit_component>m</Unit_component><Value_component>0.9`),
 		returned,
 	)
 	formboard.says(t, diag.NeedsLook, "not drawn to its Virtual_length").says(t, diag.NeedsLook, `Wire_occurrence "1"`)

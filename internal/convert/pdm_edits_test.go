@@ -46,12 +46,8 @@ func wiring(container *kblv1.KblContainer) (text string) {
 	}
 	for _, connection := range container.GetHarness().GetConnection() {
 		ends := connection.GetExtremities()
-		text += fmt.Sprintf(
-			"%s %s-%s;",
-			connection.GetIdentifier(),
-			connectorOf[ends[0].GetContactPoint()],
-			connectorOf[ends[1].GetContactPoint()],
-		)
+		text += fmt.Sprintf("%s %s-%s;", connection.GetIdentifier(), connectorOf[ends[0].GetContactPoint()],
+			connectorOf[ends[1].GetContactPoint()])
 	}
 	return text
 }
@@ -246,12 +242,8 @@ func TestTheSuccessorOfAHarnessIsNotToldByItsLabelAlone(t *testing.T) {
 	unrelated.Remove(unrelated.All("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP")...)
 	for _, step := range []string{revised(t, lamp, "lead", "1", true), unrelated.String()} {
 		_, back := edited(t, step)
-		equal(
-			t,
-			"the version, segments and wiring",
-			fmt.Sprint(back.GetHarness().GetVersion(), " ", len(back.GetSegment()), " ", wiring(back)),
-			"1 1 "+lampConnections,
-		)
+		equal(t, "the version, segments and wiring", fmt.Sprint(back.GetHarness().GetVersion(), " ", len(back.GetSegment()), " ", wiring(back)),
+			"1 1 "+lampConnections)
 	}
 }
 
@@ -259,12 +251,9 @@ func TestARevisedModuleOrConfigurationKeepsItsMembers(t *testing.T) {
 	for _, withProperties := range []bool{true, false} {
 		_, back := edited(t, revised(t, testkit.Sample(t, "lamp.kbl"), "base", "3", withProperties))
 		content := find(t, back.GetHarness().GetModule(), (*kblv1.Module).GetVersion, "3").GetModuleConfiguration()
-		equal(
-			t,
-			"the content",
+		equal(t, "the content",
 			fmt.Sprint(content.GetLogisticControlInformation(), slices.Sorted(slices.Values(content.GetControlledComponents()))),
-			"L0L[lamp_unit minus plus w1 w2 x_body x_holder x_lamp]",
-		)
+			"L0L[lamp_unit minus plus w1 w2 x_body x_holder x_lamp]")
 		_, back = edited(t, revised(t, testkit.Sample(t, "lamp.kbl"), "standard", "3", withProperties))
 		configuration := find(t, back.GetHarness().GetHarnessConfiguration(), (*kblv1.HarnessConfiguration).GetVersion, "3")
 		equal(t, "the modules", fmt.Sprint(configuration.GetModules()), "[base]")

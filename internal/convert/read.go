@@ -101,13 +101,8 @@ func (j *job) readKBL(input *io.SectionReader) error {
 
 func (j *job) readStep(input *io.SectionReader, thorough bool) error {
 	j.summary.InputFormat = mapperv1.Format_FORMAT_STEP
-	file, err := part21.Open(
-		j.ctx,
-		input,
-		input.Size(),
-		part21.Options{Encoding: j.encoding, MaxDepth: j.limits.depth, Reserve: j.env.Reserve},
-		j.report,
-	)
+	file, err := part21.Open(j.ctx, input, input.Size(),
+		part21.Options{Encoding: j.encoding, MaxDepth: j.limits.depth, Reserve: j.env.Reserve}, j.report)
 	if err != nil {
 		return err
 	}

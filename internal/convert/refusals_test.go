@@ -115,18 +115,8 @@ func TestLimitsAreNamed(t *testing.T) {
 func TestValidateReportsAllFaultsAtOnce(t *testing.T) {
 	validate(
 		t,
-		testkit.Replace(
-			t,
-			testkit.Sample(t, "door.kbl"),
-			">3.5<",
-			">3,5<",
-			">drawing<",
-			">lost<",
-			`id="l1"`,
-			`id="pi1"`,
-			"<Model_year>2027</Model_year>",
-			"",
-		),
+		testkit.Replace(t, testkit.Sample(t, "door.kbl"), ">3.5<", ">3,5<", ">drawing<", ">lost<", `id="l1"`, `id="pi1"`,
+			"<Model_year>2027</Model_year>", ""),
 	).
 		says(t, diag.DecimalComma).
 		says(t, diag.DanglingReference).
@@ -134,18 +124,8 @@ func TestValidateReportsAllFaultsAtOnce(t *testing.T) {
 		says(t, diag.MissingValue, "error", "Model_year")
 	validate(
 		t,
-		testkit.Replace(
-			t,
-			testkit.Sample(t, "door.stp"),
-			"'reference','shows",
-			"'peer','shows",
-			"(0.,1.,0.)",
-			"(0. 1.)",
-			"(#9))",
-			"(#999))",
-			"PRODUCT('CH-2',",
-			"PRODUCT($,",
-		),
+		testkit.Replace(t, testkit.Sample(t, "door.stp"), "'reference','shows", "'peer','shows", "(0.,1.,0.)", "(0. 1.)", "(#9))", "(#999))",
+			"PRODUCT('CH-2',", "PRODUCT($,"),
 	).
 		says(t, diag.ForbiddenRelation, "error", "#260").
 		says(t, diag.StepSyntax, "#303").
@@ -196,10 +176,6 @@ func TestEachFaultInALongListIsFoundInOrder(t *testing.T) {
 	for _, diagnostic := range validate(t, `<KBL_container id="c" version_id="2.5"><Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates></Cartesian_point>`+kbl.String()+"</KBL_container>").Diagnostics {
 		found = append(found, diagnostic.GetPlace().GetKblId()+" "+diagnostic.GetCode())
 	}
-	equal(
-		t,
-		"the faults",
-		strings.Join(found, ", "),
-		"n3 DANGLING_REFERENCE, n700 MISSING_VALUE, n701 WRONG_TARGET, n1500 MISSING_VALUE, n1998 DANGLING_REFERENCE, i UNKNOWN_ENUM_VALUE",
-	)
+	equal(t, "the faults", strings.Join(found, ", "),
+		"n3 DANGLING_REFERENCE, n700 MISSING_VALUE, n701 WRONG_TARGET, n1500 MISSING_VALUE, n1998 DANGLING_REFERENCE, i UNKNOWN_ENUM_VALUE")
 }

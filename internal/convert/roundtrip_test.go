@@ -97,10 +97,8 @@ func TestCADSeesTheCentreLinesOfTheCorpus(t *testing.T) {
 	for name, length := range map[string]float64{"vw_battery": 1082.07, "vw_generator": 362.63, "vw_fuse_box": 5561.43, "vw_main": 38588.7} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			view := testkit.ViewInCAD(
-				t,
-				testkit.Write(t, t.TempDir(), "h.stp", must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl", name+".kbl"))).text),
-			)
+			view := testkit.ViewInCAD(t,
+				testkit.Write(t, t.TempDir(), "h.stp", must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl", name+".kbl"))).text))
 			if math.Abs(view.Length/length-1) > 0.001 || view.Roots != 1 {
 				t.Errorf("length %v in %d roots, want %v in 1", view.Length, view.Roots, length)
 			}

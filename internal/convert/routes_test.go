@@ -17,12 +17,8 @@ import (
 // withRoute returns a STEP text whose root has some curves. They use the instances from #100, and end with the set's members.
 func withRoute(t *testing.T, members string, instances ...string) string {
 	t.Helper()
-	step := testkit.Replace(
-		t,
-		fault(t, "route_is_trimmed_spline.stp"),
-		"GEOMETRIC_CURVE_SET('',(#70))",
-		"GEOMETRIC_CURVE_SET('',("+members+"))",
-	)
+	step := testkit.Replace(t, fault(t, "route_is_trimmed_spline.stp"), "GEOMETRIC_CURVE_SET('',(#70))",
+		"GEOMETRIC_CURVE_SET('',("+members+"))")
 	return withInstances(step, append(instances,
 		"#201=CARTESIAN_POINT('',(0.,0.,0.));#202=CARTESIAN_POINT('',(10.,0.,0.));#203=CARTESIAN_POINT('',(10.,10.,0.));",
 		"#204=CARTESIAN_POINT('',(0.,10.,0.));#205=CARTESIAN_POINT('',(-10.,10.,0.));#210=DIRECTION('',(1.,0.,0.));",
@@ -112,10 +108,8 @@ func TestCurvesThatUseEachOtherOverAndOverAreBounded(t *testing.T) {
 			inner = 70
 		}
 		members := strings.TrimSuffix(strings.Repeat(fmt.Sprint("#", n+1, ","), 300), ",")
-		instances = append(
-			instances,
-			fmt.Sprintf("#%d=COMPOSITE_CURVE('',(%s),.F.);#%d=COMPOSITE_CURVE_SEGMENT(.CONTINUOUS.,.T.,#%d);", n, members, n+1, inner),
-		)
+		instances = append(instances,
+			fmt.Sprintf("#%d=COMPOSITE_CURVE('',(%s),.F.);#%d=COMPOSITE_CURVE_SEGMENT(.CONTINUOUS.,.T.,#%d);", n, members, n+1, inner))
 	}
 	must(t, withRoute(t, "#106", instances...)).says(t, diag.GeometryNotMapped, "COMPOSITE_CURVE")
 }

@@ -23,19 +23,11 @@ func viewBesideHousing(t *testing.T, kbl string) string {
 }
 
 func TestCADShowsConnectorsInPlace(t *testing.T) {
-	equal(
-		t,
-		"the door",
-		viewBesideHousing(t, testkit.Sample(t, "door.kbl")),
-		"roots=1 solids=2 curves=1 length=500.000 box=100.0,0.0,0.0,400.0,420.0,5.0",
-	)
+	equal(t, "the door", viewBesideHousing(t, testkit.Sample(t, "door.kbl")),
+		"roots=1 solids=2 curves=1 length=500.000 box=100.0,0.0,0.0,400.0,420.0,5.0")
 	// The points are in metres. The 20 x 10 x 5 holder is where its specified occurrence says, and counts once.
-	equal(
-		t,
-		"the lamp",
-		viewBesideHousing(t, testkit.Sample(t, "lamp.kbl")),
-		"roots=1 solids=3 curves=1 length=700.000 box=0.0,0.0,0.0,520.0,610.0,105.0",
-	)
+	equal(t, "the lamp", viewBesideHousing(t, testkit.Sample(t, "lamp.kbl")),
+		"roots=1 solids=3 curves=1 length=700.000 box=0.0,0.0,0.0,520.0,610.0,105.0")
 }
 
 func TestMovingAMemberMovesItsSpecifiedOccurrence(t *testing.T) {
@@ -73,12 +65,8 @@ func TestOnlyUnambiguousDatesAreNative(t *testing.T) {
 func TestCurvesAreReadAsTheyMeetTheirNodes(t *testing.T) {
 	points := func(xs ...float64) (xml string) {
 		for i, x := range xs { // on the line through both nodes
-			xml += fmt.Sprintf(
-				`<Cartesian_point id="q%d"><Coordinates>%v</Coordinates><Coordinates>%v</Coordinates></Cartesian_point>`,
-				i,
-				100+3*x,
-				4*x,
-			)
+			xml += fmt.Sprintf(`<Cartesian_point id="q%d"><Coordinates>%v</Coordinates><Coordinates>%v</Coordinates></Cartesian_point>`, i, 100+3*x,
+				4*x)
 		}
 		return xml + "<Connector_housing "
 	}
@@ -96,16 +84,8 @@ func TestCurvesAreReadAsTheyMeetTheirNodes(t *testing.T) {
 		"unusable":         {"0", []float64{0, 50, 100}, "('S1',1,(#,#),", diag.CurveUnusable},
 	} {
 		t.Run(name, func(t *testing.T) {
-			kbl := testkit.Replace(
-				t,
-				testkit.Sample(t, "door.kbl"),
-				"<Connector_housing ",
-				points(c.xs...),
-				"<Degree>1<",
-				"<Degree>"+c.degree+"<",
-				">p1 p2<",
-				">q0 q1 q2<",
-			)
+			kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "<Connector_housing ", points(c.xs...), "<Degree>1<", "<Degree>"+c.degree+"<",
+				">p1 p2<", ">q0 q1 q2<")
 			o := must(t, kbl)
 			if c.warning == "" {
 				o.quiet(t)

@@ -90,12 +90,8 @@ func TestInspectingAVehicle(t *testing.T) {
 		}
 	}
 	lamp, _ := convert.Inspect(t.Context(), strings.NewReader(testkit.Sample(t, "lamp.kbl")), nil, convert.Environment{})
-	equal(
-		t,
-		"the lamp's lengths",
-		fmt.Sprint(lamp.Inspection.GetTotals().GetRouteLengthMm(), lamp.Inspection.GetTotals().GetWireLengthMm()),
-		"700 1400",
-	)
+	equal(t, "the lamp's lengths", fmt.Sprint(lamp.Inspection.GetTotals().GetRouteLengthMm(), lamp.Inspection.GetTotals().GetWireLengthMm()),
+		"700 1400")
 }
 
 func TestAVehicleMergesIntoTheWholeHarness(t *testing.T) {

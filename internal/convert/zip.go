@@ -35,13 +35,8 @@ func (j *job) unzip(input *io.SectionReader) (*io.SectionReader, error) {
 	metered := &meteredReader{source: input, left: largestDirectory}
 	archive, err := zip.NewReader(metered, input.Size())
 	if errors.Is(err, errOverdrawn) || archive != nil && len(archive.File) > mostMembers {
-		return nil, j.report.Refuse(
-			diag.TooLarge,
-			diag.Place{},
-			"the zip file has more than %d members, or their list more than %s",
-			mostMembers,
-			FormatSize(largestDirectory),
-		)
+		return nil, j.report.Refuse(diag.TooLarge, diag.Place{}, "the zip file has more than %d members, or their list more than %s",
+			mostMembers, FormatSize(largestDirectory))
 	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, j.refuseContainer("zip", err)
@@ -65,13 +60,8 @@ func (j *job) unzip(input *io.SectionReader) (*io.SectionReader, error) {
 	}
 	defer stream.Close()
 	if len(archive.File) > 1 {
-		j.report.Info(
-			diag.ContainerMember,
-			diag.Place{},
-			"%q is read from the zip file; its %d other members are not",
-			member.Name,
-			len(archive.File)-1,
-		)
+		j.report.Info(diag.ContainerMember, diag.Place{}, "%q is read from the zip file; its %d other members are not",
+			member.Name, len(archive.File)-1)
 	}
 	return j.receive(containerStream{j, "zip", stream}, int64(min(member.UncompressedSize64, math.MaxInt64)))
 }
@@ -99,14 +89,9 @@ func (j *job) chooseMember(members []*zip.File) (*zip.File, error) {
 	}
 	for _, candidates := range [][]*zip.File{kbl, step} {
 		if len(candidates) > 1 {
-			return nil, j.report.Refuse(
-				diag.BadContainer,
-				diag.Place{},
+			return nil, j.report.Refuse(diag.BadContainer, diag.Place{},
 				"the zip file has %d files that could be meant, such as %q and %q; unpack the one to convert",
-				len(candidates),
-				candidates[0].Name,
-				candidates[1].Name,
-			)
+				len(candidates), candidates[0].Name, candidates[1].Name)
 		}
 		if len(candidates) == 1 {
 			return candidates[0], nil

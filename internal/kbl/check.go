@@ -118,14 +118,8 @@ func (c *checker) miscounted(object schema.Object, field *schema.Field, found in
 	case count < found:
 		c.report.Lose(diag.ObjectDropped, c.placeOfLoss(object), "%s is left out: its %s is gone", c.describeWithOwner(object), field.Name)
 	default:
-		c.report.Lose(
-			diag.ObjectDropped,
-			c.placeOfLoss(object),
-			"%s is left out: it has %d %s, which the schema does not allow",
-			c.describeWithOwner(object),
-			count,
-			field.Name,
-		)
+		c.report.Lose(diag.ObjectDropped, c.placeOfLoss(object), "%s is left out: it has %d %s, which the schema does not allow",
+			c.describeWithOwner(object), count, field.Name)
 	}
 	object.Walk(c.drop)
 	return false

@@ -29,12 +29,8 @@ func (r *reader) checkRoot(version string) error {
 	case name == "VecContent":
 		return r.report.Refuse(diag.UnsupportedFormat, r.here(""), "this is a VEC file (VDA 4968), not KBL; export KBL instead")
 	case name != "KBL_container":
-		return r.report.Refuse(
-			diag.UnsupportedFormat,
-			r.here(""),
-			"this is XML with the root <%s>, not KBL, whose root is <KBL_container>",
-			r.scanner.Name,
-		)
+		return r.report.Refuse(diag.UnsupportedFormat, r.here(""), "this is XML with the root <%s>, not KBL, whose root is <KBL_container>",
+			r.scanner.Name)
 	case old != nil:
 		return r.report.Refuse(diag.UnsupportedFormat, r.here(""), "this is KBL %s; only KBL 2.3, 2.4 and 2.5 are read", old[1])
 	case namespace != "" && namespace != Namespace:

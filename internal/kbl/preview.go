@@ -21,12 +21,8 @@ func Preview(ctx context.Context, head, tail string, options ReadOptions, report
 	}
 	tail = strings.TrimSpace(tail)
 	if tail != "" && !strings.Contains(tail, "KBL_container") && !strings.HasSuffix(tail, "-->") && !strings.HasSuffix(tail, "?>") {
-		return report.Refuse(
-			diag.CutOff,
-			diag.Place{},
-			"the file ends with %q instead of </KBL_container>; it is cut off",
-			tail[max(0, len(tail)-40):],
-		)
+		return report.Refuse(diag.CutOff, diag.Place{}, "the file ends with %q instead of </KBL_container>; it is cut off",
+			tail[max(0, len(tail)-40):])
 	}
 	return nil
 }

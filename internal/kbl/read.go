@@ -110,13 +110,8 @@ func (r *reader) members(object schema.Object, id string) error {
 		case token == xmlscan.Start && len(r.ahead) > 0 && r.takeOver(object, &latest):
 			continue
 		case token == xmlscan.Text:
-			r.report.Lose(
-				diag.UnknownElement,
-				r.here(id),
-				"the text %q between the elements of %s is left out",
-				schema.TrimSpace(r.scanner.Data),
-				object.Class.Name,
-			)
+			r.report.Lose(diag.UnknownElement, r.here(id), "the text %q between the elements of %s is left out",
+				schema.TrimSpace(r.scanner.Data), object.Class.Name)
 			continue
 		}
 		field := r.field(object.Class, latest)
@@ -175,14 +170,8 @@ func (r *reader) member(parent schema.Object, parentID string, field *schema.Fie
 		class = schema.Lookup(typeName)
 	}
 	if class == nil || class.Abstract || !class.Is(field.Class) {
-		r.report.Error(
-			diag.BadClass,
-			r.here(id),
-			"<%s> has the xsi:type %q, but needs one of: %s",
-			field.Name,
-			typeName,
-			strings.Join(concreteNames(field.Class), ", "),
-		)
+		r.report.Error(diag.BadClass, r.here(id), "<%s> has the xsi:type %q, but needs one of: %s",
+			field.Name, typeName, strings.Join(concreteNames(field.Class), ", "))
 		return r.syntax(r.scanner.Skip())
 	}
 	if id == "" {

@@ -48,15 +48,8 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 		}
 		c.unforeseen[*id] = true
 		if !c.again {
-			c.report.Warn(
-				diag.WrongTarget,
-				place,
-				"%s points at the %s %s, but the schema expects %s",
-				field.Name,
-				target.Class.Name,
-				*id,
-				classNames(field.Targets),
-			)
+			c.report.Warn(diag.WrongTarget, place, "%s points at the %s %s, but the schema expects %s",
+				field.Name, target.Class.Name, *id, classNames(field.Targets))
 		}
 		return true
 	case c.dropped[*id], c.policy.Mapped:
@@ -66,15 +59,8 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 		return false
 	case c.again:
 	case found:
-		c.report.Error(
-			diag.WrongTarget,
-			place,
-			"%s points at the %s %s, but needs the class %s",
-			field.Name,
-			target.Class.Name,
-			*id,
-			field.Targets[0].Name,
-		)
+		c.report.Error(diag.WrongTarget, place, "%s points at the %s %s, but needs the class %s",
+			field.Name, target.Class.Name, *id, field.Targets[0].Name)
 	default:
 		c.report.Error(diag.DanglingReference, place, "%s points at %q, which is the id of no object", field.Name, *id)
 	}

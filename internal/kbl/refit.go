@@ -17,12 +17,8 @@ func (f *Fittings) Refit(occurrence, part schema.Object, report *diag.Report) {
 	r := refitter{Fittings: f, taken: map[string]bool{}}
 	r.refit(occurrence, part)
 	place := diag.KBL(occurrence.ID())
-	now := fmt.Sprintf(
-		"%s now uses version %q of %q",
-		Describe(occurrence),
-		ptr.Value(part.Text("Version")),
-		ptr.Value(part.Text("Part_number")),
-	)
+	now := fmt.Sprintf("%s now uses version %q of %q", Describe(occurrence), ptr.Value(part.Text("Version")),
+		ptr.Value(part.Text("Part_number")))
 	if len(r.lost) == 0 {
 		report.Info(diag.PartChanged, place, "%s; its slots, cavities or cores are carried over to that part", now)
 		return

@@ -28,12 +28,8 @@ func DowngradeTo24(container *kblv1.KblContainer, report *diag.Report) {
 				unit.UnitName = new(unitInWords(unit))
 			}
 			unit.SiUnitName, unit.SiPrefix, unit.SiDimension = nil, nil, nil
-			report.Warn(
-				diag.NotInVersion,
-				diag.KBL(unit.GetId()),
-				"KBL 2.4 has no SI unit ampere; the unit keeps only the Unit_name %q",
-				unit.GetUnitName(),
-			)
+			report.Warn(diag.NotInVersion, diag.KBL(unit.GetId()), "KBL 2.4 has no SI unit ampere; the unit keeps only the Unit_name %q",
+				unit.GetUnitName())
 		}
 	})
 }

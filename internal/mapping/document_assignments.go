@@ -72,12 +72,8 @@ func (b *toKBL) documentAssignments() {
 		if meant := twins[[2]string{target, assignment.GetSource()}]; meant != nil {
 			owners = []mapped{meant.mapped}
 		} else if len(owners) > 0 && !saysNothing(assignment.GetSource()) {
-			b.report.Info(
-				diag.NotMapped,
-				diag.Instance(key),
-				"KBL has no source for a link to a document, so %q is left out",
-				assignment.GetSource(),
-			)
+			b.report.Info(diag.NotMapped, diag.Instance(key), "KBL has no source for a link to a document, so %q is left out",
+				assignment.GetSource())
 		}
 		if len(owners) == 0 {
 			if carried.Len() == 0 {

@@ -50,14 +50,9 @@ func (f *toAP214) relate(id string, instruction *kblv1.ProcessingInstruction) {
 		})
 		return
 	case fromManaged || toManaged:
-		f.report.Warn(
-			diag.RelationChanged,
-			diag.KBL(id),
+		f.report.Warn(diag.RelationChanged, diag.KBL(id),
 			"AP214 cannot relate a loose file and a document by %q; the relation to %s is written as %q",
-			relation,
-			instruction.GetExternalReference(),
-			anyRelation,
-		)
+			relation, instruction.GetExternalReference(), anyRelation)
 		relation = anyRelation
 	}
 	f.model.DocumentFileRelationship = append(f.model.DocumentFileRelationship, &ap214v1.DocumentFileRelationship{

@@ -32,10 +32,8 @@ type forwardDocuments struct {
 func (f *toAP214) documents() {
 	for _, reference := range f.kbl.GetExternalReference() {
 		object, d := schema.Of(reference), document{File: f.file(reference)}
-		marked := slices.ContainsFunc(
-			reference.GetProcessingInformation(),
-			func(i *kblv1.ProcessingInstruction) bool { return i.GetInstructionType() == looseMark },
-		)
+		marked := slices.ContainsFunc(reference.GetProcessingInformation(),
+			func(i *kblv1.ProcessingInstruction) bool { return i.GetInstructionType() == looseMark })
 		numbered := !kbl.IsPlaceholder(reference.GetDocumentNumber())
 		if numbered && !marked {
 			f.manage(reference, &d)
@@ -155,12 +153,8 @@ func (b *toKBL) numberAndLevel(r *reference) {
 			id,
 		) &&
 			!saysNothing(id) {
-			b.report.Info(
-				diag.NotMapped,
-				diag.Instance(r.File.GetKey()),
-				"KBL has the name of a file and the number of its document, so the file's id %q is left out",
-				id,
-			)
+			b.report.Info(diag.NotMapped, diag.Instance(r.File.GetKey()),
+				"KBL has the name of a file and the number of its document, so the file's id %q is left out", id)
 		}
 		if r.Version != nil {
 			b.set(r.mapped, "Change_level", r.Version.Id)

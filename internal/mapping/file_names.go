@@ -64,12 +64,8 @@ func (b *toKBL) fileNameAndLocation(r *reference) {
 	}
 	entries := r.File.GetExternalIdAndLocation()
 	for i := 1; i < len(entries); i++ {
-		b.notMapped(
-			r.File.GetKey(),
-			"KBL has one place for a file, so the alternative %q in %q is left out",
-			entries[i].GetExternalId(),
-			entries[i].GetLocation().GetLocationName(),
-		)
+		b.notMapped(r.File.GetKey(), "KBL has one place for a file, so the alternative %q in %q is left out",
+			entries[i].GetExternalId(), entries[i].GetLocation().GetLocationName())
 	}
 }
 

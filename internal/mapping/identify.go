@@ -284,23 +284,15 @@ func (x *identifier) bindCarried() {
 				parent = holder.Object
 			}
 			if class == nil || class.Abstract || kbl.IsPart(class) || kbl.FieldFor(parent.Class, class) == nil {
-				x.report.Lose(
-					diag.BadCarriedValue,
-					place,
-					"the carried %q is left out: KBL has no place for it in what holds it",
-					carried.GetKblClass(),
-				)
+				x.report.Lose(diag.BadCarriedValue, place, "the carried %q is left out: KBL has no place for it in what holds it",
+					carried.GetKblClass())
 				continue
 			}
 			x.bind(parent, class, carried, "")
 		}
 		if x.carriers[i].carried == nil {
-			x.report.Lose(
-				diag.ObjectDropped,
-				place,
-				"the carried values of this %s are left out: what they belong to is gone",
-				carried.GetKblClass(),
-			)
+			x.report.Lose(diag.ObjectDropped, place, "the carried values of this %s are left out: what they belong to is gone",
+				carried.GetKblClass())
 		}
 	}
 	x.carriers = slices.DeleteFunc(x.carriers, func(c carrier) bool { return c.carried == nil })

@@ -34,13 +34,8 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	case len(declared) == 1:
 		candidates = declared
 	case x.profile.root != "" && len(declared)+len(roots) > 0:
-		x.report.Error(
-			diag.UnknownRoot,
-			diag.Place{},
-			"no root assembly has the part number %q; the roots are %s",
-			x.profile.root,
-			partNumbers(slices.Concat(declared, roots)),
-		)
+		x.report.Error(diag.UnknownRoot, diag.Place{}, "no root assembly has the part number %q; the roots are %s",
+			x.profile.root, partNumbers(slices.Concat(declared, roots)))
 		return nil
 	default:
 		candidates = slices.Concat(declared, roots)
@@ -49,13 +44,8 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 		candidates = x.loneWireframe(parts)
 	}
 	if len(candidates) > 1 {
-		x.report.Warn(
-			diag.NoHarness,
-			diag.Place{},
-			"there is no Harness, since there are %d root assemblies; choose one with --root: %s",
-			len(candidates),
-			partNumbers(candidates),
-		)
+		x.report.Warn(diag.NoHarness, diag.Place{}, "there is no Harness, since there are %d root assemblies; choose one with --root: %s",
+			len(candidates), partNumbers(candidates))
 	}
 	if len(candidates) != 1 {
 		return nil

@@ -105,13 +105,8 @@ func (s *succession) pair(pieces, successors []*ap214v1.NextHigherAssembly) {
 	}
 	for _, piece := range pieces {
 		if s.heirs[piece.GetKey()] == "" {
-			s.report.Lose(
-				diag.ObjectDropped,
-				diag.Instance(piece.GetKey()),
-				"the piece %q is left out: version %q of the Harness does not have it",
-				cmp.Or(piece.GetName(), piece.GetId()),
-				s.latest.Version.GetId(),
-			)
+			s.report.Lose(diag.ObjectDropped, diag.Instance(piece.GetKey()), "the piece %q is left out: version %q of the Harness does not have it",
+				cmp.Or(piece.GetName(), piece.GetId()), s.latest.Version.GetId())
 		}
 	}
 }
@@ -160,19 +155,11 @@ func (s *succession) handOverAll() {
 	m := s.model
 	s.handOverMembers()
 	s.handOverCarried()
-	m.Property = handOver(
-		s,
-		"properties",
-		m.GetProperty(),
-		func(p *ap214v1.Property) (*string, string) { return &p.DescribedElement, p.GetName() },
-	)
+	m.Property = handOver(s, "properties", m.GetProperty(),
+		func(p *ap214v1.Property) (*string, string) { return &p.DescribedElement, p.GetName() })
 	m.Material = handOver(s, "material", m.GetMaterial(), func(p *ap214v1.Material) (*string, string) { return &p.DescribedElement, "" })
-	m.CentreLine = handOver(
-		s,
-		"centre lines",
-		m.GetCentreLine(),
-		func(l *ap214v1.CentreLine) (*string, string) { return &l.DescribedElement, "" },
-	)
+	m.CentreLine = handOver(s, "centre lines", m.GetCentreLine(),
+		func(l *ap214v1.CentreLine) (*string, string) { return &l.DescribedElement, "" })
 	m.DocumentAssignment = handOver(s, "documents", m.GetDocumentAssignment(),
 		func(a *ap214v1.DocumentAssignment) (*string, string) { return &a.IsAssignedTo, "" })
 	m.AliasIdentification = handOver(s, "aliases", m.GetAliasIdentification(),

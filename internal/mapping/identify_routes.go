@@ -94,10 +94,8 @@ func moveLines(model *ap214v1.Model, root string, tree *ap214.Tree, isHolder fun
 			for i, key := range curve.GetControlPoint() {
 				if placed.Frame != geom.Identity {
 					curve.ControlPoint[i] = fmt.Sprint(key, "/placed ", len(model.GetCartesianPoint()))
-					model.CartesianPoint = append(
-						model.CartesianPoint,
-						ap214.NewPoint(curve.GetControlPoint()[i], "", placed.Frame.Point(tree.Position(key))),
-					)
+					model.CartesianPoint = append(model.CartesianPoint,
+						ap214.NewPoint(curve.GetControlPoint()[i], "", placed.Frame.Point(tree.Position(key))))
 				}
 			}
 		}
@@ -115,10 +113,8 @@ func removeViews(model *ap214v1.Model, isGone func(view string) bool) {
 	})
 	model.DesignDisciplineItemDefinition = slices.DeleteFunc(slices.Clone(model.GetDesignDisciplineItemDefinition()),
 		func(view *ap214v1.DesignDisciplineItemDefinition) bool { return isGone(view.GetKey()) })
-	model.ItemVersion = slices.DeleteFunc(
-		slices.Clone(model.GetItemVersion()),
-		func(v *ap214v1.ItemVersion) bool { return !stays[v.GetKey()] },
-	)
+	model.ItemVersion = slices.DeleteFunc(slices.Clone(model.GetItemVersion()),
+		func(v *ap214v1.ItemVersion) bool { return !stays[v.GetKey()] })
 	model.Item = slices.DeleteFunc(slices.Clone(model.GetItem()), func(item *ap214v1.Item) bool { return !stays[item.GetKey()] })
 	model.NextHigherAssembly = slices.DeleteFunc(slices.Clone(model.GetNextHigherAssembly()),
 		func(piece *ap214v1.NextHigherAssembly) bool {

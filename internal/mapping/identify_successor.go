@@ -49,11 +49,8 @@ func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model
 	text := fmt.Sprintf("the Harness is version %q of %q, the successor; KBL has one, so version %s is left out",
 		latest.Version.GetId(), latest.Item.GetId(), english.WordSeries(leftOut, "and"))
 	if len(s.inherited) > 0 {
-		text += fmt.Sprintf(
-			". It takes from version %q what it does not state: %s",
-			ours.Version.GetId(),
-			strings.Join(slices.Sorted(maps.Keys(s.inherited)), ", "),
-		)
+		text += fmt.Sprintf(". It takes from version %q what it does not state: %s", ours.Version.GetId(),
+			strings.Join(slices.Sorted(maps.Keys(s.inherited)), ", "))
 	}
 	report.Warn(diag.Revised, diag.Instance(latest.Version.GetKey()), "%s", text)
 	return model

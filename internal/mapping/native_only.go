@@ -54,23 +54,11 @@ func (f *toAP214) leaveOutCarried() {
 	for _, class := range slices.Sorted(maps.Keys(losses)) {
 		switch l := losses[class]; {
 		case l.objects > 0:
-			f.report.Warn(
-				diag.NotCarried,
-				diag.Place{},
-				"%s: %s left out, with %s",
-				class,
-				english.Plural(l.objects, "object", ""),
-				english.Plural(l.values, "value", ""),
-			)
+			f.report.Warn(diag.NotCarried, diag.Place{}, "%s: %s left out, with %s",
+				class, english.Plural(l.objects, "object", ""), english.Plural(l.values, "value", ""))
 		case l.values > 0:
-			f.report.Warn(
-				diag.NotCarried,
-				diag.Place{},
-				"%s: %s left out or changed, of %s",
-				class,
-				english.Plural(l.values, "value", ""),
-				strings.Join(slices.Sorted(maps.Keys(l.elements)), ", "),
-			)
+			f.report.Warn(diag.NotCarried, diag.Place{}, "%s: %s left out or changed, of %s",
+				class, english.Plural(l.values, "value", ""), strings.Join(slices.Sorted(maps.Keys(l.elements)), ", "))
 		}
 		f.report.CountLeftOut(losses[class].values)
 	}
@@ -83,10 +71,8 @@ func (f *toAP214) leaveOutCarried() {
 		creation.IsAppliedTo = slices.DeleteFunc(creation.GetIsAppliedTo(), isCarried)
 	}
 	used, all := ap214.UsedPoints(model), len(model.GetCartesianPoint())
-	model.CartesianPoint = slices.DeleteFunc(
-		model.GetCartesianPoint(),
-		func(point *ap214v1.CartesianPoint) bool { return !used[point.GetKey()] },
-	)
+	model.CartesianPoint = slices.DeleteFunc(model.GetCartesianPoint(),
+		func(point *ap214v1.CartesianPoint) bool { return !used[point.GetKey()] })
 	if unused := all - len(model.GetCartesianPoint()); unused > 0 {
 		f.report.Warn(diag.NotCarried, diag.Place{}, "Cartesian_point: %d left out, which no placement or curve uses", unused)
 		f.report.CountLeftOut(unused)

@@ -61,22 +61,16 @@ func (f *toAP214) placeMembers() {
 			continue
 		}
 		if f.usesOf[upper.GetRelated()] > 1 {
-			f.report.Info(
-				diag.PlacementAxes,
-				diag.KBL(member.GetKey()),
-				"the placement is only carried: STEP places the members of an assembly alike in all its uses",
-			)
+			f.report.Info(diag.PlacementAxes, diag.KBL(member.GetKey()),
+				"the placement is only carried: STEP places the members of an assembly alike in all its uses")
 			continue
 		}
 		origin, _ := f.scene.Position(upper.GetPlacement().GetLocation())
 		outer, _ := ap214.Frame(upper.GetPlacement(), origin)
 		inner := outer.Inverse().Place(frame)
 		if !samePlace(frame.Origin, outer.Place(inner).Origin) {
-			f.report.Info(
-				diag.PlacementAxes,
-				diag.KBL(member.GetKey()),
-				"the placement is only carried: its assembly is too far away to work out where the member is in it",
-			)
+			f.report.Info(diag.PlacementAxes, diag.KBL(member.GetKey()),
+				"the placement is only carried: its assembly is too far away to work out where the member is in it")
 			continue
 		}
 		location := ap214.NewPoint(f.key(member.GetKey(), ":location"), ap214.DerivedPointPrefix+point, inner.Origin)

@@ -117,20 +117,12 @@ func (r *restorer) relink(c carrier, renamed renaming, inPieces map[string]bool)
 		field.SetIDs(c.object, ids)
 	}
 	place := c.place()
-	what := fmt.Sprintf(
-		"%s has the carried values of %s, and is taken for a copy with ids of its own",
-		kbl.Describe(c.object),
-		c.carried.GetKblId(),
-	)
+	what := fmt.Sprintf("%s has the carried values of %s, and is taken for a copy with ids of its own", kbl.Describe(c.object),
+		c.carried.GetKblId())
 	if len(cut) == 0 {
 		r.report.Info(diag.Copied, place, "%s", what)
 		return
 	}
-	r.report.Warn(
-		diag.Copied,
-		place,
-		"%s; its links to other pieces stay with the original: %s",
-		what,
-		strings.Join(slices.Sorted(maps.Keys(cut)), ", "),
-	)
+	r.report.Warn(diag.Copied, place, "%s; its links to other pieces stay with the original: %s",
+		what, strings.Join(slices.Sorted(maps.Keys(cut)), ", "))
 }

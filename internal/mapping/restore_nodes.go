@@ -81,13 +81,9 @@ func (r *restorer) placeLostNodes() {
 		if misfit(own[0].ends[1]) < misfit(position) {
 			position = own[0].ends[1]
 		}
-		r.report.Warn(
-			diag.TakenOut,
-			diag.KBL(node.GetId()),
+		r.report.Warn(diag.TakenOut, diag.KBL(node.GetId()),
 			"the point %s of Node %q is gone or has lost its name; the end of its centre line stands in",
-			node.GetCartesianPoint(),
-			node.GetIdentifier(),
-		)
+			node.GetCartesianPoint(), node.GetIdentifier())
 		node.CartesianPoint = pointAt(position)
 	}
 }
@@ -145,15 +141,8 @@ func (r *restorer) checkGaps() {
 		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], gapFact), 64)
 		switch {
 		case r.format >= Format2 && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
-			r.report.Warn(
-				diag.MovedFromNode,
-				place,
-				"%s is now %.1f mm from Node %q; it was %.1f mm",
-				what,
-				g.Millimetres,
-				g.Node.GetIdentifier(),
-				before,
-			)
+			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q; it was %.1f mm",
+				what, g.Millimetres, g.Node.GetIdentifier(), before)
 		case r.format != Format1:
 		// Format 1 did not record distances, so only a point that we did not write shows an edit.
 		case usesAny(g.Object, renamed):

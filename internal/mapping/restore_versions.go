@@ -47,15 +47,8 @@ func (r *restorer) takeOverFromPredecessors() {
 		}
 		r.putOwnPiecesBack(p, ownPieces)
 		if len(taken) > 0 {
-			r.report.Info(
-				diag.Revised,
-				diag.Place{Instance: cmp.Or(p.Keys()...), KBLID: p.ID()},
-				"version %q of %q takes over the %s of version %q",
-				p.Version.GetId(),
-				p.Item.GetId(),
-				english.WordSeries(taken, "and"),
-				p.predecessor.Version.GetId(),
-			)
+			r.report.Info(diag.Revised, diag.Place{Instance: cmp.Or(p.Keys()...), KBLID: p.ID()}, "version %q of %q takes over the %s of version %q",
+				p.Version.GetId(), p.Item.GetId(), english.WordSeries(taken, "and"), p.predecessor.Version.GetId())
 		}
 	}
 }

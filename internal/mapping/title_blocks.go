@@ -228,12 +228,8 @@ func (b *toKBL) modulePieces(p *part, identification *ap214v1.ProductIdentificat
 			configuration := ptr.Ensure(&module.ModuleConfiguration)
 			configuration.ControlledComponents = append(configuration.ControlledComponents, o.ID())
 		} else {
-			b.report.Lose(
-				diag.ObjectDropped,
-				diag.Place{Instance: key, KBLID: p.ID()},
-				"the Module %q loses a piece that is left out",
-				p.Item.GetId(),
-			)
+			b.report.Lose(diag.ObjectDropped, diag.Place{Instance: key, KBLID: p.ID()}, "the Module %q loses a piece that is left out",
+				p.Item.GetId())
 		}
 	}
 }

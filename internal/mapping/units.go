@@ -86,14 +86,8 @@ func (f *toAP214) unitModel(id string) *ap214v1.Unit {
 			source,
 		); si != nil && named != nil &&
 			(unit.GetName() != "" || named.GetElement() != nil && !sameUnit(named, si.GetElement()[0])) {
-			f.report.Warn(
-				diag.UnitAssumed,
-				diag.KBL(id),
-				"the Unit_name %q is not the SI unit %s; the unit is taken as %s",
-				named.GetName(),
-				SpellUnit(si),
-				SpellUnit(unit),
-			)
+			f.report.Warn(diag.UnitAssumed, diag.KBL(id), "the Unit_name %q is not the SI unit %s; the unit is taken as %s",
+				named.GetName(), SpellUnit(si), SpellUnit(unit))
 		}
 	}
 	return unit

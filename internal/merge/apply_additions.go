@@ -20,12 +20,8 @@ func (d *dataEditor) addObject(object, statedHolder schema.Object) {
 		holder = d.Objects.Get(statedHolder.ID())
 	}
 	if !holder.Exists() || kbl.FieldFor(holder.Class, object.Class) == nil {
-		d.report.Lose(
-			diag.NeedsLook,
-			diag.KBL(statedHolder.ID()),
-			"the new %s is left out: the original has no place for it",
-			kbl.Describe(object),
-		)
+		d.report.Lose(diag.NeedsLook, diag.KBL(statedHolder.ID()), "the new %s is left out: the original has no place for it",
+			kbl.Describe(object))
 		return
 	}
 	d.Touch()

@@ -73,11 +73,7 @@ func (g gauge) measure(value *kblv1.NumericalValue, power float64) float64 {
 	if !isKnown {
 		factor = 1
 		if !g.reported[id] {
-			g.report.Warn(
-				diag.UnitAssumed,
-				diag.KBL(id),
-				"this unit of a diameter or cross-section is not known as one; millimetres are assumed",
-			)
+			g.report.Warn(diag.UnitAssumed, diag.KBL(id), "this unit of a diameter or cross-section is not known as one; millimetres are assumed")
 		}
 		g.reported[id] = true
 	}
@@ -124,12 +120,8 @@ func (g gauge) wires(conductors []Conductor, areNeeded bool) (diameters []float6
 			diameters = append(diameters, diameter)
 		} else if areNeeded && !g.reported[id] {
 			g.reported[id] = true
-			g.report.Warn(
-				diag.BundleDiameter,
-				diag.KBL(id),
-				"%s has no Outside_diameter, so it adds nothing to its bundles",
-				kbl.Describe(conductor.Piece),
-			)
+			g.report.Warn(diag.BundleDiameter, diag.KBL(id), "%s has no Outside_diameter, so it adds nothing to its bundles",
+				kbl.Describe(conductor.Piece))
 		}
 	}
 	slices.Sort(diameters)

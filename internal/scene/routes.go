@@ -178,13 +178,8 @@ func (s *Scene) route(fit curveFit, clampedLead int, report *diag.Report) Route 
 		if route.Clamped {
 			gap = clamped
 		}
-		report.Warn(
-			diag.CurveMissesNodes,
-			place,
-			"the centre line of %q ends %.1f mm from a node; it is written as it is",
-			segment.GetIdentifier(),
-			gap,
-		)
+		report.Warn(diag.CurveMissesNodes, place, "the centre line of %q ends %.1f mm from a node; it is written as it is",
+			segment.GetIdentifier(), gap)
 	default:
 		if len(segment.GetCenterCurve()) > 0 {
 			report.Warn(diag.CurveUnusable, place,

@@ -62,13 +62,9 @@ func (s *Scene) chooseUnit(id string, ofLengths float64, report *diag.Report) {
 		}
 	}
 	if drawn > 0 && math.Abs(math.Log(drawn/stated)) < math.Abs(math.Log(drawn*ofLengths/stated)) {
-		report.Warn(
-			diag.UnitAssumed,
-			diag.KBL(id),
+		report.Warn(diag.UnitAssumed, diag.KBL(id),
 			"the points are taken as millimetres, not in the unit of the lengths: so the routes have %.6g mm, and their lengths say %.6g mm",
-			drawn,
-			stated,
-		)
+			drawn, stated)
 		return
 	}
 	s.Millimetres = ofLengths

@@ -121,11 +121,8 @@ func (t *ticket) reserve(bytes int64) error {
 }
 
 func (g *gate) neverFits() error {
-	return failure(
-		codes.InvalidArgument,
-		diag.TooLarge,
-		fmt.Sprintf("the input needs more memory than the server's budget of %d MiB has for one job (--memory-budget)", g.budget>>20),
-	)
+	return failure(codes.InvalidArgument, diag.TooLarge,
+		fmt.Sprintf("the input needs more memory than the server's budget of %d MiB has for one job (--memory-budget)", g.budget>>20))
 }
 
 func (t *ticket) releaseMemory() {

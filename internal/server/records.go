@@ -105,10 +105,8 @@ func (rpc recordRPC[Request, Response]) respond(ctx context.Context, s *service,
 			}
 			result, err := work(ctx, env)
 			if size := proto.Size(response); size > largestMessage {
-				response = refusal(
-					diag.TooLarge,
-					fmt.Sprintf("the answer would have %d bytes, but a message may have 4 MiB; send smaller records, or use Convert", size),
-				)
+				response = refusal(diag.TooLarge,
+					fmt.Sprintf("the answer would have %d bytes, but a message may have 4 MiB; send smaller records, or use Convert", size))
 			}
 			return result, err
 		})

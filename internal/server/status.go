@@ -40,12 +40,8 @@ func toStatus(err error, diagnostics []*mapperv1.Diagnostic) error {
 }
 
 func overloaded(message string) error {
-	return failure(
-		codes.ResourceExhausted,
-		diag.Overloaded,
-		message+"; try again",
-		&errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)},
-	)
+	return failure(codes.ResourceExhausted, diag.Overloaded, message+"; try again",
+		&errdetails.RetryInfo{RetryDelay: durationpb.New(time.Second)})
 }
 
 // reasonOf returns the reason and message of a failure, and nothing for any other error.

@@ -41,12 +41,9 @@ func newTracing(ctx context.Context, logger *slog.Logger) tracing {
 		logger.WarnContext(ctx, "tracing is off", "cause", err)
 		return off
 	}
-	identity, err := resource.New(
-		ctx,
+	identity, err := resource.New(ctx,
 		resource.WithAttributes(attribute.String("service.name", "kblstep"), attribute.String("service.version", version.String())),
-		resource.WithFromEnv(),
-		resource.WithTelemetrySDK(),
-	)
+		resource.WithFromEnv(), resource.WithTelemetrySDK())
 	if err != nil { // the identity has the attributes that could be read
 		otel.Handle(fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err))
 	}

@@ -50,10 +50,8 @@ func HarnessOfRoutes(lines []geom.Polyline, radii []float64) *kblv1.KblContainer
 		id, curve := fmt.Sprint("s", i), &kblv1.BSplineCurve{Degree: new(int64(1))}
 		for j, point := range line {
 			curve.ControlPoints = append(curve.ControlPoints, fmt.Sprint(id, "_", j))
-			container.CartesianPoint = append(
-				container.CartesianPoint,
-				&kblv1.CartesianPoint{Id: curve.GetControlPoints()[j], Coordinates: point.Slice()},
-			)
+			container.CartesianPoint = append(container.CartesianPoint,
+				&kblv1.CartesianPoint{Id: curve.GetControlPoints()[j], Coordinates: point.Slice()})
 		}
 		container.Node = append(container.Node,
 			&kblv1.Node{Id: id + "_start", Identifier: new("start"), CartesianPoint: curve.GetControlPoints()[0]},

@@ -30,13 +30,8 @@ func cached(name string, write func(io.Writer) error) string {
 
 func enlarged(ctx context.Context, source string, times int) string {
 	return cached(fmt.Sprint(times, "x-", filepath.Base(source)), func(out io.Writer) error {
-		command := exec.CommandContext(
-			ctx,
-			"python3",
-			filepath.Join(*shared, "tools", "enlarge"),
-			filepath.Join(*shared, "corpus", source),
-			fmt.Sprint(times),
-		)
+		command := exec.CommandContext(ctx, "python3", filepath.Join(*shared, "tools", "enlarge"), filepath.Join(*shared, "corpus", source),
+			fmt.Sprint(times))
 		command.Stdout, command.Stderr = out, os.Stderr
 		return command.Run()
 	})

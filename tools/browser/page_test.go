@@ -139,15 +139,8 @@ func TestAnAssemblyWithoutRoutes(t *testing.T) {
 func TestChangesAreMarked(t *testing.T) {
 	merged := output(t, "new.kbl", mapper, "merge", sample("tailgate.kbl"), sample("tailgate-returned.stp.gz"))
 	without := output(t, "old.kbl", mapper, "convert", "--to=kbl", "--modules=base,radio,cam", sample("tailgate.kbl"))
-	now := output(
-		t,
-		"now.kbl",
-		mapper,
-		"convert",
-		"--to=kbl",
-		"--modules=base,radio,wipe",
-		edited(t, merged, "Centre brake lamp", "Stop lamp"),
-	)
+	now := output(t, "now.kbl", mapper, "convert", "--to=kbl", "--modules=base,radio,wipe",
+		edited(t, merged, "Centre brake lamp", "Stop lamp"))
 	p := view(t, now, "--against", without)
 	p.photograph("changes")
 	p.shows("#sections", "Changes since old.kbl", "Connector_occurrence X6 added", "Connector_occurrence X7 removed")

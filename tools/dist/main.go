@@ -60,16 +60,8 @@ func build(ctx context.Context, system, processor string) (name string, archive 
 		return string(out)
 	}
 	binary := filepath.Join(*dir, "mapper"+strings.TrimSpace(goTool("env", "GOEXE")))
-	goTool(
-		"build",
-		"-trimpath",
-		"-buildvcs=false",
-		"-ldflags",
-		"-s -w -X github.com/kblstep/kblstep/internal/support/version.stamp="+*version,
-		"-o",
-		binary,
-		"./cmd/mapper",
-	)
+	goTool("build", "-trimpath", "-buildvcs=false", "-ldflags", "-s -w -X github.com/kblstep/kblstep/internal/support/version.stamp="+*version,
+		"-o", binary, "./cmd/mapper")
 	modules := goTool("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/mapper")
 	members := []member{
 		{filepath.Base(binary), 0o755, read(binary)},

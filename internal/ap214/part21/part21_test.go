@@ -41,10 +41,8 @@ func TestStrings(t *testing.T) {
 }
 
 func TestValuesAndComplexInstances(t *testing.T) {
-	file, decoder, report := open(
-		t,
-		wrap("/*x*/#18446744073709551615 /*;*/ = ( b ( .t. , * ) /**/ A($,-1.5E-3,(#7,()),M(2),\"0F\",) );#7=PRO\r\nDUCT(1\n2);"),
-	)
+	file, decoder, report := open(t,
+		wrap("/*x*/#18446744073709551615 /*;*/ = ( b ( .t. , * ) /**/ A($,-1.5E-3,(#7,()),M(2),\"0F\",) );#7=PRO\r\nDUCT(1\n2);"))
 	got := fmt.Sprint(file.TypeOf(0).Names, file.Select("PRODUCT"), decoder.Decode(0), decoder.Decode(1))
 	want := "[A B] [1] [{B [{4 T 0 0 []} {1  0 0 []}]} {A [{0  0 0 []} {3  -0.0015 0 []} {7  0 0 [{6  0 7 []} {7  0 0 []}]} {3 M 2 0 []} {5  0 0 []} {0  0 0 []}]}] [{PRODUCT [{3  12 0 []}]}]"
 	if index, found := file.Find(math.MaxUint64); got != want || !found || index != 0 || report.Errors() > 0 {
@@ -99,14 +97,8 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 func TestSpelling(t *testing.T) {
 	var out strings.Builder
 	writer := part21.NewWriter(&out, part21.Header{})
-	writer.Add(
-		"A",
-		part21.String("ä\n🔌'\\"),
-		part21.Reals{1, -0.25, 1e-9, 2.5e300},
-		part21.Optional{},
-		part21.Ref(0),
-		part21.As("M", part21.Integer(3)),
-	)
+	writer.Add("A", part21.String("ä\n🔌'\\"), part21.Reals{1, -0.25, 1e-9, 2.5e300}, part21.Optional{}, part21.Ref(0),
+		part21.As("M", part21.Integer(3)))
 	if err := writer.Close(); err != nil ||
 		!strings.Contains(out.String(), `#1=A('\X2\00E4000A\X0\\X4\0001F50C\X0\''\\',(1.,-0.25,1.E-09,2.5E+300),$,$,M(3));`) {
 		t.Error(err, &out)

@@ -50,11 +50,8 @@ func (x *indexer) keyword(statement []byte, offset int64) error {
 	case x.section == betweenSections && keyword == "REFERENCE":
 		x.section = inReferences
 	case x.section == inReferences:
-		return x.refuse(
-			diag.UnsupportedFeature,
-			offset,
-			"the file has a REFERENCE section; the references to other files of Part 21 edition 3 are not supported",
-		)
+		return x.refuse(diag.UnsupportedFeature, offset,
+			"the file has a REFERENCE section; the references to other files of Part 21 edition 3 are not supported")
 	case x.section == betweenSections && keyword == "END-ISO-10303-21":
 		x.section = afterEnd
 		return nil

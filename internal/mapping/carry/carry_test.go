@@ -64,10 +64,8 @@ func TestValuesFindTheirChildInAnyOrder(t *testing.T) {
 	notes := func(values ...string) *kblv1.Fixing {
 		fixing := &kblv1.Fixing{}
 		for _, value := range values {
-			fixing.ProcessingInformation = append(
-				fixing.ProcessingInformation,
-				&kblv1.ProcessingInstruction{InstructionType: new("torque"), InstructionValue: &value},
-			)
+			fixing.ProcessingInformation = append(fixing.ProcessingInformation,
+				&kblv1.ProcessingInstruction{InstructionType: new("torque"), InstructionValue: &value})
 		}
 		return fixing
 	}

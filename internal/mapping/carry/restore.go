@@ -118,13 +118,8 @@ func (r *Restorer) object(object schema.Object, items []item, depth int) {
 		case element == idName && depth > 0:
 			object.SetID(group[0].value)
 		case field == nil || kbl.HoldsObjects(object.Class, field):
-			r.Report.Lose(
-				diag.BadCarriedValue,
-				r.place,
-				"the carried value %q is left out: %s has no such element",
-				group[0].name,
-				object.Class.Name,
-			)
+			r.Report.Lose(diag.BadCarriedValue, r.place, "the carried value %q is left out: %s has no such element",
+				group[0].name, object.Class.Name)
 		case field.Kind == schema.Child:
 			r.children(object, field, group, depth)
 		case numbersEdited && isNumeric(field):
@@ -136,12 +131,8 @@ func (r *Restorer) object(object schema.Object, items []item, depth int) {
 }
 
 func (r *Restorer) editWins(it item) {
-	r.Report.Info(
-		diag.EditWins,
-		r.place,
-		"%s has been edited, so the value carried for it no longer applies",
-		strings.TrimSuffix(it.name, nativeSuffix),
-	)
+	r.Report.Info(diag.EditWins, r.place, "%s has been edited, so the value carried for it no longer applies",
+		strings.TrimSuffix(it.name, nativeSuffix))
 }
 
 func (r *Restorer) scalar(object schema.Object, field *schema.Field, group []item) {
@@ -223,12 +214,8 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 		case len(group) == 0 && !wanted:
 			continue
 		case isNative:
-			r.Report.Lose(
-				diag.ObjectDropped,
-				r.place,
-				"%s has been removed or replaced, so the values carried for it are left out",
-				strings.TrimSuffix(own.name, nativeSuffix),
-			)
+			r.Report.Lose(diag.ObjectDropped, r.place, "%s has been removed or replaced, so the values carried for it are left out",
+				strings.TrimSuffix(own.name, nativeSuffix))
 			continue
 		case occupied:
 			r.editWins(own)

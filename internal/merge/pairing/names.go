@@ -24,10 +24,8 @@ func readings(name string) []spelling {
 	name = strings.TrimSpace(name)
 	once := withoutCounter(name)
 	twice := withoutCounter(once) // an instance of a copy, as in "Clip (2):1"
-	return withoutBlanks(
-		spelling{text: name}, spelling{text: once}, spelling{fold(name), true}, spelling{fold(once), true},
-		spelling{text: twice}, spelling{fold(twice), true},
-	)
+	return withoutBlanks(spelling{text: name}, spelling{text: once}, spelling{fold(name), true}, spelling{fold(once), true},
+		spelling{text: twice}, spelling{fold(twice), true})
 }
 
 // withoutBlanks also drops a spelling that is repeated.

@@ -62,17 +62,8 @@ func writeChoice(out *protogen.GeneratedFile, message *protogen.Message) {
 	out.P("}; return nil },")
 	out.P("wrap: func(m proto.Message) proto.Message { switch s := m.(type) {")
 	for _, field := range subclasses(message) {
-		out.P(
-			"case *",
-			goType(field.Message),
-			": return &",
-			goType(message),
-			"{Subclass: &kblv1.",
-			field.GoIdent.GoName,
-			"{",
-			field.GoName,
-			": s}}",
-		)
+		out.P("case *", goType(field.Message), ": return &", goType(message), "{Subclass: &kblv1.", field.GoIdent.GoName, "{", field.GoName,
+			": s}}")
 	}
 	out.P("}; return nil },\n},")
 }

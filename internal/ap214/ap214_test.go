@@ -19,6 +19,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
@@ -79,8 +80,8 @@ func throughFile(t rapid.TB, model *ap214v1.Model) string {
 	t.Helper()
 	var out strings.Builder
 	report := &diag.Report{}
-	ap214.Validate(model, report)
-	ap214.CheckRelations(model, report)
+	apmodel.Validate(model, report)
+	apmodel.CheckRelations(model, report)
 	if err := ap214.Write(&out, model, ap214.WriteOptions{}, report); err != nil {
 		t.Fatal(err)
 	}
@@ -171,7 +172,7 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 					Relating: fmt.Sprint("f", earlier),
 					Related:  fmt.Sprint("f", i),
 					RelationType: new(
-						rapid.OneOf(rapid.SampledFrom(ap214.RelationTypes), text).Draw(t, "relation"),
+						rapid.OneOf(rapid.SampledFrom(apmodel.RelationTypes), text).Draw(t, "relation"),
 					),
 					Description: description.Draw(t, "why"),
 				})
@@ -198,8 +199,8 @@ func TestValidationNamesCauseAndPlace(t *testing.T) {
 		"p1: x is +Inf": {"x: 1.5", "x: inf"},
 	} {
 		model, report, got := everyField(t, edit...), &diag.Report{}, ""
-		ap214.Validate(model, report)
-		ap214.CheckRelations(model, report)
+		apmodel.Validate(model, report)
+		apmodel.CheckRelations(model, report)
 		for _, diagnostic := range report.Diagnostics() {
 			got += diag.Format("", diagnostic) + "\n"
 		}

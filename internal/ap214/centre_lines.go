@@ -7,30 +7,14 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 const wireframe = "GEOMETRICALLY_BOUNDED_WIREFRAME_SHAPE_REPRESENTATION"
-
-// Knots returns the knot vector of a curve.
-func Knots(curve *ap214v1.BSplineCurve) geom.Knots {
-	return geom.Knots{Values: curve.GetKnot(), Multiplicities: curve.GetKnotMultiplicity()}
-}
-
-// LineSplines returns the curves of a centre line, given where each point is.
-func LineSplines(line *ap214v1.CentreLine, position func(key string) geom.Vector) []geom.Spline {
-	splines := make([]geom.Spline, len(line.GetCurve()))
-	for i, curve := range line.GetCurve() {
-		points := make([]geom.Vector, len(curve.GetControlPoint()))
-		for j, key := range curve.GetControlPoint() {
-			points[j] = position(key)
-		}
-		splines[i] = geom.NewSpline(int(curve.GetDegree()), points, Knots(curve))
-	}
-	return splines
-}
 
 // freeCurve is a curve in the shape of a view that bounds no face.
 type freeCurve struct {
@@ -59,7 +43,7 @@ func (r *reader) readCentreLines() {
 			}
 		}
 		routes := runsOfOneName(curves)
-		if formatOf(r.model) == 0 && !r.hasHeaderOfFormat1() {
+		if stored.StatedBy(r.model).ByOthers && !r.hasHeaderOfFormat1() {
 			routes = chainsOfOneName(curves)
 		}
 		r.addLines(routes, r.key(view))
@@ -79,7 +63,7 @@ func (r *reader) readFreeCurves(representation part21.Index, seen map[part21.Ind
 		return nil
 	}
 	c := curveReader{reader: r, millimetres: r.space(representation).millimetres, radians: 1}
-	if radians, known := Scale(r.unit(r.globalUnit(shape.follow(2), "PLANE_ANGLE_UNIT")), "", "radian", 1); known {
+	if radians, known := apmodel.Scale(r.unit(r.globalUnit(shape.follow(2), "PLANE_ANGLE_UNIT")), "", "radian", 1); known {
 		c.radians = radians
 	}
 	read := func(index, set part21.Index, setName string) {
@@ -200,7 +184,7 @@ func (r *reader) modelCurve(s stretch, line *ap214v1.CentreLine, millimetres flo
 			continue
 		}
 		curve.ControlPoint[i] = line.GetKey() + "/point " + strconv.Itoa(len(r.workedOut)+1)
-		r.workedOut = append(r.workedOut, NewPoint(curve.GetControlPoint()[i], "", position))
+		r.workedOut = append(r.workedOut, apmodel.NewPoint(curve.GetControlPoint()[i], "", position))
 	}
 	return curve
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/geom"
 )
@@ -93,7 +94,7 @@ func (c curveReader) spline(e entity) (s stretch, found bool) {
 
 func (c curveReader) pointPosition(index part21.Index) (geom.Vector, bool) {
 	if point := c.points.get(index); point != nil {
-		return Position(point), true
+		return apmodel.Position(point), true
 	}
 	return c.position(c.entity(index), c.millimetres)
 }

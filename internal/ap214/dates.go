@@ -2,9 +2,9 @@ package ap214
 
 import (
 	"strings"
-	"time"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 )
@@ -24,7 +24,7 @@ func readDate(e entity) *ap214v1.Date {
 	year, _ := e.number(0)
 	day, _ := e.number(1)
 	month, _ := e.number(2)
-	if date := (&ap214v1.Date{Year: int32(year), Month: int32(month), Day: int32(day)}); e.is("CALENDAR_DATE") && IsDate(date) {
+	if date := (&ap214v1.Date{Year: int32(year), Month: int32(month), Day: int32(day)}); e.is("CALENDAR_DATE") && apmodel.IsDate(date) {
 		return date
 	}
 	if e.is("CALENDAR_DATE") {
@@ -60,10 +60,4 @@ func (w *writer) date(date *ap214v1.Date) ref {
 
 func (w *writer) assignDate(date *ap214v1.Date, role string, item ref) {
 	w.Add("APPLIED_DATE_ASSIGNMENT", w.date(date), w.named("DATE_ROLE", role), refs{item})
-}
-
-// IsDate reports whether a day exists, in a year that STEP allows.
-func IsDate(date *ap214v1.Date) bool {
-	year, month, day := time.Date(int(date.GetYear()), time.Month(date.GetMonth()), int(date.GetDay()), 0, 0, 0, 0, time.UTC).Date()
-	return year > 1581 && year < 10000 && year == int(date.GetYear()) && int(month) == int(date.GetMonth()) && day == int(date.GetDay())
 }

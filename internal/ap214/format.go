@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // A file that was mapped from KBL says so twice, in its header and in a property, since other
@@ -23,9 +23,6 @@ const (
 	otherData   = "Product data"
 )
 
-// secondFormat is the first that has an inventory, and the spellings that CAD needs.
-const secondFormat = 2
-
 var formatInHeader = regexp.MustCompile(`^` + harnessData + `; KBL carried format (\d{1,9})(; nothing carried)?$`)
 
 // formatState is what a file says of its format.
@@ -35,35 +32,28 @@ type formatState struct {
 }
 
 func headerDescription(model *ap214v1.Model) string {
-	switch format := formatOf(model); {
-	case format == 0:
+	switch format := stored.StatedBy(model); {
+	case format.ByOthers:
 		return otherData
-	case format < secondFormat:
+	case !format.NamesItself:
 		return harnessData
 	case len(model.GetCarriedObject()) == 0:
-		return fmt.Sprintf("%s; %s %d; nothing carried", harnessData, formatProperty, format)
+		return fmt.Sprintf("%s; %s %d; nothing carried", harnessData, formatProperty, format.Version)
 	default:
-		return fmt.Sprintf("%s; %s %d", harnessData, formatProperty, format)
+		return fmt.Sprintf("%s; %s %d", harnessData, formatProperty, format.Version)
 	}
-}
-
-func formatOf(model *ap214v1.Model) uint32 {
-	if len(model.GetCarriedObject()) > 0 {
-		return max(model.GetCarriedFormatVersion(), 1)
-	}
-	return model.GetCarriedFormatVersion()
 }
 
 // writeFormat writes what concerns the whole file, on the holder of the first carried object.
 func (w *writer) writeFormat(holder func() ref) {
-	format, carries := formatOf(w.model), len(w.model.GetCarriedObject()) > 0
-	if !carries && format < secondFormat {
+	format, carries := stored.StatedBy(w.model), len(w.model.GetCarriedObject()) > 0
+	if !carries && !format.NamesItself {
 		return
 	}
-	definition := w.Add("PROPERTY_DEFINITION", str(formatProperty), str(strconv.Itoa(int(format))), holder())
+	definition := w.Add("PROPERTY_DEFINITION", str(formatProperty), str(strconv.Itoa(int(format.Version))), holder())
 	if !carries {
 		w.Add("PROPERTY_DEFINITION", str(nothingCarried), str(""), holder())
-	} else if format >= secondFormat {
+	} else if format.CountsContents {
 		w.inventory = definition
 	}
 }
@@ -93,21 +83,16 @@ func (r *reader) hasHeaderOfFormat1() bool {
 // one that format 1 wrote without carried values, which has no other mark than its header.
 func (r *reader) settleFormat() (isBareFormat1 bool) {
 	header := r.file.Header
-	format, hasOurHeader := formatOf(r.model), r.hasHeaderOfFormat1()
-	hasOurClasses := slices.ContainsFunc(r.model.GetClassificationSystem(),
-		func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem })
+	format, hasOurHeader := stored.StatedBy(r.model), r.hasHeaderOfFormat1()
 	switch {
-	case r.saysNothingCarried || format == 0 && (hasOurHeader || !hasOurClasses || header.Description == otherData):
+	case r.saysNothingCarried || format.ByOthers && (hasOurHeader || !stored.HasOwnClasses(r.model) || header.Description == otherData):
 	case len(r.model.GetCarriedObject()) == 0:
 		r.report.Lose(diag.TakenOut, diag.Place{}, "this file was made from KBL, but all its carried values are gone, "+
 			"such as connections, cavities and nodes; to keep those, merge it into the original KBL")
-	case format >= secondFormat && r.written == nil:
+	case format.CountsContents && r.written == nil:
 		r.report.Warn(diag.TakenOut, diag.Place{}, "the counts of what this file carried are gone, so other losses cannot be noticed")
 	default:
 		r.written.reportLosses(r.model, r.report)
 	}
-	return format == 0 && hasOurHeader
+	return format.ByOthers && hasOurHeader
 }
-
-// ClassSystem is the classification system of KBL's classes.
-const ClassSystem = "KBL class"

@@ -6,6 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
@@ -13,7 +14,6 @@ import (
 // names. The description of the layer has the line's id.
 
 const (
-	standInsLayer = "stand-ins"
 	segmentPrefix = "KBL Segment "
 )
 
@@ -33,14 +33,14 @@ func (w *writer) writeLayers() {
 			w.Add("PRESENTATION_LAYER_ASSIGNMENT", str(name), str(description), items)
 		}
 	}
-	if w.spellsForCAD {
-		for i, name := range LayerNames(w.model) {
+	if w.format.SpellsForCAD {
+		for i, name := range stored.LayerNames(w.model) {
 			line := w.model.GetCentreLine()[i]
 			write(name, segmentPrefix+line.GetId(), w.layers.ofLine.Get(line.GetKey()))
 		}
 	}
-	write(bundlesName, "", w.layers.bundles)
-	write(standInsLayer, "", w.layers.standIns)
+	write(stored.BundlesLayer, "", w.layers.bundles)
+	write(stored.StandInsLayer, "", w.layers.standIns)
 }
 
 type layer struct {

@@ -25,7 +25,7 @@ func asFolder(location string) string {
 func (w *writer) filesThatCADLoads() map[string]bool {
 	keys := map[string]bool{}
 	for _, assignment := range w.model.GetDocumentAssignment() {
-		if w.spellsForCAD && assignment.GetExternalDefinition() {
+		if w.format.SpellsForCAD && assignment.GetExternalDefinition() {
 			keys[assignment.GetAssignedDocument()] = true
 		}
 	}

@@ -85,13 +85,13 @@ func (w *writer) writeNoMaterial() {
 }
 
 func (w *writer) writeMaterials() {
-	if w.spellsForCAD {
+	if w.format.SpellsForCAD {
 		w.writeNoMaterial()
 	}
 	for _, material := range w.model.GetMaterial() {
 		name, view := material.GetMaterialName(), w.refs.Get(material.GetDescribedElement())
 		w.Add("MATERIAL_DESIGNATION", str(name), refs{view})
-		if !w.spellsForCAD {
+		if !w.format.SpellsForCAD {
 			continue
 		}
 		mark := twinMark(name)

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 )
 
@@ -15,9 +16,6 @@ const (
 	roleClassSupplier = "class supplier"
 	roleApprover      = "approver"
 )
-
-// RoleCreation is the role of whoever made a part.
-const RoleCreation = "creation"
 
 // actor is an organization, or a person in one.
 type actor struct {
@@ -135,7 +133,7 @@ func (r *reader) readPersonAssignments() {
 		case roleIDOwner, roleDesignOwner, roleAliasScope, roleClassSupplier, roleApprover:
 			continue
 		case "creator":
-			role = RoleCreation
+			role = apmodel.RoleCreation
 		}
 		targets := r.targets(assignment.index, assignment.items, anyPartLevel|isCarried)
 		if len(targets) == 0 {
@@ -143,8 +141,8 @@ func (r *reader) readPersonAssignments() {
 		}
 		date := r.dateOf(assignment.index, "")
 		for _, item := range assignment.items {
-			if date == nil && role == RoleCreation { // AP203 dates the part instead of the assignment
-				date = r.dateOf(item, RoleCreation)
+			if date == nil && role == apmodel.RoleCreation { // AP203 dates the part instead of the assignment
+				date = r.dateOf(item, apmodel.RoleCreation)
 			}
 		}
 		r.model.DateAndPersonAssignment = append(r.model.DateAndPersonAssignment, &ap214v1.DateAndPersonAssignment{
@@ -158,7 +156,7 @@ func (w *writer) writePersonAssignments() {
 		who := assignment.GetAssignedDateAndPerson()
 		instance := w.assignActor(who, assignment.GetRole(), w.all(assignment.GetIsAppliedTo()))
 		if who.GetDate() != nil {
-			w.assignDate(who.GetDate(), RoleCreation, instance)
+			w.assignDate(who.GetDate(), apmodel.RoleCreation, instance)
 		}
 	}
 }

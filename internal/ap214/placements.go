@@ -5,9 +5,11 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // Names of transformations and points. They are part of the stored format.
@@ -16,30 +18,7 @@ const (
 	unplaced            = "unplaced"
 	ofSpecifiedInstance = "from specified instance"
 	unplacedPoint       = "no placement"
-	// DerivedPointPrefix begins the name of a point that was worked out from the KBL point that it names.
-	DerivedPointPrefix = "derived from "
 )
-
-// Frame returns the coordinate system of a placement whose location is at origin.
-func Frame(placement *ap214v1.Placement, origin geom.Vector) (frame geom.Frame, ok bool) {
-	return geom.FromZX(origin, vectorOf(placement.GetAxis()), vectorOf(placement.GetRefDirection()))
-}
-
-// NewPlacement makes a placement with the axes of a frame, at the point with a key.
-func NewPlacement(location string, frame geom.Frame) *ap214v1.Placement {
-	return &ap214v1.Placement{Location: location, Axis: directionOf(frame.Z), RefDirection: directionOf(frame.X)}
-}
-
-func vectorOf(direction *ap214v1.Direction) geom.Vector {
-	return geom.XYZ(direction.GetX(), direction.GetY(), direction.GetZ())
-}
-
-func directionOf(v geom.Vector) *ap214v1.Direction {
-	if v == (geom.Vector{}) {
-		return nil
-	}
-	return &ap214v1.Direction{X: v.X, Y: v.Y, Z: v.Z}
-}
 
 // axes is an axis2_placement_3d or a transformation operator.
 type axes struct {
@@ -94,13 +73,13 @@ func (r *reader) placeByTransformation(index part21.Index, relationship entity) 
 	piece.located = true
 	// The points of a placement repeat what its transformation is named, for a system that keeps only their names.
 	pointName := to.follow(1).text(0)
-	isUnplaced := operator.text(0) == unplaced || r.model.GetCarriedFormatVersion() >= secondFormat && pointName == unplacedPoint
+	isUnplaced := operator.text(0) == unplaced || stored.StatedBy(r.model).NamesUnplacedPoints && pointName == unplacedPoint
 	if !hasOrigin || !hasTarget || isUnplaced && target.frame == origin.frame {
 		return
 	}
 	r.locate(index, origin.frame, target, parent)
 	if piece.Placement != nil {
-		piece.Placement.OfSpecifiedInstance = operator.text(0) == ofSpecifiedInstance || strings.HasPrefix(pointName, DerivedPointPrefix)
+		piece.Placement.OfSpecifiedInstance = operator.text(0) == ofSpecifiedInstance || strings.HasPrefix(pointName, stored.DerivedPointPrefix)
 	}
 }
 
@@ -111,14 +90,14 @@ func (r *reader) locate(index part21.Index, origin geom.Frame, target axes, pare
 	if origin == geom.Identity && target.location >= 0 {
 		piece.Placement = &ap214v1.Placement{
 			Location:     r.point(target.location, parent.millimetres),
-			Axis:         directionOf(target.z),
-			RefDirection: directionOf(target.x),
+			Axis:         apmodel.DirectionOf(target.z),
+			RefDirection: apmodel.DirectionOf(target.x),
 		}
 		return
 	}
 	if frame := target.frame.Place(origin.Inverse()); frame.Origin.Finite() {
-		r.points.set(index, NewPoint(piece.GetKey()+"/location", "", frame.Origin))
-		piece.Placement = NewPlacement(r.points.get(index).GetKey(), frame)
+		r.points.set(index, apmodel.NewPoint(piece.GetKey()+"/location", "", frame.Origin))
+		piece.Placement = apmodel.NewPlacement(r.points.get(index).GetKey(), frame)
 	}
 }
 
@@ -161,7 +140,7 @@ func (w *writer) writeAxes(placement *ap214v1.Placement, originName string) ref 
 	if placement == nil {
 		location = w.Add("CARTESIAN_POINT", str(originName), part21.Reals{0, 0, 0})
 	}
-	z, x := vectorOf(placement.GetAxis()), vectorOf(placement.GetRefDirection())
+	z, x := apmodel.VectorOf(placement.GetAxis()), apmodel.VectorOf(placement.GetRefDirection())
 	frame, _ := geom.FromZX(geom.Vector{}, z, x)
 	if placement.GetAxis() == nil {
 		z = frame.Z

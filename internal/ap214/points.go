@@ -2,6 +2,7 @@ package ap214
 
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
@@ -16,16 +17,6 @@ type pointState struct {
 	listedNames idmap.Map[bool]
 	// workedOut are the points of curves that have no instance.
 	workedOut []*ap214v1.CartesianPoint
-}
-
-// Position returns the coordinates of a point.
-func Position(point *ap214v1.CartesianPoint) geom.Vector {
-	return geom.XYZ(point.GetX(), point.GetY(), point.GetZ())
-}
-
-// NewPoint makes a point.
-func NewPoint(key, name string, position geom.Vector) *ap214v1.CartesianPoint {
-	return &ap214v1.CartesianPoint{Key: key, Name: name, X: position.X, Y: position.Y, Z: position.Z}
 }
 
 // position reads a cartesian_point in millimetres.
@@ -53,7 +44,7 @@ func (r *reader) point(index part21.Index, millimetres float64) string {
 		if r.isListed(name) {
 			name = "" // the name is the id of the listed point, of which this is a copy
 		}
-		r.points.set(index, NewPoint(e.key(), name, position))
+		r.points.set(index, apmodel.NewPoint(e.key(), name, position))
 	}
 	return r.points.get(index).GetKey()
 }
@@ -98,7 +89,7 @@ func (r *reader) isListed(name string) bool {
 
 func (w *writer) writePoints() {
 	for _, point := range w.model.GetCartesianPoint() {
-		instance := w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(Position(point).Slice()))
+		instance := w.Add("CARTESIAN_POINT", str(point.GetName()), part21.Reals(apmodel.Position(point).Slice()))
 		w.points = slab.Append(w.points, instance)
 		w.refs.Queue(point.GetKey(), instance)
 	}
@@ -109,28 +100,10 @@ func (w *writer) writePoints() {
 // representation, and a carried object must keep its point when a curve or piece is removed.
 func (w *writer) writePointList(holder func() ref) {
 	points := w.model.GetCartesianPoint()
-	if len(points) == 0 || len(w.model.GetCarriedObject()) == 0 && len(UsedPoints(w.model)) == len(points) {
+	if len(points) == 0 || len(w.model.GetCarriedObject()) == 0 && len(apmodel.UsedPoints(w.model)) == len(points) {
 		return
 	}
 	definition := w.Add("PROPERTY_DEFINITION", str(pointsProperty), str(""), holder())
 	w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition,
 		w.Add("REPRESENTATION", str(pointsProperty), w.points, w.geometricContext(pointsProperty, false)))
-}
-
-// UsedPoints returns the keys of the points of placements and curves.
-func UsedPoints(model *ap214v1.Model) map[string]bool {
-	used := map[string]bool{}
-	for _, piece := range model.GetNextHigherAssembly() {
-		if placement := piece.GetPlacement(); placement != nil {
-			used[placement.GetLocation()] = true
-		}
-	}
-	for _, line := range model.GetCentreLine() {
-		for _, curve := range line.GetCurve() {
-			for _, key := range curve.GetControlPoint() {
-				used[key] = true
-			}
-		}
-	}
-	return used
 }

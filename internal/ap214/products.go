@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 )
@@ -113,9 +114,9 @@ func (w *writer) writeItems() {
 		parts = append(parts, product)
 		owner := w.refs.Get(item.GetIdOwner())
 		if owner == 0 {
-			owner = w.once(sharedKey{entity: "ORGANIZATION"}, func() ref { return w.Add("ORGANIZATION", unset, str(Null), unset) })
+			owner = w.once(sharedKey{entity: "ORGANIZATION"}, func() ref { return w.Add("ORGANIZATION", unset, str(apmodel.Null), unset) })
 			w.report.Warn(diag.DefaultUsed, diag.Instance(item.GetKey()), "the item %q has no id owner, which the schema demands; %q stands in",
-				item.GetId(), Null)
+				item.GetId(), apmodel.Null)
 		}
 		w.assignOrganization(owner, roleIDOwner, refs{product})
 	}

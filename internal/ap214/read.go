@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/idmap"
@@ -92,19 +93,7 @@ type ReadOptions struct {
 // Contents is what a STEP file holds.
 type Contents struct {
 	Model *ap214v1.Model
-	Extras
-}
-
-// Extras are what a STEP file says beyond its model. A model that comes from no file has none.
-type Extras struct {
-	// Solids is the number of solids, but for our own tubes and stand-ins, which OwnSolids counts.
-	Solids, OwnSolids int
-	// HasBody has the keys of the views whose shape has solids or surfaces.
-	HasBody map[string]bool
-	// Layers has the names of the layers that the curves of a centre line are on, by its key.
-	Layers map[string][]string
-	// IsBareFormat1 is true for a file that format 1 wrote without carried values: its model names no format.
-	IsBareFormat1 bool
+	apmodel.Extras
 }
 
 // Read builds the model of a file. Faults after which it can go on are only reported.
@@ -127,7 +116,7 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 	if err := ctx.Err(); err != nil {
 		return Contents{}, err
 	}
-	extras := Extras{
+	extras := apmodel.Extras{
 		Solids: solids, OwnSolids: r.ownSolids, HasBody: r.viewsWithBodies(), Layers: r.layersOfLine, IsBareFormat1: r.settleFormat(),
 	}
 	return Contents{r.model, extras}, r.decoder.Err()

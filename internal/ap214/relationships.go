@@ -6,24 +6,6 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
-// RelationTypes are the standard values of relation_type between files and between representations.
-var RelationTypes = []string{
-	"addition",
-	"copy",
-	"decomposition",
-	"derivation",
-	"peer",
-	"reference",
-	"sequence",
-	"substitution",
-	"translation",
-}
-
-// IsForLooseFiles reports whether a relation_type is forbidden between files that are in a representation.
-func IsForLooseFiles(relationType string) bool {
-	return relationType == "addition" || relationType == "decomposition" || relationType == "peer"
-}
-
 func (r *reader) readRelationships() {
 	r.each(func(e entity) {
 		e = e.as("DOCUMENT_RELATIONSHIP")

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 )
@@ -106,7 +107,7 @@ func (r *reader) space(representation part21.Index) *space {
 		return known
 	}
 	e := r.entity(representation).as("REPRESENTATION")
-	millimetres, known := Scale(r.unit(r.globalUnit(e.follow(2), "LENGTH_UNIT")), "milli", "metre", 1)
+	millimetres, known := apmodel.Scale(r.unit(r.globalUnit(e.follow(2), "LENGTH_UNIT")), "milli", "metre", 1)
 	if !known {
 		millimetres = 1
 		r.report.Warn(diag.UnitAssumed, r.place(representation), "the shape has no length unit that can be read; millimetres are assumed")
@@ -167,7 +168,7 @@ func (w *writer) planShapes() {
 func (w *writer) writeShapes() {
 	w.planShapes()
 	unplacedName := ""
-	if w.spellsForCAD {
+	if w.format.SpellsForCAD {
 		unplacedName = unplacedPoint
 	}
 	axes := map[*ap214v1.NextHigherAssembly]ref{}

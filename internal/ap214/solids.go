@@ -2,30 +2,12 @@ package ap214
 
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/geom/tube"
+	"github.com/kblstep/kblstep/internal/stored"
 )
-
-// Solids are what CAD shows of a harness beyond its model. They are written, and never read back.
-type Solids struct {
-	Bundles  []Bundle
-	StandIns []StandIn
-}
-
-// Bundle is the solids along the centre line with a key.
-type Bundle struct {
-	CentreLine string
-	Tubes      []*tube.Tube
-}
-
-// StandIn is a box about the origin of the view with a key, of which a piece must be placed.
-type StandIn struct {
-	View string
-	Size geom.Vector
-	// Pieces is the number of its usages.
-	Pieces int
-}
 
 // These names of representations mark our solids. They are a stored format.
 const (
@@ -33,28 +15,6 @@ const (
 	standInName = "stand-in"
 	brepShape   = "ADVANCED_BREP_SHAPE_REPRESENTATION"
 )
-
-// Unshown returns the number of placed pieces of which CAD has nothing to show.
-func Unshown(model *ap214v1.Model, solids Solids) (pieces int) {
-	hasShape := map[string]bool{}
-	for _, assignment := range model.GetDocumentAssignment() {
-		if assignment.GetExternalDefinition() {
-			hasShape[assignment.GetIsAssignedTo()] = true
-		}
-	}
-	for _, box := range solids.StandIns {
-		hasShape[box.View] = true
-	}
-	for _, piece := range model.GetNextHigherAssembly() {
-		if piece.GetPlacement() != nil || hasShape[piece.GetRelated()] { // an assembly is shown by its members
-			hasShape[piece.GetRelating()] = true
-		}
-	}
-	for _, piece := range model.GetNextHigherAssembly() {
-		pieces += countOf(piece.GetPlacement() != nil && !hasShape[piece.GetRelated()])
-	}
-	return pieces
-}
 
 func (w *writer) writeSolids() {
 	if len(w.solids.Bundles) > 0 {
@@ -75,7 +35,7 @@ func (w *writer) addToShape(shape *shape, name string, solids refs) {
 
 // writeBundles puts all tubes into the shape that has the centre lines, so that they are no products.
 func (w *writer) writeBundles() {
-	lines := ByKey(w.model.GetCentreLine())
+	lines := apmodel.ByKey(w.model.GetCentreLine())
 	shape := w.shapes[lines.Get(w.solids.Bundles[0].CentreLine).GetDescribedElement()]
 	var tubes []*tube.Tube
 	var lineOf []*ap214v1.CentreLine
@@ -131,7 +91,7 @@ func (w *writer) validationProperties(owner ref, shape *shape, volume, area floa
 type ownShapes struct{ solids, faces, properties int }
 
 func (r *reader) countOwnShapes() (own ownShapes) {
-	if r.model.GetCarriedFormatVersion() < secondFormat {
+	if !stored.StatedBy(r.model).MarksOwnSolids {
 		return own
 	}
 	r.each(func(e entity) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
@@ -55,11 +56,11 @@ func (r *reader) inUnit(value *ap214v1.NumericalValue, key string) (float64, boo
 	for sign, unit := range map[float64]*ap214v1.Unit{1: from, -1: to} {
 		for _, element := range unit.GetElement() {
 			powers[element.GetSiName()] += sign * element.GetExponent()
-			decades += sign * element.GetExponent() * math.Round(math.Log10(Prefixes[element.GetPrefix()]))
+			decades += sign * element.GetExponent() * math.Round(math.Log10(apmodel.Prefixes[element.GetPrefix()]))
 		}
 	}
 	maps.DeleteFunc(powers, func(_ string, power float64) bool { return power == 0 })
-	converted := value.GetValueComponent() * math.Pow(10, decades) * (Factor(from) / Factor(to))
+	converted := value.GetValueComponent() * math.Pow(10, decades) * (apmodel.Factor(from) / apmodel.Factor(to))
 	return converted, len(powers) == 0 && geom.Finite(converted)
 }
 
@@ -99,7 +100,7 @@ func (r *reader) readUnit(e entity, unit *ap214v1.Unit) {
 			own.params = part21.Values{{}, own.params[0]}
 		}
 		element := &ap214v1.UnitElement{Prefix: strings.ToLower(own.text(0)), SiName: strings.ToLower(own.text(1)), Exponent: 1}
-		if isSIElement(element) {
+		if apmodel.IsSIElement(element) {
 			unit.Element = []*ap214v1.UnitElement{element}
 		} else {
 			unit.Name = element.GetPrefix() + element.GetSiName()
@@ -109,22 +110,14 @@ func (r *reader) readUnit(e entity, unit *ap214v1.Unit) {
 		measure := own.follow(1).as("MEASURE_WITH_UNIT")
 		factor, found := measure.number(0)
 		unit.Name = cmp.Or(own.text(0), "unnamed unit")
-		if base := r.unit(measure.follow(1)); found && len(base.GetElement()) > 0 && geom.Finite(factor*Factor(base)) {
-			unit.Element, unit.ConversionFactor = base.GetElement(), new(factor*Factor(base))
+		if base := r.unit(measure.follow(1)); found && len(base.GetElement()) > 0 && geom.Finite(factor*apmodel.Factor(base)) {
+			unit.Element, unit.ConversionFactor = base.GetElement(), new(factor*apmodel.Factor(base))
 		}
 	case e.is("CONTEXT_DEPENDENT_UNIT"):
 		unit.Name = last("CONTEXT_DEPENDENT_UNIT", 1).text(0)
 	case e.is("DERIVED_UNIT", "AREA_UNIT", "VOLUME_UNIT"):
 		r.readDerivedUnit(e.as("DERIVED_UNIT"), unit)
 	}
-}
-
-// Factor returns how many of the product of its elements make one of a unit.
-func Factor(unit *ap214v1.Unit) float64 {
-	if unit.ConversionFactor == nil {
-		return 1
-	}
-	return unit.GetConversionFactor()
 }
 
 func (r *reader) readDerivedUnit(e entity, unit *ap214v1.Unit) {
@@ -134,13 +127,13 @@ func (r *reader) readDerivedUnit(e entity, unit *ap214v1.Unit) {
 		element := r.entity(index)
 		exponent, _ := element.number(1)
 		base := r.unit(element.follow(0))
-		if prefix, isGram := strings.CutSuffix(base.GetName(), "gram"); isGram && Prefixes[prefix] != 0 {
+		if prefix, isGram := strings.CutSuffix(base.GetName(), "gram"); isGram && apmodel.Prefixes[prefix] != 0 {
 			base = &ap214v1.Unit{Element: []*ap214v1.UnitElement{{SiName: "gram", Prefix: prefix, Exponent: 1}}}
 		}
 		if len(base.GetElement()) == 0 {
 			allKnown = false
 		} else {
-			factor *= math.Pow(Factor(base), exponent)
+			factor *= math.Pow(apmodel.Factor(base), exponent)
 		}
 		name := base.GetName()
 		allSI = allSI && name == ""
@@ -209,7 +202,7 @@ func (w *writer) unit(key string) ref {
 		case unit.GetName() == "":
 			return w.siProduct(unit.GetElement())
 		default:
-			return w.convertedUnit(unit.GetName(), Factor(unit), unit.GetElement())
+			return w.convertedUnit(unit.GetName(), apmodel.Factor(unit), unit.GetElement())
 		}
 	})
 }
@@ -238,7 +231,7 @@ func (w *writer) siProduct(elements []*ap214v1.UnitElement) ref {
 		var base ref
 		if prefix := element.GetPrefix(); element.GetSiName() == "gram" && prefix != "kilo" {
 			// In a derived unit, the only SI unit of mass that the schema allows is the kilogram.
-			base = w.convertedUnit(prefix+"gram", Prefixes[prefix]/1000, []*ap214v1.UnitElement{{SiName: "gram", Prefix: "kilo", Exponent: 1}})
+			base = w.convertedUnit(prefix+"gram", apmodel.Prefixes[prefix]/1000, []*ap214v1.UnitElement{{SiName: "gram", Prefix: "kilo", Exponent: 1}})
 		} else {
 			base = w.siUnit(prefix, element.GetSiName())
 		}
@@ -258,4 +251,29 @@ func (w *writer) siUnit(prefix, name string) ref {
 		}
 		return w.Add("SI_UNIT", part21.Derived, prefixValue, nameValue)
 	})
+}
+
+// quantities are those for which STEP has a measure type and a unit entity.
+var quantities = []struct {
+	siName        string
+	exponent      float64
+	measure, unit string
+}{
+	{"metre", 1, "LENGTH_MEASURE", "LENGTH_UNIT"},
+	{"metre", 2, "AREA_MEASURE", ""},
+	{"metre", 3, "VOLUME_MEASURE", ""},
+	{"gram", 1, "MASS_MEASURE", "MASS_UNIT"},
+	{"ampere", 1, "ELECTRIC_CURRENT_MEASURE", "ELECTRIC_CURRENT_UNIT"},
+	{"second", 1, "TIME_MEASURE", "TIME_UNIT"},
+	{"radian", 1, "PLANE_ANGLE_MEASURE", "PLANE_ANGLE_UNIT"},
+}
+
+// quantityOf returns the measure type for a product of SI units, and its unit entity if it has one.
+func quantityOf(elements []*ap214v1.UnitElement) (measure, unit string) {
+	for _, quantity := range quantities {
+		if len(elements) == 1 && elements[0].GetSiName() == quantity.siName && elements[0].GetExponent() == quantity.exponent {
+			return quantity.measure, quantity.unit
+		}
+	}
+	return "NUMERIC_MEASURE", ""
 }

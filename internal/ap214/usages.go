@@ -2,8 +2,10 @@ package ap214
 
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 type structureState struct {
@@ -53,12 +55,12 @@ func (r *reader) readUsages() {
 
 func (w *writer) writeUsages() {
 	var shown []string
-	if w.spellsForCAD {
-		shown = ShownNames(w.model)
+	if w.format.SpellsForCAD {
+		shown = stored.ShownNames(w.model)
 	}
 	for i, piece := range w.model.GetNextHigherAssembly() {
 		id, name, description := str(piece.GetId()), str(piece.GetName()), primary(piece.GetDescription())
-		if w.spellsForCAD {
+		if w.format.SpellsForCAD {
 			name, description = str(shown[i]), optional(nil)
 		}
 		parent, child, designator := w.refs.Get(piece.GetRelating()), w.refs.Get(piece.GetRelated()), optional(piece.ReferenceDesignator)
@@ -73,7 +75,7 @@ func (w *writer) writeUsages() {
 				part21.As("QUANTIFIED_ASSEMBLY_COMPONENT_USAGE", amount))
 		}
 		w.refs.Put(piece.GetKey(), instance)
-		if w.spellsForCAD {
+		if w.format.SpellsForCAD {
 			w.writePieceDescription(instance, piece.GetDescription())
 		} else {
 			w.translate(instance, piece.GetDescription())
@@ -82,7 +84,7 @@ func (w *writer) writeUsages() {
 	if len(w.model.GetSpecifiedInstance()) == 0 {
 		return
 	}
-	pieces := ByKey(w.model.GetNextHigherAssembly())
+	pieces := apmodel.ByKey(w.model.GetNextHigherAssembly())
 	for _, member := range w.model.GetSpecifiedInstance() {
 		upper, next := member.GetUpperUsage(), member.GetNextUsage()
 		assembly, part := w.refs.Get(pieces.Get(upper).GetRelating()), w.refs.Get(pieces.Get(next).GetRelated())

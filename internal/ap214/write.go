@@ -5,13 +5,12 @@ import (
 	"time"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
-
-// Null is the placeholder for a required text that has no value.
-const Null = "/NULL"
 
 // Short names for the parameters that every entity has.
 type (
@@ -39,6 +38,7 @@ func fitsCAD(text string) bool { return len(part21.Fit(text, longestString)) == 
 type writer struct {
 	*part21.Writer
 	model  *ap214v1.Model
+	format stored.Format
 	report *diag.Report
 	refs   idmap.Map[ref] // by key
 	// shared holds instances that many others use. The schema forbids most of them to be unused, so
@@ -47,7 +47,7 @@ type writer struct {
 	application, productContext ref
 	units                       idmap.Map[*ap214v1.Unit]
 	shapes                      map[string]*shape // by the key of the view
-	solids                      Solids
+	solids                      apmodel.Solids
 	layers                      layers
 	points                      refs
 	// inventory is the property that takes the counts, or 0.
@@ -55,8 +55,6 @@ type writer struct {
 	// carried has the property of each carried object so far.
 	carried  refs
 	branches []part21.Writer
-	// spellsForCAD is true for a format that has the spellings of shown_names.go and locations.go.
-	spellsForCAD bool
 }
 
 type sharedKey struct{ entity, name, detail string }
@@ -68,7 +66,7 @@ type WriteOptions struct {
 	// Time is the header's time stamp.
 	Time time.Time
 	// Solids are written beside the model.
-	Solids Solids
+	Solids apmodel.Solids
 }
 
 // Write writes a model that passes Validate as a STEP file that passes the rules of AP214.
@@ -83,8 +81,8 @@ type Begun struct{ writer *writer }
 // the document assignments to them, may be added to and filled in until Finish.
 func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) *Begun {
 	w := &writer{
-		solids: options.Solids, spellsForCAD: formatOf(model) >= secondFormat,
-		model: model, report: report, units: ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
+		solids: options.Solids, format: stored.StatedBy(model),
+		model: model, report: report, units: apmodel.ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
 		Writer: part21.NewWriter(out, part21.Header{
 			Description: headerDescription(model), TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
 			Preprocessor: options.System, OriginatingSystem: options.System,

@@ -10,7 +10,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -63,7 +63,7 @@ type job struct {
 	index kbl.Index
 	ap214 *ap214v1.Model
 	// solids are written beside the model.
-	solids ap214.Solids
+	solids apmodel.Solids
 	// header and notes are what a STEP or KBL file says of itself.
 	header part21.Header
 	notes  func() []string // nil for any other input

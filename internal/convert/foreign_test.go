@@ -14,7 +14,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
@@ -74,19 +74,19 @@ func TestCatiaAssemblyKeepsItsFilesAndItsShape(t *testing.T) {
 
 // pieces lists each piece with its assembly and placement.
 func pieces(model *ap214v1.Model) (list []string) {
-	items, versions, views := ap214.ByKey(
+	items, versions, views := apmodel.ByKey(
 		model.GetItem(),
-	), ap214.ByKey(
+	), apmodel.ByKey(
 		model.GetItemVersion(),
-	), ap214.ByKey(
+	), apmodel.ByKey(
 		model.GetDesignDisciplineItemDefinition(),
 	)
 	number := func(view string) string {
 		return items.Get(versions.Get(views.Get(view).GetAssociatedItemVersion()).GetAssociatedItem()).GetId()
 	}
-	points := ap214.ByKey(model.GetCartesianPoint())
+	points := apmodel.ByKey(model.GetCartesianPoint())
 	for _, piece := range model.GetNextHigherAssembly() {
-		frame, _ := ap214.Frame(piece.GetPlacement(), ap214.Position(points.Get(piece.GetPlacement().GetLocation())))
+		frame, _ := apmodel.Frame(piece.GetPlacement(), apmodel.Position(points.Get(piece.GetPlacement().GetLocation())))
 		list = append(
 			list,
 			strings.ReplaceAll(
@@ -146,7 +146,7 @@ func TestPlacementsOfOtherWriters(t *testing.T) {
 
 // classes describes each class that is not ours, with its system, source, parents and members.
 func classes(model *ap214v1.Model) []string {
-	systems, all := ap214.ByKey(model.GetClassificationSystem()), ap214.ByKey(model.GetGeneralClassification())
+	systems, all := apmodel.ByKey(model.GetClassificationSystem()), apmodel.ByKey(model.GetGeneralClassification())
 	described := map[string]string{}
 	for _, class := range model.GetGeneralClassification() {
 		key := class.GetKey()
@@ -170,7 +170,7 @@ func classes(model *ap214v1.Model) []string {
 	for _, link := range model.GetGeneralClassificationHierarchy() {
 		described[link.GetSubClassification()] += " under " + all.Get(link.GetSuperClassification()).GetId()
 	}
-	items := ap214.ByKey(model.GetItem())
+	items := apmodel.ByKey(model.GetItem())
 	for _, association := range model.GetClassificationAssociation() {
 		if key := association.GetAssociatedClassification(); described[key] != "" {
 			described[key] += fmt.Sprint(" has ", items.Get(association.GetClassifiedElement()).GetId(), " ", association.GetDefinitional())
@@ -201,11 +201,11 @@ func TestForeignClassificationsComeBack(t *testing.T) {
 
 func TestAllRelationshipsBetweenLooseFilesComeBack(t *testing.T) {
 	instances := []string{"#60=DOCUMENT_TYPE('');#61=DOCUMENT_FILE('a.pdf','',$,#60,'',$);#62=DOCUMENT_FILE('b.pdf','',$,#60,'',$);"}
-	for i, relation := range ap214.RelationTypes {
+	for i, relation := range apmodel.RelationTypes {
 		instances = append(instances, fmt.Sprintf("#%d=DOCUMENT_RELATIONSHIP('%s','why %d',#61,#62);", 70+i, relation, i))
 	}
 	model := asAP214(t, throughKBL(t, rig(t, instances...)))
-	files := ap214.ByKey(model.GetDocumentFile())
+	files := apmodel.ByKey(model.GetDocumentFile())
 	equal(t, "documents and relationships", fmt.Sprint(len(model.GetDocument()), len(model.GetDocumentFileRelationship())), "0 9")
 	for i, link := range model.GetDocumentFileRelationship() {
 		equal(
@@ -213,7 +213,7 @@ func TestAllRelationshipsBetweenLooseFilesComeBack(t *testing.T) {
 			"relationship",
 			fmt.Sprintln(files.Get(link.GetRelating()).GetFileId(), link.GetRelationType(), files.Get(link.GetRelated()).GetFileId(),
 				link.GetDescription().GetPrimaryLanguageDependentString().GetContents()),
-			fmt.Sprintln("a.pdf", ap214.RelationTypes[i], "b.pdf why", i),
+			fmt.Sprintln("a.pdf", apmodel.RelationTypes[i], "b.pdf why", i),
 		)
 	}
 }

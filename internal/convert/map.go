@@ -2,10 +2,10 @@ package convert
 
 import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/solids"
 )
 
 // mapTo leaves the job with only the model that a format needs.
@@ -59,9 +59,9 @@ func (j *job) choose() error {
 // checkSolids says which solids the result will lack.
 func (j *job) checkSolids(format mapperv1.Format) {
 	isStep := format == mapperv1.Format_FORMAT_STEP
-	if solids := j.summary.GetUnmappedSolids(); solids > 0 && isStep {
+	if count := j.summary.GetUnmappedSolids(); count > 0 && isStep {
 		j.report.Warn(diag.GeometryNotMapped, diag.Place{}, "the STEP that is written has only product data, and none of the input's solids (%d)",
-			solids)
+			count)
 	}
 	switch {
 	case j.wantsSolids && !isStep:
@@ -88,7 +88,7 @@ func (j *job) toKBL() error {
 func (j *job) toAP214(format mapperv1.Format) error {
 	model, carried, err := mapping.ToAP214(j.ctx, j.kbl, j.index, j.mapping, j.report)
 	if err == nil && j.wantsSolids {
-		j.solids, err = mapping.Solids(j.ctx, mapping.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
+		j.solids, err = solids.Make(j.ctx, mapping.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
 	}
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (j *job) toAP214(format mapperv1.Format) error {
 	s := j.summary
 	j.kbl, j.ap214, s.CarriedValues = nil, model, uint64(carried)
 	if format == mapperv1.Format_FORMAT_STEP {
-		s.CentreLines, s.UnshownPieces = uint64(len(model.GetCentreLine())), uint64(ap214.Unshown(model, j.solids))
+		s.CentreLines, s.UnshownPieces = uint64(len(model.GetCentreLine())), uint64(solids.Unshown(model, j.solids))
 		s.Bundles = uint64(len(j.solids.Bundles))
 		for _, box := range j.solids.StandIns {
 			s.StandIns += uint64(box.Pieces)

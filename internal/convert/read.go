@@ -8,6 +8,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/support/heap"
@@ -128,9 +129,9 @@ func (j *job) check(fully bool) (err error) {
 		}
 	} else {
 		if fully {
-			ap214.Validate(j.ap214, j.report)
+			apmodel.Validate(j.ap214, j.report)
 		}
-		ap214.CheckRelations(j.ap214, j.report)
+		apmodel.CheckRelations(j.ap214, j.report)
 	}
 	j.count()
 	return j.report.Err()

@@ -6,9 +6,10 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
@@ -28,7 +29,7 @@ func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 			Schema: strings.Join(header.Schemas, ", "), System: said(header.OriginatingSystem), Writer: said(header.Preprocessor),
 			Author: said(header.Author), Organization: said(header.Organization), Time: said(header.TimeStamp),
 		}},
-		model: model, organizations: ap214.ByKey(model.GetOrganization()), partsAt: map[string][]*part{}, documentsAt: map[string][]*document{},
+		model: model, organizations: apmodel.ByKey(model.GetOrganization()), partsAt: map[string][]*part{}, documentsAt: map[string][]*document{},
 	}
 	if said(header.Description) != "" {
 		d.Origin.Notes = []string{header.Description}
@@ -51,7 +52,7 @@ func primary(text *ap214v1.MultiLanguageString) string {
 }
 
 func (d describer) parts() {
-	ap214.EachPart(d.model, func(levels ap214.PartLevels) {
+	apmodel.EachPart(d.model, func(levels apmodel.PartLevels) {
 		item := levels.Item
 		p := &part{
 			Key:     cmp.Or(levels.Keys()...),
@@ -72,7 +73,7 @@ func (d describer) parts() {
 }
 
 func (d describer) components() {
-	pieces, units := bill{}, ap214.ByKey(d.model.GetUnit())
+	pieces, units := bill{}, apmodel.ByKey(d.model.GetUnit())
 	for _, piece := range d.model.GetNextHigherAssembly() {
 		quantity, unit := 1.0, ""
 		if given := piece.GetQuantity(); given != nil {
@@ -83,9 +84,9 @@ func (d describer) components() {
 }
 
 func (d describer) documents() {
-	ap214.EachDocument(d.model, func(levels ap214.DocumentLevels) {
+	apmodel.EachDocument(d.model, func(levels apmodel.DocumentLevels) {
 		file := levels.File
-		name, location := mapping.FindFileName(file, nil)
+		name, location := apmodel.FindFileName(file, nil)
 		described := &document{
 			Key:      cmp.Or(file.GetKey(), levels.Key()),
 			FileName: name,
@@ -151,7 +152,7 @@ func (d describer) relations() {
 }
 
 func (d describer) classes() {
-	classes, systems := ap214.ByKey(d.model.GetGeneralClassification()), ap214.ByKey(d.model.GetClassificationSystem())
+	classes, systems := apmodel.ByKey(d.model.GetGeneralClassification()), apmodel.ByKey(d.model.GetClassificationSystem())
 	for _, association := range d.model.GetClassificationAssociation() {
 		source := classes.Get(association.GetAssociatedClassification())
 		class := &mapperv1.Inspection_Class{Id: source.GetId(), System: systems.Get(source.GetUsedClassificationSystem()).GetId()}
@@ -159,7 +160,7 @@ func (d describer) classes() {
 			p.Classes = append(p.Classes, class)
 		}
 		for _, classified := range d.documentsAt[association.GetClassifiedElement()] {
-			if class.GetSystem() == mapping.DocumentTypeSystem {
+			if class.GetSystem() == stored.DocumentTypeSystem {
 				classified.Type = class.GetId()
 			}
 		}
@@ -188,7 +189,7 @@ func (d describer) vehicles() {
 	for _, project := range d.model.GetProject() {
 		d.enter("Project", project.GetId(), project.GetIsAppliedTo()...)
 	}
-	classes := ap214.ByKey(d.model.GetProductClass())
+	classes := apmodel.ByKey(d.model.GetProductClass())
 	for _, identification := range d.model.GetProductIdentification() {
 		class := classes.Get(identification.GetAssociatedProductClass())
 		d.enter("Product class", cmp.Or(class.GetId(), class.GetName()), identification.GetDesign())
@@ -197,7 +198,7 @@ func (d describer) vehicles() {
 
 func (d describer) signatures() {
 	for _, assignment := range d.model.GetDateAndPersonAssignment() {
-		if assignment.GetRole() == ap214.RoleCreation {
+		if assignment.GetRole() == apmodel.RoleCreation {
 			d.enter("Creation", d.signature(assignment.GetAssignedDateAndPerson()), assignment.GetIsAppliedTo()...)
 		}
 	}
@@ -206,10 +207,10 @@ func (d describer) signatures() {
 		for _, who := range approval.GetIsApprovedBy() {
 			texts = append(texts, d.signature(who))
 		}
-		d.enter("Approval", join(", ", append(texts, mapping.SpellDate(approval.GetActualDate()))...), approval.GetIsAppliedTo()...)
+		d.enter("Approval", join(", ", append(texts, apmodel.SpellDate(approval.GetActualDate()))...), approval.GetIsAppliedTo()...)
 	}
 }
 
 func (d describer) signature(who *ap214v1.DateAndPerson) string {
-	return join(", ", who.GetPersonName(), d.organizations.Get(who.GetOrganization()).GetOrganizationName(), mapping.SpellDate(who.GetDate()))
+	return join(", ", who.GetPersonName(), d.organizations.Get(who.GetOrganization()).GetOrganizationName(), apmodel.SpellDate(who.GetDate()))
 }

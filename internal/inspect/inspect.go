@@ -8,7 +8,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 type (
@@ -75,5 +75,5 @@ func roots(parts []*part) (keys []string) {
 }
 
 func isHarness(class *mapperv1.Inspection_Class) bool {
-	return class.GetId() == "Harness" && class.GetSystem() == mapping.ClassSystem
+	return class.GetId() == "Harness" && class.GetSystem() == stored.ClassSystem
 }

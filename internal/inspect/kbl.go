@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -58,11 +59,11 @@ func kblPart(object schema.Object) *part {
 		Name:        text("Abbreviation"),
 		Description: text("Description"),
 		Company:     text("Company_name"),
-		Classes:     []*mapperv1.Inspection_Class{{Id: object.Class.Name, System: mapping.ClassSystem}},
+		Classes:     []*mapperv1.Inspection_Class{{Id: object.Class.Name, System: stored.ClassSystem}},
 	}
 	typeElement := mapping.TypeElement(object.Class)
 	if kind := text(typeElement); kind != "" {
-		p.Classes = append(p.Classes, &mapperv1.Inspection_Class{Id: kind, System: mapping.OwnSystemPrefix + typeElement})
+		p.Classes = append(p.Classes, &mapperv1.Inspection_Class{Id: kind, System: stored.OwnSystemPrefix + typeElement})
 	}
 	listed := map[string]bool{schema.EmptyList: true}
 	for _, id := range *object.Class.Field("External_references").References(object) {

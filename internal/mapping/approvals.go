@@ -2,7 +2,6 @@ package mapping
 
 import (
 	"cmp"
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -43,7 +43,7 @@ func (f *toAP214) approvals() {
 		object := schema.Of(source)
 		if targets := f.appliedTo(object, source.GetIsAppliedTo()); targets != nil {
 			f.model.DateAndPersonAssignment = append(f.model.DateAndPersonAssignment, &ap214v1.DateAndPersonAssignment{
-				Key: source.GetId(), Role: ap214.RoleCreation, IsAppliedTo: targets, AssignedDateAndPerson: f.dateAndPerson(object),
+				Key: source.GetId(), Role: apmodel.RoleCreation, IsAppliedTo: targets, AssignedDateAndPerson: f.dateAndPerson(object),
 			})
 		}
 	}
@@ -66,7 +66,7 @@ func (f *toAP214) appliedTo(object schema.Object, parts []string) (keys []string
 func (f *toAP214) dateAndPerson(object schema.Object) *ap214v1.DateAndPerson {
 	return &ap214v1.DateAndPerson{
 		PersonName: meaningful(object.Text("Name")), Date: parseDate(*object.Text("Date")),
-		Organization: f.organization(cmp.Or(ptr.Value(meaningful(object.Text("Department"))), ap214.Null)),
+		Organization: f.organization(cmp.Or(ptr.Value(meaningful(object.Text("Department"))), apmodel.Null)),
 	}
 }
 
@@ -82,7 +82,7 @@ func parseDate(text string) *ap214v1.Date {
 			n, _ := strconv.ParseInt(digits, 10, 32)
 			return int32(n)
 		}
-		if d := (&ap214v1.Date{Year: number(year), Month: number(month), Day: number(day)}); ap214.IsDate(d) {
+		if d := (&ap214v1.Date{Year: number(year), Month: number(month), Day: number(day)}); apmodel.IsDate(d) {
 			return d
 		}
 		return nil
@@ -107,14 +107,6 @@ func parseDate(text string) *ap214v1.Date {
 	return cmp.Or(dayFirst, monthFirst)
 }
 
-// SpellDate writes a day as ISO 8601 does, and nil as "".
-func SpellDate(date *ap214v1.Date) string {
-	if date == nil {
-		return ""
-	}
-	return fmt.Sprintf("%04d-%02d-%02d", date.GetYear(), date.GetMonth(), date.GetDay())
-}
-
 func (b *toKBL) approvals() {
 	for _, s := range b.signatures {
 		if s.signer != nil {
@@ -123,10 +115,10 @@ func (b *toKBL) approvals() {
 		}
 		signed, actual := s.signer.GetDate(), s.approval.GetActualDate()
 		if date := cmp.Or(signed, actual); date != nil {
-			b.setText(s.mapped, "Date", SpellDate(date))
+			b.setText(s.mapped, "Date", apmodel.SpellDate(date))
 		}
 		if signed != nil && actual != nil && !proto.Equal(signed, actual) {
-			b.notMapped(s.key, "KBL has one date for an approval, that of its signing, so the actual date %s is left out", SpellDate(actual))
+			b.notMapped(s.key, "KBL has one date for an approval, that of its signing, so the actual date %s is left out", apmodel.SpellDate(actual))
 		}
 		if s.approval != nil {
 			b.setText(s.mapped, "Type_of_approval", typeOfApproval(s.approval))

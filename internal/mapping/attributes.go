@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -107,7 +108,7 @@ func (f *toAP214) quantityName(field *schema.Field, value *kblv1.NumericalValue)
 		return field.Name
 	}
 	unit := f.unitModel(value.GetUnitComponent())
-	if _, isMass := ap214.Scale(unit, "", "gram", 1); isMass {
+	if _, isMass := apmodel.Scale(unit, "", "gram", 1); isMass {
 		return massName
 	}
 	if e := unit.GetElement(); len(e) == 2 && e[0].GetSiName() == "gram" && e[0].GetExponent() == 1 && e[1].GetSiName() == "metre" &&

@@ -7,10 +7,12 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
@@ -20,10 +22,8 @@ type Baseline struct {
 	// Model has the KBL ids as the keys of views, usages, documents and centre lines. It carries no values.
 	Model *ap214v1.Model
 	// Native has the objects that the model reads as, by id.
-	Native *idmap.Map[schema.Object]
-	// HasStandIn has the ids of the parts to which Solids gives a box.
-	HasStandIn map[string]bool
-	premises   premises
+	Native   *idmap.Map[schema.Object]
+	premises premises
 }
 
 // NewBaseline maps a container that has passed kbl.Check.
@@ -32,18 +32,14 @@ func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.I
 	if err != nil {
 		return nil, err
 	}
-	hasStandIn := map[string]bool{}
-	for _, box := range standIns(f.scene, f.model, nil) {
-		hasStandIn[box.View] = true
-	}
 	back, err := f.readBack()
-	return &Baseline{Model: f.model, Native: &back.ids.objects, HasStandIn: hasStandIn, premises: f.premises}, err
+	return &Baseline{Model: f.model, Native: &back.ids.objects, premises: f.premises}, err
 }
 
 // Returned is a prepared model, with the objects of the original that its own are.
 type Returned struct {
 	Model  *ap214v1.Model
-	Format Format
+	Format stored.Format
 	// Partners has the KBL id for the key of a view, usage, specified usage, document or centre line.
 	Partners map[string]string
 	// Classes has the class for the key of a new usage that is a copy.
@@ -58,12 +54,12 @@ type Returned struct {
 // partner has that one's id and class, and any other an id that the original lacks. References may
 // point at objects that only the original has.
 func (b *Baseline) Read(ctx context.Context, returned Returned, options Options, report *diag.Report) (*scene.Scene, error) {
-	model, format := shallowCopy(returned.Model), returned.Format
+	model, format := apmodel.ShallowCopy(returned.Model), returned.Format
 	carries := len(model.GetCarriedObject()) > 0
 	if !carries {
-		format = currentFormat
+		format = stored.Current()
 	}
-	removeViews(model, returned.IsNoPart)
+	apmodel.RemoveViews(model, returned.IsNoPart)
 	model.CentreLine = slices.DeleteFunc(slices.Clone(model.GetCentreLine()), func(line *ap214v1.CentreLine) bool {
 		return returned.Partners[line.GetKey()] != line.GetId() || line.GetId() == ""
 	})
@@ -110,7 +106,7 @@ func markPartners(model *ap214v1.Model, returned Returned) []*ap214v1.CarriedObj
 		objects = append(objects, carried)
 	}
 	mark := func(key string, class *schema.Class, id string) {
-		remainder := &ap214v1.CarriedObject{Key: key + carriedSuffix, DescribedElement: key, KblClass: class.Name, KblId: id, Remainder: true}
+		remainder := &ap214v1.CarriedObject{Key: key + stored.CarriedKeySuffix, DescribedElement: key, KblClass: class.Name, KblId: id, Remainder: true}
 		objects = append(objects, remainder)
 	}
 	for _, key := range slices.Sorted(maps.Keys(returned.Partners)) {

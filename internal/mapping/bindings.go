@@ -5,10 +5,11 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
@@ -16,8 +17,8 @@ import (
 // class and id, before anything is read into them.
 type bindings struct {
 	model   *ap214v1.Model
-	extras  ap214.Extras
-	format  Format
+	extras  apmodel.Extras
+	format  stored.Format
 	report  *diag.Report
 	classes *classIndex
 	kbl     *kblv1.KblContainer
@@ -74,7 +75,7 @@ func (r *reference) message() *kblv1.ExternalReference { return r.Message.(*kblv
 // part is a view, and the KBL part that it is.
 type part struct {
 	mapped
-	ap214.PartLevels
+	apmodel.PartLevels
 	remainder *ap214v1.CarriedObject
 	class     *schema.Class // nil until it is decided
 	declared  bool          // whether we gave it its class

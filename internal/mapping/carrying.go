@@ -8,6 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/parallel"
 	"github.com/kblstep/kblstep/internal/support/slab"
@@ -16,17 +17,9 @@ import (
 // Whatever the other files do not map, or do not map exactly, is carried. This file decides which
 // object's values sit where; package carry finds and applies the values.
 
-const carriedSuffix = ":carried"
-
-// Values of the container that are no elements.
-const (
-	versionName   = "version_id"
-	pointUnitName = "millimetres per point unit"
-)
-
 // readBack returns what the native values of the model read as.
 func (f *toAP214) readBack() (*bindings, error) {
-	back, err := identify(f.ctx, f.model, currentFormat, Options{}, nil, nil)
+	back, err := identify(f.ctx, f.model, stored.Current(), Options{}, nil, nil)
 	if err == nil {
 		err = read(f.ctx, back, f.premises, Profile{})
 	}
@@ -95,10 +88,10 @@ func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214
 func (f *toAP214) carriedContainer() []*ap214v1.CarriedObject {
 	values, _ := new(carry.Differ).Diff(schema.Of(f.kbl), schema.Object{})
 	if f.kbl.VersionId != nil {
-		values = append(values, &ap214v1.CarriedValue{Name: versionName, Value: *fitted(f.kbl.VersionId)})
+		values = append(values, &ap214v1.CarriedValue{Name: stored.VersionIDValue, Value: *fitted(f.kbl.VersionId)})
 	}
 	if f.millimetres != 1 {
-		values = append(values, &ap214v1.CarriedValue{Name: pointUnitName, Value: string(schema.AppendNumber(nil, f.millimetres))})
+		values = append(values, &ap214v1.CarriedValue{Name: stored.PointUnitValue, Value: string(schema.AppendNumber(nil, f.millimetres))})
 	}
 	if len(values) == 0 && f.kbl.GetId() == "" {
 		return nil
@@ -172,7 +165,7 @@ func (c *collector) carry(s source) error {
 			return nil
 		}
 		carried = c.made.New()
-		carried.Key, carried.KblClass, carried.KblId, carried.Remainder = c.keys.Join(id, carriedSuffix), s.Class.Name, id, counterpart.Exists()
+		carried.Key, carried.KblClass, carried.KblId, carried.Remainder = c.keys.Join(id, stored.CarriedKeySuffix), s.Class.Name, id, counterpart.Exists()
 	}
 	carried.DescribedElement, carried.Value = cmp.Or(carried.GetDescribedElement(), s.holder), values
 	for _, link := range links {

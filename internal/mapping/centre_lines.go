@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
@@ -41,7 +42,7 @@ func (b *toKBL) centreLines() {
 	names := b.layerNames()
 	for _, s := range b.segments {
 		name := s.line.GetName()
-		if !s.ours && saysNothing(name) {
+		if !s.ours && apmodel.SaysNothing(name) {
 			name = cmp.Or(names[s.line.GetKey()], name)
 		}
 		b.setText(s.mapped, "Id", name)
@@ -59,7 +60,7 @@ func (b *toKBL) centreLines() {
 func clampedLead(lines ...*ap214v1.CentreLine) (lead int) {
 	for _, line := range lines {
 		for _, curve := range line.GetCurve() {
-			switch uniform, clamped := ap214.Knots(curve).Uniform(int(curve.GetDegree())); {
+			switch uniform, clamped := apmodel.Knots(curve).Uniform(int(curve.GetDegree())); {
 			case !uniform || curve.GetDegree() == 1:
 			case clamped:
 				lead++
@@ -89,7 +90,7 @@ func (b *toKBL) layerNames() (names map[string]string) {
 
 func (b *toKBL) centreCurve(s segment, curve *ap214v1.BSplineCurve, clamped bool) {
 	degree := int(curve.GetDegree())
-	if degree > scene.HighestDegree || scene.HasEvenKnots(degree, ap214.Knots(curve), clamped) {
+	if degree > scene.HighestDegree || scene.HasEvenKnots(degree, apmodel.Knots(curve), clamped) {
 		ids := make([]string, len(curve.GetControlPoint()))
 		for i, key := range curve.GetControlPoint() {
 			ids[i] = b.pointID(key)
@@ -100,7 +101,7 @@ func (b *toKBL) centreCurve(s segment, curve *ap214v1.BSplineCurve, clamped bool
 		}
 		return
 	}
-	splines := ap214.LineSplines(&ap214v1.CentreLine{Curve: []*ap214v1.BSplineCurve{curve}}, b.positionAt)
+	splines := apmodel.LineSplines(&ap214v1.CentreLine{Curve: []*ap214v1.BSplineCurve{curve}}, b.positionAt)
 	for _, piece := range scene.WithoutKnots(splines, clamped) {
 		ids := make([]string, len(piece.Points))
 		for i, point := range piece.Points {
@@ -111,12 +112,12 @@ func (b *toKBL) centreCurve(s segment, curve *ap214v1.BSplineCurve, clamped bool
 }
 
 func (b *bindings) positionAt(key string) geom.Vector {
-	return ap214.Position(b.pointAt.Get(key).model)
+	return apmodel.Position(b.pointAt.Get(key).model)
 }
 
 // lineEnds returns where a centre line begins and ends.
 func (b *bindings) lineEnds(line *ap214v1.CentreLine) [2]geom.Vector {
-	splines := ap214.LineSplines(line, b.positionAt)
+	splines := apmodel.LineSplines(line, b.positionAt)
 	ends := func(spline geom.Spline) [2]geom.Vector {
 		if spline.Degree > scene.HighestDegree {
 			return geom.Polyline(spline.Points).Ends()

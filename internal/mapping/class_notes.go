@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -62,7 +63,7 @@ func (f *toAP214) classNote(text string, o owner) {
 }
 
 func (f *toAP214) notedClass(noted notedClass) string {
-	if strings.HasPrefix(ptr.Value(noted.System), OwnSystemPrefix) {
+	if strings.HasPrefix(ptr.Value(noted.System), stored.OwnSystemPrefix) {
 		return f.ownClass(*noted.System, noted.ID)
 	}
 	noted.Super = nil
@@ -122,7 +123,7 @@ func (b *toKBL) classNotes() {
 // noteTakers returns the objects that take the notes of an element's classes. Of many with many
 // classes, the first takes them for all: the notes name the level, so they mean the same.
 func (b *toKBL) noteTakers(element string) []mapped {
-	if b.format != Format1 && len(b.classes.associations.Get(element)) > mostSharers {
+	if !b.format.RepeatsClassNotes && len(b.classes.associations.Get(element)) > mostSharers {
 		if parts := b.partsAt.Get(element); len(parts) > mostSharers {
 			return []mapped{parts[0].mapped}
 		}
@@ -140,7 +141,7 @@ func (b *toKBL) asTie(association *ap214v1.ClassificationAssociation) (level str
 	if hasRole {
 		role = &noted
 	}
-	return level, role, isTie && b.format >= Format2 && slices.Contains(levelNames[:], level)
+	return level, role, isTie && b.format.TiesClassNotes && slices.Contains(levelNames[:], level)
 }
 
 // tiedClasses returns the pairs of a shared level and one of its classes whose notes go only where they are tied.

@@ -4,9 +4,10 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/graph"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
@@ -14,13 +15,6 @@ import (
 
 // A part's class, its type and a reference's Document_type are General_classifications in systems
 // of our own. Those of other systems are in class_notes.go.
-
-// The names of our systems. That of a type is the prefix and its element.
-const (
-	OwnSystemPrefix    = "KBL "
-	ClassSystem        = ap214.ClassSystem
-	DocumentTypeSystem = "KBL Document_type"
-)
 
 // typeElements name the kind of a part within its class. A class has at most one.
 var typeElements = [...]string{
@@ -63,11 +57,11 @@ func (f *toAP214) share(levels ...string) {
 }
 
 func (f *toAP214) partClass(p *forwardPart) {
-	class := f.ownClass(ClassSystem, p.Class.Name)
+	class := f.ownClass(stored.ClassSystem, p.Class.Name)
 	f.classify(p.ID(), class)
 	if element := TypeElement(p.Class); element != "" {
 		if kind := meaningful(p.Text(element)); kind != nil {
-			subclass := f.ownClass(OwnSystemPrefix+element, *kind)
+			subclass := f.ownClass(stored.OwnSystemPrefix+element, *kind)
 			f.subclass(class, subclass)
 			f.classify(p.ID(), subclass)
 		}
@@ -165,8 +159,8 @@ type classIndex struct {
 func indexClasses(model *ap214v1.Model, report *diag.Report) *classIndex {
 	x := &classIndex{
 		report:  report,
-		byKey:   ap214.ByKey(model.GetGeneralClassification()),
-		systems: ap214.ByKey(model.GetClassificationSystem()),
+		byKey:   apmodel.ByKey(model.GetGeneralClassification()),
+		systems: apmodel.ByKey(model.GetClassificationSystem()),
 	}
 	var edges []graph.Edge
 	var seen map[graph.Edge]bool
@@ -189,7 +183,7 @@ func (x *classIndex) systemName(class *ap214v1.GeneralClassification) string {
 }
 
 func (x *classIndex) isOwn(class *ap214v1.GeneralClassification) bool {
-	return strings.HasPrefix(x.systemName(class), OwnSystemPrefix)
+	return strings.HasPrefix(x.systemName(class), stored.OwnSystemPrefix)
 }
 
 // take returns the id of the first class of a system that one of the elements is in, or nil.
@@ -229,7 +223,7 @@ func (x *classIndex) inheritedClass(element string) *string {
 	}
 	classes := x.of(element)
 	for _, class := range classes {
-		if name == nil && x.systemName(class) == ClassSystem {
+		if name == nil && x.systemName(class) == stored.ClassSystem {
 			name = class.Id
 		}
 	}
@@ -286,7 +280,7 @@ func (x *classIndex) of(elements ...string) (classes []*ap214v1.GeneralClassific
 
 // declared returns the KBL class that our classification gives the elements, or nil.
 func (x *classIndex) declared(elements ...string) *schema.Class {
-	name := x.take(ClassSystem, elements...)
+	name := x.take(stored.ClassSystem, elements...)
 	for i := 0; i < len(elements) && name == nil; i++ {
 		name = x.inheritedClass(elements[i])
 	}

@@ -6,7 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/idmap"
@@ -71,13 +71,13 @@ func (b *toKBL) documentAssignments() {
 		references, owners := b.referencesAt.Get(assignment.GetAssignedDocument()), b.ownersAt(target)
 		if meant := twins[[2]string{target, assignment.GetSource()}]; meant != nil {
 			owners = []mapped{meant.mapped}
-		} else if len(owners) > 0 && !saysNothing(assignment.GetSource()) {
+		} else if len(owners) > 0 && !apmodel.SaysNothing(assignment.GetSource()) {
 			b.report.Info(diag.NotMapped, diag.Instance(key), "KBL has no source for a link to a document, so %q is left out",
 				assignment.GetSource())
 		}
 		if len(owners) == 0 {
 			if carried.Len() == 0 {
-				carried = ap214.ByKey(b.model.GetCarriedObject())
+				carried = apmodel.ByKey(b.model.GetCarriedObject())
 			}
 			if carried.Get(target) == nil {
 				b.notMapped(key, "the document is assigned to an object that can have none in KBL; the link is left out")

@@ -5,7 +5,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -27,7 +27,7 @@ var documentDetails = []struct {
 	{
 		"AP214 document description",
 		func(d document, _ *ap214v1.DocumentProperties) string {
-			return ptr.Value(primaryOf(d.Document.GetDescription()))
+			return ptr.Value(apmodel.Primary(d.Document.GetDescription()))
 		},
 		func(d document, text *string) { ptr.Ensure(&d.Document).Description = single(text) },
 	},
@@ -100,7 +100,7 @@ func unlessSame(text, other string) string {
 // creationOf returns the creation property of a file, in which the schema demands a system.
 func creationOf(file *ap214v1.DocumentFile) *ap214v1.DocumentCreationProperty {
 	creation := ptr.Ensure(&ptr.Ensure(&file.Properties).Creation)
-	creation.CreatingSystem = cmp.Or(creation.CreatingSystem, new(ap214.Null))
+	creation.CreatingSystem = cmp.Or(creation.CreatingSystem, new(apmodel.Null))
 	return creation
 }
 

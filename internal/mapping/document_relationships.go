@@ -6,7 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -27,7 +27,7 @@ func (f *toAP214) documentRelationships() {
 			}
 		}
 	}
-	for _, key := range ap214.DocumentCycles(f.model) {
+	for _, key := range apmodel.DocumentCycles(f.model) {
 		id, _, _ := strings.Cut(key, ":")
 		f.report.Warn(diag.Cycle, diag.KBL(id), "a cycle: through this reference, a document is a part, derivation or successor of itself")
 	}
@@ -39,11 +39,11 @@ func (f *toAP214) relate(id string, instruction *kblv1.ProcessingInstruction) {
 	relation, description := instruction.GetInstructionType(), single(meaningful(instruction.InstructionValue))
 	fromManaged, toManaged := from.Representation != nil, to.Representation != nil
 	switch {
-	case !slices.Contains(ap214.RelationTypes, relation):
+	case !slices.Contains(apmodel.RelationTypes, relation):
 		f.report.Info(diag.RelationChanged, diag.KBL(id), "%q is no relation_type of AP214; the relation to %s is written as %q",
 			relation, instruction.GetExternalReference(), anyRelation)
 		relation = anyRelation
-	case !ap214.IsForLooseFiles(relation):
+	case !apmodel.IsForLooseFiles(relation):
 	case fromManaged && toManaged:
 		f.model.DocumentStructure = append(f.model.DocumentStructure, &ap214v1.DocumentStructure{
 			Key: key, Relating: from.Key(), Related: to.Key(), RelationType: &relation, Description: description,
@@ -85,7 +85,7 @@ func (b *toKBL) relate(link documentLink, relation *string) {
 		Classification: new(pointsAtReference), ExternalReference: to.ID(),
 	})
 	name := ptr.Value(relation)
-	if !slices.Contains(ap214.RelationTypes, name) || ap214.IsForLooseFiles(name) && (from.Document == nil) != (to.Document == nil) {
+	if !slices.Contains(apmodel.RelationTypes, name) || apmodel.IsForLooseFiles(name) && (from.Document == nil) != (to.Document == nil) {
 		b.report.Info(diag.RelationChanged, diag.Instance(link.GetKey()),
 			"the relation_type %q is kept in the KBL, but will return to AP214 as %q, since the standard does not allow it here", name, anyRelation)
 	}

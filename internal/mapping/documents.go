@@ -6,10 +6,11 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -21,7 +22,7 @@ import (
 const looseMark = "AP214 loose file"
 
 // document is the AP214 side of an External_reference.
-type document = ap214.DocumentLevels
+type document = apmodel.DocumentLevels
 
 type forwardDocuments struct {
 	documentOf idmap.Map[document] // by KBL id
@@ -103,7 +104,7 @@ func (f *toAP214) manage(reference *kblv1.ExternalReference, d *document) {
 	}
 	f.model.DocumentRepresentation = append(f.model.DocumentRepresentation, d.Representation)
 	if documentType := meaningful(reference.DocumentType); documentType != nil {
-		f.classify(id, f.ownClass(DocumentTypeSystem, *documentType))
+		f.classify(id, f.ownClass(stored.DocumentTypeSystem, *documentType))
 	}
 }
 
@@ -125,7 +126,7 @@ func (b *toKBL) documents() {
 
 func (b *toKBL) reference(r *reference) {
 	d, keys := r.document, r.Keys()
-	documentType := b.classes.take(DocumentTypeSystem, keys[:]...)
+	documentType := b.classes.take(stored.DocumentTypeSystem, keys[:]...)
 	if fileType := d.File.GetDocumentFileType(); documentType == nil && fileType != nil {
 		documentType = &fileType.DocumentTypeName
 	}
@@ -152,7 +153,7 @@ func (b *toKBL) numberAndLevel(r *reference) {
 			[]string{"", r.message().GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()},
 			id,
 		) &&
-			!saysNothing(id) {
+			!apmodel.SaysNothing(id) {
 			b.report.Info(diag.NotMapped, diag.Instance(r.File.GetKey()),
 				"KBL has the name of a file and the number of its document, so the file's id %q is left out", id)
 		}
@@ -166,7 +167,7 @@ func (b *toKBL) numberAndLevel(r *reference) {
 		return
 	}
 	number := r.File.FileId
-	if !r.ours && saysNothing(ptr.Value(number)) {
+	if !r.ours && apmodel.SaysNothing(ptr.Value(number)) {
 		number = cmp.Or(r.message().FileName, &r.File.Name)
 	}
 	b.set(r.mapped, "Document_number", number)

@@ -7,11 +7,12 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
@@ -35,7 +36,7 @@ type identifier struct {
 
 // identify is the first step of the way back. Original, if not nil, has the objects of a KBL whose ids no new object may take.
 func identify(
-	ctx context.Context, model *ap214v1.Model, format Format, options Options, original *idmap.Map[schema.Object], report *diag.Report,
+	ctx context.Context, model *ap214v1.Model, format stored.Format, options Options, original *idmap.Map[schema.Object], report *diag.Report,
 ) (*bindings, error) {
 	x := &identifier{bindings: &bindings{model: model, format: format, report: report, kbl: &kblv1.KblContainer{}}, profile: options.Profile}
 	x.root, x.extras, x.ids.original = schema.Of(x.kbl), options.Extras, original
@@ -146,10 +147,10 @@ func (x *identifier) positionOf(carried *ap214v1.CarriedObject) int {
 }
 
 // classOf returns the class that our classification gives some elements, else that of their remainder,
-// else nil. Of several, format 1 takes the first, and later ones that of the remainder.
+// else nil.
 func (x *identifier) classOf(remainder *ap214v1.CarriedObject, elements ...string) *schema.Class {
 	written := schema.Lookup(remainder.GetKblClass())
-	if x.format >= Format2 && written != nil && x.classes.takeNamed(ClassSystem, written.Name, elements[0]) {
+	if x.format.PrefersCarriedClass && written != nil && x.classes.takeNamed(stored.ClassSystem, written.Name, elements[0]) {
 		return written
 	}
 	return cmp.Or(x.classes.declared(elements...), written)
@@ -157,15 +158,15 @@ func (x *identifier) classOf(remainder *ap214v1.CarriedObject, elements ...strin
 
 // mayBeID reports whether a native name is free, and fit to be an id. Only in our own files is any XML name fit.
 func (x *identifier) mayBeID(name string) bool {
-	isOurs := len(x.model.GetCarriedObject()) > 0 || x.format >= Format2
-	return (isPlainID(name) || isOurs && kbl.IsID(name)) && x.ids.isFree(name)
+	isOurs := len(x.model.GetCarriedObject()) > 0 || x.format.KeepsAnyID
+	return (stored.IsPlainID(name) || isOurs && kbl.IsID(name)) && x.ids.isFree(name)
 }
 
 func (x *identifier) bindReferences() {
-	ap214.EachDocument(x.model, func(d document) {
+	apmodel.EachDocument(x.model, func(d document) {
 		keys := d.Keys()
 		nativeID := ""
-		if x.classes.take(DocumentTypeSystem, keys[:]...) != nil {
+		if x.classes.take(stored.DocumentTypeSystem, keys[:]...) != nil {
 			nativeID = d.Representation.GetId()
 		}
 		remainder := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
@@ -186,7 +187,7 @@ func (x *identifier) bindPoints() {
 	x.kbl.CartesianPoint = slices.Grow(x.kbl.GetCartesianPoint(), len(x.model.GetCartesianPoint()))
 	for _, point := range x.model.GetCartesianPoint() {
 		entry := kblPoint{model: point}
-		if !isDerived(point) {
+		if !stored.IsDerived(point) {
 			message := messages.New()
 			entry.id = x.bindPoint(message, point.GetName())
 			x.kbl.CartesianPoint = append(x.kbl.CartesianPoint, message)
@@ -230,7 +231,7 @@ func (x *identifier) bindSignatures() {
 	}
 	for _, assignment := range x.model.GetDateAndPersonAssignment() {
 		key, targets := assignment.GetKey(), assignment.GetIsAppliedTo()
-		if assignment.GetRole() != ap214.RoleCreation {
+		if assignment.GetRole() != apmodel.RoleCreation {
 			x.notMapped(key, "KBL has no place for a person or organization in the role %q", assignment.GetRole())
 		} else if blocks := x.titleBlocksAt(key, "creator", targets...); len(blocks) > 0 {
 			add(creationClass, signature{key: key, signer: assignment.GetAssignedDateAndPerson(), blocks: blocks}, targets)

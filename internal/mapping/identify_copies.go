@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -81,8 +81,8 @@ func findCopies(model *ap214v1.Model, repeated map[string]bool, report *diag.Rep
 
 func newCopyFinder(model *ap214v1.Model) *copyFinder {
 	finder := &copyFinder{
-		views: ap214.ByKey(model.GetDesignDisciplineItemDefinition()), representations: ap214.ByKey(model.GetDocumentRepresentation()),
-		usages: ap214.ByKey(model.GetNextHigherAssembly()), members: ap214.ByKey(model.GetSpecifiedInstance()),
+		views: apmodel.ByKey(model.GetDesignDisciplineItemDefinition()), representations: apmodel.ByKey(model.GetDocumentRepresentation()),
+		usages: apmodel.ByKey(model.GetNextHigherAssembly()), members: apmodel.ByKey(model.GetSpecifiedInstance()),
 		successors: map[string]bool{}, linked: map[string]bool{}, copiedViews: map[string]bool{},
 	}
 	for _, link := range model.GetItemVersionRelationship() {

@@ -7,7 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -16,7 +16,7 @@ import (
 type succession struct {
 	model  *ap214v1.Model
 	report *diag.Report
-	latest ap214.PartLevels
+	latest apmodel.PartLevels
 	// heirs lead from the key of each object that goes to that of the one in its place, or to "".
 	heirs map[string]string
 	// inherited names the kinds of things that were handed on.
@@ -26,7 +26,7 @@ type succession struct {
 }
 
 // retire removes a version with its pieces. Only our own version has heirs.
-func (s *succession) retire(old ap214.PartLevels, hasHeirs bool) {
+func (s *succession) retire(old apmodel.PartLevels, hasHeirs bool) {
 	model, view, version := s.model, old.View.GetKey(), old.Version.GetKey()
 	model.DesignDisciplineItemDefinition = slices.DeleteFunc(model.GetDesignDisciplineItemDefinition(),
 		func(v *ap214v1.DesignDisciplineItemDefinition) bool { return v == old.View })
@@ -120,7 +120,7 @@ func (s *succession) inheritDetails(heir, piece *ap214v1.NextHigherAssembly) {
 
 // description returns an heir's own, unless that is missing or only lacks the translations.
 func (s *succession) description(own, earlier *ap214v1.MultiLanguageString) *ap214v1.MultiLanguageString {
-	isUntranslatedCopy := len(own.GetAdditionalLanguageDependentString()) == 0 && ptr.Value(primaryOf(own)) == ptr.Value(primaryOf(earlier))
+	isUntranslatedCopy := len(own.GetAdditionalLanguageDependentString()) == 0 && ptr.Value(apmodel.Primary(own)) == ptr.Value(apmodel.Primary(earlier))
 	if own != nil && !isUntranslatedCopy || proto.Equal(own, earlier) {
 		return own
 	}

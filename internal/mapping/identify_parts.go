@@ -2,12 +2,10 @@ package mapping
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
-	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -43,7 +41,7 @@ func (x *identifier) bindParts() {
 
 func (x *identifier) collectParts() (parts []*part) {
 	byKey := make(map[string]*part, len(x.model.GetDesignDisciplineItemDefinition()))
-	ap214.EachPart(x.model, func(levels ap214.PartLevels) {
+	apmodel.EachPart(x.model, func(levels apmodel.PartLevels) {
 		p := &part{PartLevels: levels}
 		if p.View != nil {
 			p.remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
@@ -158,14 +156,14 @@ func (x *identifier) findPredecessors() {
 	for _, p := range x.parts {
 		for _, level := range []string{p.Item.GetKey(), p.Version.GetKey()} {
 			known := highest[family{level, p.class}]
-			if !isNewVersion(p) && (known == nil || compareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
+			if !isNewVersion(p) && (known == nil || apmodel.CompareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
 				highest[family{level, p.class}] = p
 			}
 		}
 	}
 	earlier := map[string]string{}
 	for _, link := range x.model.GetItemVersionRelationship() {
-		if isSequence(link) {
+		if apmodel.IsSequence(link) {
 			earlier[link.GetRelated()] = link.GetRelating()
 		}
 	}
@@ -177,24 +175,3 @@ func (x *identifier) findPredecessors() {
 }
 
 func isNewVersion(p *part) bool { return !p.ours || p.isCopy }
-
-func isSequence(link *ap214v1.ItemVersionRelationship) bool {
-	return strings.EqualFold(strings.TrimSpace(link.GetRelationType()), "sequence")
-}
-
-var versionRun = regexp.MustCompile(`\d+|\pL+`)
-
-// compareVersions orders versions as people count them: 9 before 10, Z before AA, and A.9 before A.10.
-// A placeholder comes before all.
-func compareVersions(a, b string) int {
-	runs := func(version string) []string {
-		if kbl.IsPlaceholder(version) {
-			return nil
-		}
-		return versionRun.FindAllString(version, -1)
-	}
-	return slices.CompareFunc(runs(a), runs(b), func(x, y string) int {
-		x, y = strings.ToUpper(strings.TrimLeft(x, "0")), strings.ToUpper(strings.TrimLeft(y, "0"))
-		return cmp.Or(cmp.Compare(len(x), len(y)), strings.Compare(x, y))
-	})
-}

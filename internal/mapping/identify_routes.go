@@ -7,7 +7,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 )
@@ -16,7 +16,7 @@ import (
 
 // withRoutesInRoots returns a model in which the roots have the curves of those children that hold
 // nothing else. It does not change its argument.
-func withRoutesInRoots(model *ap214v1.Model, extras ap214.Extras, report *diag.Report) *ap214v1.Model {
+func withRoutesInRoots(model *ap214v1.Model, extras apmodel.Extras, report *diag.Report) *ap214v1.Model {
 	isUsed := map[string]bool{}
 	if len(model.GetCentreLine()) > 0 {
 		for _, piece := range model.GetNextHigherAssembly() {
@@ -26,9 +26,9 @@ func withRoutesInRoots(model *ap214v1.Model, extras ap214.Extras, report *diag.R
 	if !slices.ContainsFunc(model.GetCentreLine(), func(line *ap214v1.CentreLine) bool { return isUsed[line.GetDescribedElement()] }) {
 		return model
 	}
-	tree, hasData := ap214.NewTree(model), describedElements(model)
-	holders := map[string]ap214.PartLevels{}
-	ap214.EachPart(model, func(p ap214.PartLevels) {
+	tree, hasData := apmodel.NewTree(model), describedElements(model)
+	holders := map[string]apmodel.PartLevels{}
+	apmodel.EachPart(model, func(p apmodel.PartLevels) {
 		if view := p.View.GetKey(); isUsed[view] && !extras.HasBody[view] &&
 			!slices.ContainsFunc(p.Keys(), func(key string) bool { return hasData[key] }) {
 			holders[view] = p
@@ -40,10 +40,10 @@ func withRoutesInRoots(model *ap214v1.Model, extras ap214.Extras, report *diag.R
 			tree.Unmark(holdsOnlyCurves, piece.GetRelated())
 		}
 	}
-	model = shallowCopy(model)
+	model = apmodel.ShallowCopy(model)
 	model.CartesianPoint = slices.Clone(model.GetCartesianPoint())
 	isHolder := func(view string) bool { return holdsOnlyCurves[view] }
-	isGone := func(view string) bool { return isHolder(view) && saysNothing(holders[view].Version.GetId()) }
+	isGone := func(view string) bool { return isHolder(view) && apmodel.SaysNothing(holders[view].Version.GetId()) }
 	model.CentreLine = slices.DeleteFunc(slices.Clone(model.GetCentreLine()),
 		func(line *ap214v1.CentreLine) bool { return isHolder(line.GetDescribedElement()) })
 	for _, view := range model.GetDesignDisciplineItemDefinition() {
@@ -54,8 +54,8 @@ func withRoutesInRoots(model *ap214v1.Model, extras ap214.Extras, report *diag.R
 			moveLines(model, view.GetKey(), tree, isHolder, report)
 		}
 	}
-	removeViews(model, isGone)
-	used := ap214.UsedPoints(model)
+	apmodel.RemoveViews(model, isGone)
+	used := apmodel.UsedPoints(model)
 	model.CartesianPoint = slices.DeleteFunc(model.GetCartesianPoint(), func(point *ap214v1.CartesianPoint) bool {
 		return !used[point.GetKey()] && (len(model.GetCarriedObject()) == 0 || point.GetName() == "")
 	})
@@ -82,7 +82,7 @@ func describedElements(model *ap214v1.Model) map[string]bool {
 }
 
 // moveLines gives a root the lines of the children that hold them, in its own coordinates.
-func moveLines(model *ap214v1.Model, root string, tree *ap214.Tree, isHolder func(view string) bool, report *diag.Report) {
+func moveLines(model *ap214v1.Model, root string, tree *apmodel.Tree, isHolder func(view string) bool, report *diag.Report) {
 	seen := map[*ap214v1.CentreLine]bool{}
 	for n, placed := range tree.LinesBeneath(root, isHolder, report) {
 		line := proto.CloneOf(placed.Line)
@@ -95,29 +95,10 @@ func moveLines(model *ap214v1.Model, root string, tree *ap214.Tree, isHolder fun
 				if placed.Frame != geom.Identity {
 					curve.ControlPoint[i] = fmt.Sprint(key, "/placed ", len(model.GetCartesianPoint()))
 					model.CartesianPoint = append(model.CartesianPoint,
-						ap214.NewPoint(curve.GetControlPoint()[i], "", placed.Frame.Point(tree.Position(key))))
+						apmodel.NewPoint(curve.GetControlPoint()[i], "", placed.Frame.Point(tree.Position(key))))
 				}
 			}
 		}
 		model.CentreLine = append(model.CentreLine, line)
 	}
-}
-
-// removeViews takes views out of a shallow copy, with their usages, and with the versions and items that have no other.
-func removeViews(model *ap214v1.Model, isGone func(view string) bool) {
-	stays := map[string]bool{}
-	ap214.EachPart(model, func(p ap214.PartLevels) {
-		if p.View == nil || !isGone(p.View.GetKey()) {
-			stays[p.Version.GetKey()], stays[p.Item.GetKey()] = true, true
-		}
-	})
-	model.DesignDisciplineItemDefinition = slices.DeleteFunc(slices.Clone(model.GetDesignDisciplineItemDefinition()),
-		func(view *ap214v1.DesignDisciplineItemDefinition) bool { return isGone(view.GetKey()) })
-	model.ItemVersion = slices.DeleteFunc(slices.Clone(model.GetItemVersion()),
-		func(v *ap214v1.ItemVersion) bool { return !stays[v.GetKey()] })
-	model.Item = slices.DeleteFunc(slices.Clone(model.GetItem()), func(item *ap214v1.Item) bool { return !stays[item.GetKey()] })
-	model.NextHigherAssembly = slices.DeleteFunc(slices.Clone(model.GetNextHigherAssembly()),
-		func(piece *ap214v1.NextHigherAssembly) bool {
-			return isGone(piece.GetRelating()) || isGone(piece.GetRelated())
-		})
 }

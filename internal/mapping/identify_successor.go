@@ -12,10 +12,11 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // KBL has one Harness, while a PDM system that revises it keeps both versions. The latest is the
@@ -57,7 +58,7 @@ func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model
 }
 
 // fullestOf returns the version that has most to hand on to the latest: one with centre lines, else the highest.
-func fullestOf(model *ap214v1.Model, marked []ap214.PartLevels, latest ap214.PartLevels) (fullest ap214.PartLevels) {
+func fullestOf(model *ap214v1.Model, marked []apmodel.PartLevels, latest apmodel.PartLevels) (fullest apmodel.PartLevels) {
 	hasLines := map[string]bool{}
 	for _, line := range model.GetCentreLine() {
 		hasLines[line.GetDescribedElement()] = true
@@ -72,7 +73,7 @@ func fullestOf(model *ap214v1.Model, marked []ap214.PartLevels, latest ap214.Par
 
 // harnessVersions returns the versions that are marked as our Harness, lowest first, and their number.
 // After them come the other versions of their item that are not used and have no other class of ours.
-func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels, marked int) {
+func harnessVersions(model *ap214v1.Model) (versions []apmodel.PartLevels, marked int) {
 	if len(model.GetItemVersion()) <= len(model.GetItem()) {
 		return nil, 0
 	}
@@ -85,10 +86,10 @@ func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels, marked 
 	for _, piece := range model.GetNextHigherAssembly() {
 		used[piece.GetRelated()] = true
 	}
-	var declared, others []ap214.PartLevels
-	ap214.EachPart(model, func(p ap214.PartLevels) {
+	var declared, others []apmodel.PartLevels
+	apmodel.EachPart(model, func(p apmodel.PartLevels) {
 		class := remainders[p.View.GetKey()]
-		if class == nil || !classes.takeNamed(ClassSystem, class.Name, p.View.GetKey()) {
+		if class == nil || !classes.takeNamed(stored.ClassSystem, class.Name, p.View.GetKey()) {
 			class = cmp.Or(classes.declared(p.Keys()...), class)
 		}
 		switch {
@@ -102,7 +103,9 @@ func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels, marked 
 	if len(declared) == 0 {
 		return nil, 0
 	}
-	slices.SortStableFunc(declared, func(a, b ap214.PartLevels) int { return compareVersions(a.Version.GetId(), b.Version.GetId()) })
+	slices.SortStableFunc(declared, func(a, b apmodel.PartLevels) int {
+		return apmodel.CompareVersions(a.Version.GetId(), b.Version.GetId())
+	})
 	seen := map[*ap214v1.ItemVersion]bool{}
 	for i, p := range slices.Concat(declared, others) {
 		if p.Item == declared[0].Item && p.Version != nil && isNew(&seen, p.Version) {
@@ -116,14 +119,14 @@ func harnessVersions(model *ap214v1.Model) (versions []ap214.PartLevels, marked 
 }
 
 // latestOf returns the highest of the versions that have no successor.
-func latestOf(versions []ap214.PartLevels, links []*ap214v1.ItemVersionRelationship) ap214.PartLevels {
+func latestOf(versions []apmodel.PartLevels, links []*ap214v1.ItemVersionRelationship) apmodel.PartLevels {
 	superseded := map[string]int{}
 	for _, link := range links {
-		if isSequence(link) {
+		if apmodel.IsSequence(link) {
 			superseded[link.GetRelating()] = 1
 		}
 	}
-	return slices.MaxFunc(versions, func(a, b ap214.PartLevels) int {
-		return cmp.Or(superseded[b.Version.GetKey()]-superseded[a.Version.GetKey()], compareVersions(a.Version.GetId(), b.Version.GetId()))
+	return slices.MaxFunc(versions, func(a, b apmodel.PartLevels) int {
+		return cmp.Or(superseded[b.Version.GetKey()]-superseded[a.Version.GetKey()], apmodel.CompareVersions(a.Version.GetId(), b.Version.GetId()))
 	})
 }

@@ -54,14 +54,3 @@ func (s *idSpace) madeUp(class *schema.Class) string {
 		}
 	}
 }
-
-// isPlainID reports whether a name from STEP can be a KBL id for every XML reader, old ones too.
-func isPlainID(name string) bool {
-	for i := range len(name) {
-		c := name[i]
-		if letter := c|0x20-'a' < 26 || c == '_'; !letter && (i == 0 || c-'0' > 9 && c != '-' && c != '.') {
-			return false
-		}
-	}
-	return name != "" && name != "NONE" && name != "None"
-}

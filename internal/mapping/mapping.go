@@ -10,9 +10,8 @@
 package mapping
 
 import (
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping/carry"
 )
 
 // Options configure both directions.
@@ -21,24 +20,10 @@ type Options struct {
 	NativeOnly bool
 	Profile    Profile
 	// Extras are those of the file that an AP214 model was read from.
-	Extras ap214.Extras
+	Extras apmodel.Extras
 	// Follower, if set, may be given a large AP214 model while it is being made.
 	Follower Follower
 }
-
-// Format is a version of the stored format. What a file carries is the difference to what Read made
-// of it when it was written, so Read must go on giving the same for each format, whatever the profile.
-// A better reading is for FormatOfOthers alone, or else needs a new format.
-type Format uint32
-
-// The formats.
-const (
-	// FormatOfOthers stands for a model that kblstep did not map from KBL.
-	FormatOfOthers Format = 0
-	Format1        Format = 1
-	Format2        Format = 2
-	currentFormat  Format = carry.FormatVersion
-)
 
 var (
 	containerClass     = schema.Named("KBL_container")

@@ -12,6 +12,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/testkit"
@@ -149,7 +150,7 @@ func TestAMadeUpIDIsNoneThatIsReferredTo(t *testing.T) {
 
 func TestVersionsAreOrderedAsPeopleCount(t *testing.T) {
 	for _, pair := range [][2]string{{"9", "10"}, {"Z", "AA"}, {"A.9", "A.10"}, {"007", "8"}, {"a", "B"}, {"1", "1.1"}} {
-		if compareVersions(pair[0], pair[1]) >= 0 || compareVersions(pair[1], pair[0]) <= 0 {
+		if apmodel.CompareVersions(pair[0], pair[1]) >= 0 || apmodel.CompareVersions(pair[1], pair[0]) <= 0 {
 			t.Errorf("%s is not before %s", pair[0], pair[1])
 		}
 	}

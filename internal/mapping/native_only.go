@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
@@ -70,7 +70,7 @@ func (f *toAP214) leaveOutCarried() {
 	for _, creation := range model.GetDateAndPersonAssignment() {
 		creation.IsAppliedTo = slices.DeleteFunc(creation.GetIsAppliedTo(), isCarried)
 	}
-	used, all := ap214.UsedPoints(model), len(model.GetCartesianPoint())
+	used, all := apmodel.UsedPoints(model), len(model.GetCartesianPoint())
 	model.CartesianPoint = slices.DeleteFunc(model.GetCartesianPoint(),
 		func(point *ap214v1.CartesianPoint) bool { return !used[point.GetKey()] })
 	if unused := all - len(model.GetCartesianPoint()); unused > 0 {

@@ -5,10 +5,11 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -105,13 +106,13 @@ func (f *toAP214) occurrence(object schema.Object, parent string) {
 		Quantity: f.quantity(object),
 	}
 	if point, frame, placed := f.frameOf(object); placed {
-		piece.Placement = ap214.NewPlacement(point, frame)
+		piece.Placement = apmodel.NewPlacement(point, frame)
 	}
 	f.model.NextHigherAssembly = append(f.model.NextHigherAssembly, piece)
 	f.pieces.Put(id, piece)
 	put(&f.usesOf, used.ID(), f.usesOf[used.ID()]+1)
 	if object.Class != usualOccurrences[used.Class.Index] {
-		f.classify(id, f.ownClass(ClassSystem, object.Class.Name))
+		f.classify(id, f.ownClass(stored.ClassSystem, object.Class.Name))
 	}
 	f.occurrenceDetails(object)
 }
@@ -154,7 +155,7 @@ func (b *toKBL) occurrences() {
 		*o.Class.Field("Related_occurrence").References(o.Object) = []string{o.next.ID()}
 		b.nameOccurrence(o, o.member.GetName(), o.member.GetDescription())
 	}
-	if b.format == FormatOfOthers {
+	if b.format.ByOthers {
 		b.tellSiblingsApart()
 	}
 }
@@ -189,15 +190,15 @@ func (b *toKBL) tellSiblingsApart() {
 
 func (b *toKBL) piece(o *occurrence) {
 	name, designator := o.piece.GetName(), o.piece.GetReferenceDesignator()
-	needsName := !o.ours && (saysNothing(name) || b.format == FormatOfOthers && IsNoName(name))
+	needsName := !o.ours && (apmodel.SaysNothing(name) || b.format.ByOthers && apmodel.IsNoName(name))
 	if needsName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
 		name = designator
-		if saysNothing(name) {
+		if apmodel.SaysNothing(name) {
 			name = o.piece.GetId()
 		}
 	}
 	b.nameOccurrence(o, name, o.piece.GetDescription())
-	if designator != name && !saysNothing(designator) {
+	if designator != name && !apmodel.SaysNothing(designator) {
 		b.alias(o.mapped, &ap214v1.AliasIdentification{Key: o.key(), AliasId: &designator, Description: single(new("reference designator"))})
 	}
 	if quantity := o.piece.GetQuantity(); quantity != nil {

@@ -4,9 +4,11 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -123,15 +125,15 @@ func (b *toKBL) part(p *part) {
 		b.set(p.mapped, "Abbreviation", &p.Item.Name)
 	}
 	text, unused := p.Item.GetDescription(), p.View.GetName()
-	if unused != nil && (p.declared || kbl.IsPlaceholder(ptr.Value(primaryOf(text)))) {
+	if unused != nil && (p.declared || kbl.IsPlaceholder(ptr.Value(apmodel.Primary(text)))) {
 		text, unused = unused, nil
 	}
 	b.description(p.mapped, text, p.Item.GetKey())
 	if element := TypeElement(p.class); element != "" {
-		b.set(p.mapped, element, b.classes.take(OwnSystemPrefix+element, p.Keys()...))
+		b.set(p.mapped, element, b.classes.take(stored.OwnSystemPrefix+element, p.Keys()...))
 	}
-	for _, remark := range [...]string{ptr.Value(primaryOf(unused)), p.Version.GetDescription()} {
-		if !saysNothing(remark) && remark != ptr.Value(primaryOf(text)) && remark != p.Item.GetId() && remark != p.Item.GetName() {
+	for _, remark := range [...]string{ptr.Value(apmodel.Primary(unused)), p.Version.GetDescription()} {
+		if !apmodel.SaysNothing(remark) && remark != ptr.Value(apmodel.Primary(text)) && remark != p.Item.GetId() && remark != p.Item.GetName() {
 			b.report.Info(diag.NotMapped, diag.Instance(p.Version.GetKey()), "KBL has one description for a part, so %q is left out", remark)
 		}
 	}
@@ -140,7 +142,7 @@ func (b *toKBL) part(p *part) {
 // versionRelationships reports what links versions. KBL has only the number of a predecessor, which versions share.
 func (b *toKBL) versionRelationships() {
 	for _, link := range b.model.GetItemVersionRelationship() {
-		if later := b.partAt(link.GetRelated()); later != nil && later.predecessor != nil && isSequence(link) {
+		if later := b.partAt(link.GetRelated()); later != nil && later.predecessor != nil && apmodel.IsSequence(link) {
 			b.report.Info(diag.NotMapped, diag.Instance(link.GetKey()), "this sequence has named the predecessor; KBL has no element to keep it in")
 		} else {
 			b.notMapped(link.GetKey(), "a %q relationship between versions of parts is left out", link.GetRelationType())

@@ -5,12 +5,13 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // A Placement is the placement of a piece: U is its X axis, and U x V its Z axis.
@@ -66,16 +67,16 @@ func (f *toAP214) placeMembers() {
 			continue
 		}
 		origin, _ := f.scene.Position(upper.GetPlacement().GetLocation())
-		outer, _ := ap214.Frame(upper.GetPlacement(), origin)
+		outer, _ := apmodel.Frame(upper.GetPlacement(), origin)
 		inner := outer.Inverse().Place(frame)
 		if !samePlace(frame.Origin, outer.Place(inner).Origin) {
 			f.report.Info(diag.PlacementAxes, diag.KBL(member.GetKey()),
 				"the placement is only carried: its assembly is too far away to work out where the member is in it")
 			continue
 		}
-		location := ap214.NewPoint(f.key(member.GetKey(), ":location"), ap214.DerivedPointPrefix+point, inner.Origin)
+		location := apmodel.NewPoint(f.key(member.GetKey(), ":location"), stored.DerivedPointPrefix+point, inner.Origin)
 		f.model.CartesianPoint = append(f.model.CartesianPoint, location)
-		next.Placement = ap214.NewPlacement(location.GetKey(), inner)
+		next.Placement = apmodel.NewPlacement(location.GetKey(), inner)
 		next.Placement.OfSpecifiedInstance = true
 	}
 }
@@ -87,7 +88,7 @@ func samePlace(known, derived geom.Vector) bool {
 
 func (b *toKBL) frameOf(piece *ap214v1.NextHigherAssembly) geom.Frame {
 	placement := piece.GetPlacement()
-	frame, _ := ap214.Frame(placement, ap214.Position(b.pointAt.Get(placement.GetLocation()).model))
+	frame, _ := apmodel.Frame(placement, apmodel.Position(b.pointAt.Get(placement.GetLocation()).model))
 	return frame
 }
 
@@ -99,7 +100,7 @@ func (b *toKBL) placements() {
 		}
 		put(&passedUp, o.next, true)
 		frame := b.frameOf(o.upper.piece).Place(b.frameOf(o.next.piece))
-		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), ap214.DerivedPointPrefix)
+		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), stored.DerivedPointPrefix)
 		if position, found := b.scene(b.millimetres).Position(point); !found || !samePlace(position, frame.Origin) {
 			point = b.newPoint(frame.Origin, b.millimetres)
 		}

@@ -2,13 +2,13 @@ package mapping
 
 import (
 	"slices"
-	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
@@ -28,16 +28,12 @@ func (f *toAP214) points() {
 	}
 }
 
-func isDerived(point *ap214v1.CartesianPoint) bool {
-	return strings.HasPrefix(point.GetName(), ap214.DerivedPointPrefix)
-}
-
 func (b *toKBL) points() {
 	var coordinates slab.Of[float64]
 	bound := b.kbl.GetCartesianPoint() // in the order of the model
 	for _, point := range b.model.GetCartesianPoint() {
-		if !isDerived(point) {
-			bound[0].Coordinates = inUnit(coordinates.Slice(3), ap214.Position(point), b.millimetres)
+		if !stored.IsDerived(point) {
+			bound[0].Coordinates = inUnit(coordinates.Slice(3), apmodel.Position(point), b.millimetres)
 			bound = bound[1:]
 		}
 	}
@@ -61,7 +57,7 @@ func (b *bindings) newPoint(position geom.Vector, millimetres float64) string {
 func (b *toKBL) pointID(key string) string {
 	point := b.nextPoint.Get(key)
 	if point.id == "" {
-		point.id = b.newPoint(ap214.Position(point.model), b.millimetres)
+		point.id = b.newPoint(apmodel.Position(point.model), b.millimetres)
 		b.pointAt.Put(key, point)
 	}
 	return point.id

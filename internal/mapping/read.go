@@ -6,7 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
@@ -36,7 +36,7 @@ type toKBL struct {
 // read is the second step of the way back.
 func read(ctx context.Context, bound *bindings, given premises, profile Profile) error {
 	b := &toKBL{bindings: bound, premises: given, profile: profile, nextPoint: bound.pointAt.Cursor()}
-	b.organizations, b.unitReader = ap214.ByKey(b.model.GetOrganization()), newUnitReader(bound, given.units)
+	b.organizations, b.unitReader = apmodel.ByKey(b.model.GetOrganization()), newUnitReader(bound, given.units)
 	// All that is linked to exists, so the order matters only where steps fill one list. That of an
 	// object's notes and aliases is part of the stored format.
 	err := inOrder(ctx,

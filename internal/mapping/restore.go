@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/parallel"
 )
@@ -56,9 +57,9 @@ func (r *restorer) restoreContainer(carried *ap214v1.CarriedObject) {
 	for _, value := range carried.GetValue() {
 		number, err := schema.ParseNumber(value.GetValue())
 		switch {
-		case value.GetName() == versionName:
+		case value.GetName() == stored.VersionIDValue:
 			r.kbl.VersionId = new(value.GetValue())
-		case value.GetName() == pointUnitName && err == nil && number > 0 && geom.Finite(number):
+		case value.GetName() == stored.PointUnitValue && err == nil && number > 0 && geom.Finite(number):
 			r.space.Millimetres = number
 		default:
 			elements = append(elements, value)

@@ -13,6 +13,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // Nodes are carried, while the pieces and centre lines at them are native. This file keeps them together.
@@ -138,13 +139,13 @@ func (r *restorer) checkGaps() {
 		if g.Object.Class == segmentClass {
 			what = "the centre line of " + what
 		}
-		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], gapFact), 64)
+		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], stored.GapFact), 64)
 		switch {
-		case r.format >= Format2 && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
+		case r.format.RecordsFacts && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
 			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q; it was %.1f mm",
 				what, g.Millimetres, g.Node.GetIdentifier(), before)
-		case r.format != Format1:
-		// Format 1 did not record distances, so only a point that we did not write shows an edit.
+		case r.format.RecordsFacts || r.format.ByOthers:
+		// Without recorded distances, only a point that we did not write shows an edit.
 		case usesAny(g.Object, renamed):
 			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
 		case g.Object.Class == segmentClass:
@@ -153,9 +154,9 @@ func (r *restorer) checkGaps() {
 	}
 }
 
-// renamedPoints returns the ids of the points of a format 1 file that did not bring their own.
+// renamedPoints returns the ids of the points that did not bring their own, where only those can show an edit.
 func (r *restorer) renamedPoints() (ids map[string]bool) {
-	if r.format != Format1 {
+	if r.format.RecordsFacts || r.format.ByOthers {
 		return nil
 	}
 	for _, point := range r.model.GetCartesianPoint() {

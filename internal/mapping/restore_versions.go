@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // inheritedElements are what a new version has no way to state in AP214, and cannot be used without.
@@ -90,8 +91,8 @@ func (r *restorer) refitPieces() {
 
 // hasChangedPart reports whether an edit is why an occurrence has fittings of another part.
 func (r *restorer) hasChangedPart(o *occurrence) bool {
-	if r.format == Format1 { // it did not record such links, so only a part that we did not write tells
+	if !r.format.RecordsFacts { // then only a part that we did not write tells
 		return isNewVersion(o.part)
 	}
-	return carry.AsWritten(o.remainder.GetValue(), partFact) != o.part.ID()
+	return carry.AsWritten(o.remainder.GetValue(), stored.PartFact) != o.part.ID()
 }

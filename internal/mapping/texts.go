@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -71,13 +72,6 @@ func single(text *string) *ap214v1.MultiLanguageString {
 	return &ap214v1.MultiLanguageString{PrimaryLanguageDependentString: &ap214v1.StringWithLanguage{Contents: ap214.Fit(*text)}}
 }
 
-func primaryOf(text *ap214v1.MultiLanguageString) *string {
-	if primary := text.GetPrimaryLanguageDependentString(); primary != nil {
-		return &primary.Contents
-	}
-	return nil
-}
-
 // description maps the Description and Localized_description of an object, if it has them.
 func description(object schema.Object) *ap214v1.MultiLanguageString {
 	text, field := single(object.Text("Description")), object.Class.Field("Localized_description")
@@ -100,12 +94,12 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 
 func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, key string) {
 	if object.Class.Field("Description") == nil {
-		if primary := ptr.Value(primaryOf(text)); !kbl.IsPlaceholder(primary) {
+		if primary := ptr.Value(apmodel.Primary(text)); !kbl.IsPlaceholder(primary) {
 			b.notMapped(key, "%s has no description, so %q is left out", diag.A(object.Class.Name), primary)
 		}
 		return
 	}
-	b.set(object, "Description", primaryOf(text))
+	b.set(object, "Description", apmodel.Primary(text))
 	translations := text.GetAdditionalLanguageDependentString()
 	if primary := text.GetPrimaryLanguageDependentString(); primary.GetLanguageCode() != "" {
 		translations = append([]*ap214v1.StringWithLanguage{primary}, translations...)
@@ -122,7 +116,7 @@ func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, ke
 // untranslated returns the primary text, and reports translations, for which KBL has no place here.
 func (b *toKBL) untranslated(text *ap214v1.MultiLanguageString, key string) *string {
 	if len(text.GetAdditionalLanguageDependentString()) > 0 {
-		b.notMapped(key, "the translations of %q are left out", ptr.Value(primaryOf(text)))
+		b.notMapped(key, "the translations of %q are left out", ptr.Value(apmodel.Primary(text)))
 	}
-	return primaryOf(text)
+	return apmodel.Primary(text)
 }

@@ -8,6 +8,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/ptr"
@@ -89,7 +90,7 @@ func (f *toAP214) productClass(p *forwardPart, needed bool) (class *ap214v1.Prod
 		depth--
 	}
 	for level := range depth {
-		above, name := class, cmp.Or(ptr.Value(meaningful(p.Text(carLevels[level]))), ap214.Null)
+		above, name := class, cmp.Or(ptr.Value(meaningful(p.Text(carLevels[level]))), apmodel.Null)
 		class = f.productClasses[[2]string{above.GetKey(), name}]
 		if class != nil {
 			continue
@@ -140,7 +141,7 @@ func (b *toKBL) setOnce(p *part, element, text, source string) {
 }
 
 func (b *toKBL) titleBlocks() {
-	classes := ap214.ByKey(b.model.GetProductClass())
+	classes := apmodel.ByKey(b.model.GetProductClass())
 	var above map[string]string
 	for _, link := range b.model.GetProductClassRelationship() {
 		if link.GetRelationType() == hierarchy && above[link.GetRelated()] == "" {
@@ -150,7 +151,7 @@ func (b *toKBL) titleBlocks() {
 		}
 	}
 	for _, class := range b.model.GetProductClass() {
-		if id, name := class.GetId(), class.GetName(); name != "" && !saysNothing(id) && !strings.HasSuffix(id, name) &&
+		if id, name := class.GetId(), class.GetName(); name != "" && !apmodel.SaysNothing(id) && !strings.HasSuffix(id, name) &&
 			!strings.HasPrefix(id, productClassPrefix) {
 			b.report.Info(diag.NotMapped, diag.Instance(class.GetKey()), "KBL has only the name of a product class, so the id %q is left out", id)
 		}
@@ -173,7 +174,7 @@ func (b *toKBL) titleBlocks() {
 		}
 	}
 	for _, project := range b.model.GetProject() {
-		if name := project.GetName(); !saysNothing(name) && name != project.GetId() {
+		if name := project.GetName(); !apmodel.SaysNothing(name) && name != project.GetId() {
 			b.notMapped(project.GetKey(), "KBL has only the number of a project, so its name %q is left out", name)
 		}
 		for _, p := range b.titleBlocksAt(project.GetKey(), "project", project.GetIsAppliedTo()...) {

@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
@@ -58,7 +59,7 @@ func mapNatively(
 	report *diag.Report,
 ) (*toAP214, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
-	f.model.CarriedFormatVersion, f.units = uint32(currentFormat), container.GetUnit()
+	f.model.CarriedFormatVersion, f.units = stored.Current().Version, container.GetUnit()
 	return f, inOrder(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
@@ -114,7 +115,7 @@ func (f *toAP214) serial(prefix string, n int) string { return f.keys.Join(prefi
 // Holder is empty for a counterpart that can have no properties.
 func (f *toAP214) remainder(object schema.Object, holder string) *ap214v1.CarriedObject {
 	carried := f.carried.New()
-	carried.Key, carried.DescribedElement = f.key(object.ID(), carriedSuffix), holder
+	carried.Key, carried.DescribedElement = f.key(object.ID(), stored.CarriedKeySuffix), holder
 	carried.KblClass, carried.KblId, carried.Remainder = object.Class.Name, object.ID(), true
 	f.remainders.Put(object.ID(), carried)
 	f.model.CarriedObject = slab.Append(f.model.GetCarriedObject(), carried)

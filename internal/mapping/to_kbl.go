@@ -4,15 +4,14 @@ import (
 	"context"
 	"slices"
 
-	"google.golang.org/protobuf/reflect/protoreflect"
-
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // Result is what ToKBL has made.
@@ -53,49 +52,30 @@ func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *d
 
 // Prepare returns the format of a model, and the model with carried values of the current meaning and
 // one version of the Harness. It does not change its argument.
-func Prepare(model *ap214v1.Model, extras ap214.Extras, report *diag.Report) (*ap214v1.Model, Format, error) {
-	format := formatOf(model, extras)
-	if format > currentFormat {
+func Prepare(model *ap214v1.Model, extras apmodel.Extras, report *diag.Report) (*ap214v1.Model, stored.Format, error) {
+	format := stored.Of(model, extras.IsBareFormat1)
+	if format.IsTooNew() {
 		return nil, format, report.Refuse(diag.NewerCarriedFormat, diag.Place{},
-			"the carried values have format %d, but this release reads only up to %d; use a newer one", format, currentFormat)
+			"the carried values have format %d, but this release reads only up to %d; use a newer one", format.Version, stored.Current().Version)
 	}
 	return withLatestHarness(upgraded(model, format), report), format, nil
 }
 
-// formatOf returns the format of a model. Format 1 named itself only where it carried something.
-func formatOf(model *ap214v1.Model, extras ap214.Extras) Format {
-	format := Format(model.GetCarriedFormatVersion())
-	isOurs := func(system *ap214v1.ClassificationSystem) bool { return system.GetId() == ClassSystem }
-	if format == FormatOfOthers &&
-		(extras.IsBareFormat1 || len(model.GetCarriedObject()) > 0 || slices.ContainsFunc(model.GetClassificationSystem(), isOurs)) {
-		return Format1
-	}
-	return format
-}
-
 // upgraded returns a model whose carried values mean in the current format what they meant in their own.
-func upgraded(model *ap214v1.Model, format Format) *ap214v1.Model {
-	hasOddName := func(point *ap214v1.CartesianPoint) bool { return !isPlainID(point.GetName()) && !isDerived(point) }
-	if format != Format1 || !slices.ContainsFunc(model.GetCartesianPoint(), hasOddName) {
+func upgraded(model *ap214v1.Model, format stored.Format) *ap214v1.Model {
+	hasOddName := func(point *ap214v1.CartesianPoint) bool {
+		return !stored.IsPlainID(point.GetName()) && !stored.IsDerived(point)
+	}
+	if !format.RenamesOddPoints || !slices.ContainsFunc(model.GetCartesianPoint(), hasOddName) {
 		return model
 	}
 	names := map[string]bool{}
 	for _, point := range model.GetCartesianPoint() {
 		names[point.GetName()] = true
 	}
-	model = shallowCopy(model)
+	model = apmodel.ShallowCopy(model)
 	model.CarriedObject = carry.UpgradePoints(model.GetCarriedObject(), func(name string) bool { return names[name] })
 	return model
-}
-
-// shallowCopy returns a model that shares its objects with another.
-func shallowCopy(model *ap214v1.Model) *ap214v1.Model {
-	twin := &ap214v1.Model{}
-	model.ProtoReflect().Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		twin.ProtoReflect().Set(field, value)
-		return true
-	})
-	return twin
 }
 
 func countCarried(model *ap214v1.Model) (values int) {

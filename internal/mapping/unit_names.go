@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
@@ -17,7 +17,7 @@ func SpellUnit(unit *ap214v1.Unit) string {
 	if unit.GetName() != "" {
 		words = append(words, unit.GetName())
 		if len(unit.GetElement()) > 0 {
-			words = append(words, "=", string(schema.AppendNumber(nil, ap214.Factor(unit))))
+			words = append(words, "=", string(schema.AppendNumber(nil, apmodel.Factor(unit))))
 		}
 	}
 	for _, element := range unit.GetElement() {
@@ -75,8 +75,8 @@ func appendElement(product []*ap214v1.UnitElement, element *ap214v1.UnitElement)
 
 // elementOfWord reads a word such as "millimetre".
 func elementOfWord(word string) *ap214v1.UnitElement {
-	for _, name := range ap214.SINames {
-		if prefix, found := strings.CutSuffix(word, name); found && ap214.Prefixes[prefix] != 0 {
+	for _, name := range apmodel.SINames {
+		if prefix, found := strings.CutSuffix(word, name); found && apmodel.Prefixes[prefix] != 0 {
 			return &ap214v1.UnitElement{SiName: name, Prefix: prefix, Exponent: 1}
 		}
 	}

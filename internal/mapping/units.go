@@ -9,7 +9,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/scene"
@@ -37,8 +37,8 @@ func siUnit(unit *kblv1.Unit) *ap214v1.Unit {
 		Prefix:   unit.GetSiPrefix(),
 		Exponent: float64(1 + slices.Index(powers[1:], unit.GetSiDimension())),
 	}
-	if _, known := ap214.Prefixes[element.GetPrefix()]; known && element.GetExponent() > 0 &&
-		slices.Contains(ap214.SINames, element.GetSiName()) {
+	if _, known := apmodel.Prefixes[element.GetPrefix()]; known && element.GetExponent() > 0 &&
+		slices.Contains(apmodel.SINames, element.GetSiName()) {
 		return &ap214v1.Unit{Element: []*ap214v1.UnitElement{element}}
 	}
 	return nil
@@ -61,12 +61,12 @@ func refines(named *ap214v1.Unit, si *ap214v1.UnitElement) bool {
 		return false
 	}
 	e := named.GetElement()[0]
-	return e.GetSiName() == si.GetSiName() && (si.GetPrefix() == "" || si.GetPrefix() == e.GetPrefix() && ap214.Factor(named) == 1) &&
+	return e.GetSiName() == si.GetSiName() && (si.GetPrefix() == "" || si.GetPrefix() == e.GetPrefix() && apmodel.Factor(named) == 1) &&
 		(si.GetExponent() == 1 || si.GetExponent() == e.GetExponent())
 }
 
 func sameUnit(named *ap214v1.Unit, si *ap214v1.UnitElement) bool {
-	scale, scales := ap214.Scale(named, si.GetPrefix(), si.GetSiName(), si.GetExponent())
+	scale, scales := apmodel.Scale(named, si.GetPrefix(), si.GetSiName(), si.GetExponent())
 	return scales && scale == 1
 }
 
@@ -95,7 +95,7 @@ func (f *toAP214) unitModel(id string) *ap214v1.Unit {
 
 // scale is the scene.Units of the container.
 func (f *toAP214) scale(id string, power float64) (float64, bool) {
-	return ap214.Scale(f.unitModel(id), "milli", "metre", power)
+	return apmodel.Scale(f.unitModel(id), "milli", "metre", power)
 }
 
 // SceneOf returns the scene of a container that has passed kbl.Check. It is not safe for concurrent use of its Units.
@@ -139,8 +139,8 @@ type kblUnit struct {
 
 // newUnitReader makes the units that the KBL had the ones to return to.
 func newUnitReader(bound *bindings, units []*kblv1.Unit) unitReader {
-	r := unitReader{bindings: bound, byKey: ap214.ByKey(bound.model.GetUnit())}
-	if bound.format >= Format2 && len(units) > 1 { // of several that mean the same, the choice must not depend on the order of the file
+	r := unitReader{bindings: bound, byKey: apmodel.ByKey(bound.model.GetUnit())}
+	if bound.format.OrdersUnitsByID && len(units) > 1 { // of several that mean the same, the choice must not depend on the order of the file
 		units = slices.SortedFunc(slices.Values(units), func(a, b *kblv1.Unit) int { return strings.Compare(a.GetId(), b.GetId()) })
 	}
 	for _, unit := range slices.Backward(units) {
@@ -187,7 +187,7 @@ func unitToKBL(unit *ap214v1.Unit) (*kblv1.Unit, float64) {
 		} else if !slices.Contains(unitClass.Field("Si_prefix").Values, prefix) {
 			prefix = ""
 		}
-		factor, scales := ap214.Scale(unit, prefix, name, float64(power))
+		factor, scales := apmodel.Scale(unit, prefix, name, float64(power))
 		if scales && 0 < power && power < len(powers) && slices.Contains(unitClass.Field("Si_unit_name").Values, name) {
 			return &kblv1.Unit{SiUnitName: &name, SiPrefix: meaningful(&prefix), SiDimension: meaningful(&powers[power])}, factor
 		}
@@ -205,10 +205,10 @@ func UnitMeaning(source *kblv1.Unit) (factor float64, product string) {
 	if len(unit.GetElement()) == 0 {
 		return 1, strings.Join([]string{source.GetSiDimension(), source.GetSiPrefix(), unit.GetName()}, " ")
 	}
-	factor = ap214.Factor(unit)
+	factor = apmodel.Factor(unit)
 	plain := &ap214v1.Unit{}
 	for _, element := range unit.GetElement() {
-		factor *= math.Pow(ap214.Prefixes[element.GetPrefix()], element.GetExponent())
+		factor *= math.Pow(apmodel.Prefixes[element.GetPrefix()], element.GetExponent())
 		plain.Element = append(plain.Element, &ap214v1.UnitElement{SiName: element.GetSiName(), Exponent: element.GetExponent()})
 	}
 	return factor, SpellUnit(plain)

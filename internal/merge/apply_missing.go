@@ -26,7 +26,7 @@ func (m *matching) showing() showing {
 	for _, pair := range m.found.Pairs {
 		product, part := pair.Shape.Product, pair.Piece.Part
 		s.shapeless = s.shapeless || !product.HasBody && m.returned.size(product.Key) == 0
-		s.standIns = s.standIns || m.baseline.HasStandIn[part.ID]
+		s.standIns = s.standIns || m.hasStandIn[part.ID]
 		s.parts[part.ID], s.models[part.Model] = true, part.Model != ""
 		if !m.statesPlace(pair.Shape) {
 			s.unplaced[m.exported.Objects.Get(pair.Piece.ID).Class] = true
@@ -47,7 +47,7 @@ func (s showing) wouldShow(base *usage) bool {
 	switch {
 	case s.returned.isOurs || s.unplaced[s.exported.Objects.Get(base.GetKey()).Class]:
 		return true
-	case base.GetPlacement() != nil && (s.shapeless || s.parts[part] || s.models[s.modelOf[part]] || s.standIns && s.baseline.HasStandIn[part]):
+	case base.GetPlacement() != nil && (s.shapeless || s.parts[part] || s.models[s.modelOf[part]] || s.standIns && s.hasStandIn[part]):
 		return true
 	}
 	return slices.ContainsFunc(s.base.Pieces[part], func(member *usage) bool { return member.GetPlacement() != nil && s.wouldShow(member) })

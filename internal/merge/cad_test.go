@@ -12,7 +12,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -145,7 +145,7 @@ func (n *node) turn() { n.frame = n.frame.Place(quarterTurn) }
 
 type exporter struct {
 	model  *ap214v1.Model
-	extras ap214.Extras
+	extras apmodel.Extras
 	views  map[*product]string
 	keys   int
 }
@@ -157,7 +157,7 @@ func (x *exporter) key() string {
 
 func (x *exporter) point(position geom.Vector) string {
 	key := x.key()
-	x.model.CartesianPoint = append(x.model.CartesianPoint, ap214.NewPoint(key, "", position))
+	x.model.CartesianPoint = append(x.model.CartesianPoint, apmodel.NewPoint(key, "", position))
 	return key
 }
 
@@ -175,7 +175,7 @@ func (x *exporter) view(p *product) string {
 		x.extras.HasBody[view] = true
 	}
 	for _, n := range p.children {
-		used, placement := x.view(n.product), ap214.NewPlacement(x.point(n.frame.Origin), n.frame)
+		used, placement := x.view(n.product), apmodel.NewPlacement(x.point(n.frame.Origin), n.frame)
 		m.NextHigherAssembly = append(m.NextHigherAssembly,
 			&ap214v1.NextHigherAssembly{Key: x.key(), Relating: view, Related: used, Id: fmt.Sprint(x.keys), Name: n.name, Placement: placement})
 	}
@@ -251,7 +251,7 @@ func withRoot(t *testing.T, root string) merge.Options {
 
 // export also tells the options what the model lacks.
 func export(root *product, options *merge.Options) *ap214v1.Model {
-	x := &exporter{model: &ap214v1.Model{}, extras: ap214.Extras{HasBody: map[string]bool{}}, views: map[*product]string{}}
+	x := &exporter{model: &ap214v1.Model{}, extras: apmodel.Extras{HasBody: map[string]bool{}}, views: map[*product]string{}}
 	x.view(root)
 	options.Mapping.Extras = x.extras
 	return x.model

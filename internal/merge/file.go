@@ -7,35 +7,36 @@ import (
 	"unicode"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
 // file is an AP214 model, indexed for matching.
 type file struct {
-	*ap214.Tree
+	*apmodel.Tree
 	model  *ap214v1.Model
-	extras ap214.Extras
+	extras apmodel.Extras
 	// root is the part number of the root that the user has chosen, or "".
 	root string
 	// isOurs is true if the file shows that kblstep wrote it, so that its native ids are KBL's.
 	isOurs bool
-	parts  []ap214.PartLevels // those with a view
-	partAt map[string]ap214.PartLevels
+	parts  []apmodel.PartLevels // those with a view
+	partAt map[string]apmodel.PartLevels
 	isUsed map[string]bool
 	// marks has our remainder for the key of its counterpart.
 	marks idmap.Map[*ap214v1.CarriedObject]
 }
 
-func newFile(model *ap214v1.Model, format mapping.Format, options mapping.Options) *file {
+func newFile(model *ap214v1.Model, format stored.Format, options mapping.Options) *file {
 	f := &file{
-		Tree: ap214.NewTree(model), model: model, extras: options.Extras, root: options.Profile.Root(), isOurs: format != mapping.FormatOfOthers,
-		partAt: map[string]ap214.PartLevels{}, isUsed: map[string]bool{},
+		Tree: apmodel.NewTree(model), model: model, extras: options.Extras, root: options.Profile.Root(), isOurs: !format.ByOthers,
+		partAt: map[string]apmodel.PartLevels{}, isUsed: map[string]bool{},
 	}
-	ap214.EachPart(model, func(p ap214.PartLevels) {
+	apmodel.EachPart(model, func(p apmodel.PartLevels) {
 		if p.View != nil {
 			f.parts, f.partAt[p.View.GetKey()] = append(f.parts, p), p
 		}
@@ -69,13 +70,13 @@ func (f *file) size(view string) int { return len(f.Pieces[view]) + len(f.Lines[
 func (f *file) hasBodies() bool { return f.extras.Solids > 0 || len(f.extras.HasBody) > 0 }
 
 // nameInCAD returns the one text that a CAD system keeps of a part.
-func nameInCAD(p ap214.PartLevels) string { return cmp.Or(p.Item.GetName(), p.Item.GetId()) }
+func nameInCAD(p apmodel.PartLevels) string { return cmp.Or(p.Item.GetName(), p.Item.GetId()) }
 
 // namesOf returns the number and the name of a part, as far as they say something.
-func namesOf(p ap214.PartLevels) []string { return meaningful(p.Item.GetId(), p.Item.GetName()) }
+func namesOf(p apmodel.PartLevels) []string { return meaningful(p.Item.GetId(), p.Item.GetName()) }
 
 func meaningful(names ...string) []string {
-	return slices.Compact(slices.DeleteFunc(names, mapping.IsNoName))
+	return slices.Compact(slices.DeleteFunc(names, apmodel.IsNoName))
 }
 
 // essentials returns what all systems keep of a text: they differ in white space, and in what is not ASCII.

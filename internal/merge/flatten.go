@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
@@ -23,7 +23,7 @@ type flatTree struct {
 }
 
 type placedLine struct {
-	ap214.PlacedLine
+	apmodel.PlacedLine
 	// holder is nil for a line of the root.
 	holder *pairing.Shape
 }
@@ -74,7 +74,7 @@ func (m *matching) isTitleBlock(id string) bool {
 func (f *flattener) addPieces() {
 	hasShape := map[string]bool{}
 	for id := range f.parts {
-		hasShape[id] = f.modelOf[id] != "" || f.baseline.HasStandIn[id]
+		hasShape[id] = f.modelOf[id] != "" || f.hasStandIn[id]
 	}
 	for id := range f.parts {
 		hasShape[id] = hasShape[id] || slices.ContainsFunc(f.base.Pieces[id], func(member *usage) bool { return hasShape[member.GetRelated()] })
@@ -124,7 +124,7 @@ func (m *matching) isShape(u *usage) bool {
 
 func (f *flattener) addShapes(view string, parent *pairing.Shape, frame geom.Frame, depth int) {
 	for _, line := range f.returned.Lines[view] {
-		f.lines = append(f.lines, placedLine{ap214.PlacedLine{Line: line, Frame: frame}, parent})
+		f.lines = append(f.lines, placedLine{apmodel.PlacedLine{Line: line, Frame: frame}, parent})
 		f.budget -= countControlPoints(line)
 	}
 	for _, u := range f.returned.Pieces[view] {

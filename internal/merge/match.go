@@ -4,10 +4,12 @@ import (
 	"context"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/solids"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 )
 
@@ -23,6 +25,7 @@ type matching struct {
 	reports        Reports
 	basePieces     idmap.Map[*usage]
 	shown          map[string]string // what CAD shows of a piece, by its id
+	hasStandIn     map[string]bool   // the ids of the parts that --solids gives a box
 	modelOf        map[string]string // the file that CAD loads for a part, by its id
 
 	// keepsData is true if the file has shown that it keeps product data, and so may change that.
@@ -53,7 +56,7 @@ type matching struct {
 
 func match(ctx context.Context, returned *file, baseline *mapping.Baseline, exported *scene.Scene, reports Reports) (*matching, error) {
 	m := &matching{
-		ctx: ctx, returned: returned, base: newFile(baseline.Model, mapping.FormatOfOthers, mapping.Options{}),
+		ctx: ctx, returned: returned, base: newFile(baseline.Model, stored.Format{ByOthers: true}, mapping.Options{}),
 		baseline: baseline, exported: exported, reports: reports,
 		partners: map[string]string{}, isReturned: map[string]bool{}, isUnsure: map[string]bool{}, moves: map[string]move{},
 	}
@@ -79,11 +82,15 @@ func match(ctx context.Context, returned *file, baseline *mapping.Baseline, expo
 
 func (m *matching) indexBaseline() {
 	model := m.base.model
-	m.basePieces, m.shown, m.modelOf = ap214.ByKey(model.GetNextHigherAssembly()), map[string]string{}, map[string]string{}
-	for i, name := range ap214.ShownNames(model) {
+	m.basePieces, m.shown, m.modelOf = apmodel.ByKey(model.GetNextHigherAssembly()), map[string]string{}, map[string]string{}
+	for i, name := range stored.ShownNames(model) {
 		m.shown[model.GetNextHigherAssembly()[i].GetKey()] = name
 	}
-	files := ap214.ByKey(model.GetDocumentFile())
+	m.hasStandIn = map[string]bool{}
+	for _, box := range solids.StandIns(m.exported, model, nil) {
+		m.hasStandIn[box.View] = true
+	}
+	files := apmodel.ByKey(model.GetDocumentFile())
 	for _, assignment := range model.GetDocumentAssignment() {
 		if assignment.GetExternalDefinition() {
 			m.modelOf[assignment.GetIsAssignedTo()] = files.Get(assignment.GetAssignedDocument()).GetFileId()

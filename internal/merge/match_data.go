@@ -3,7 +3,7 @@ package merge
 import (
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
@@ -32,7 +32,7 @@ func (m *matching) checkMarks() {
 			wrong++
 		}
 	}
-	hasHarnessMark := slices.ContainsFunc(m.returned.parts, func(p ap214.PartLevels) bool {
+	hasHarnessMark := slices.ContainsFunc(m.returned.parts, func(p apmodel.PartLevels) bool {
 		return m.returned.markOf(p.View.GetKey(), p.View.GetId()) == m.harnessID()
 	})
 	// An edit may rename many pieces, while two exports hardly ever give a piece the same id by chance.
@@ -53,9 +53,9 @@ func (m *matching) seemOnePiece(base, returned *usage) bool {
 	return m.base.partAt[base.GetRelated()].Item.GetId() == m.returned.partAt[returned.GetRelated()].Item.GetId()
 }
 
-func hasVersion(p ap214.PartLevels) bool { return !kbl.IsPlaceholder(p.Version.GetId()) }
+func hasVersion(p apmodel.PartLevels) bool { return !kbl.IsPlaceholder(p.Version.GetId()) }
 
-func numberAndVersion(p ap214.PartLevels) string {
+func numberAndVersion(p apmodel.PartLevels) string {
 	return compoundKey(p.Item.GetId(), p.Version.GetId())
 }
 
@@ -98,27 +98,27 @@ func (m *matching) pairParts(view, id string) {
 }
 
 // matchParts applies a rule to the parts that have no partner.
-func (m *matching) matchParts(keyOfReturned, keyOfBase func(ap214.PartLevels) string) {
-	returned := slices.DeleteFunc(slices.Clone(m.returned.parts), func(p ap214.PartLevels) bool { return m.partners[p.View.GetKey()] != "" })
-	base := slices.DeleteFunc(slices.Clone(m.base.parts), func(p ap214.PartLevels) bool { return m.isReturned[p.View.GetKey()] })
-	pairUnique(returned, keyOfReturned, base, keyOfBase, func(a, b ap214.PartLevels) { m.pairParts(a.View.GetKey(), b.View.GetKey()) })
+func (m *matching) matchParts(keyOfReturned, keyOfBase func(apmodel.PartLevels) string) {
+	returned := slices.DeleteFunc(slices.Clone(m.returned.parts), func(p apmodel.PartLevels) bool { return m.partners[p.View.GetKey()] != "" })
+	base := slices.DeleteFunc(slices.Clone(m.base.parts), func(p apmodel.PartLevels) bool { return m.isReturned[p.View.GetKey()] })
+	pairUnique(returned, keyOfReturned, base, keyOfBase, func(a, b apmodel.PartLevels) { m.pairParts(a.View.GetKey(), b.View.GetKey()) })
 }
 
 // matchPartsByMark prefers, of a part and its revised copy, the one that still has its number and version.
 func (m *matching) matchPartsByMark() {
-	mark := func(p ap214.PartLevels) string { return m.markOf(p.View.GetKey(), p.View.GetId()) }
-	id := func(p ap214.PartLevels) string { return p.View.GetKey() }
-	m.matchParts(func(p ap214.PartLevels) string { return compoundKey(mark(p), numberAndVersion(p)) },
-		func(p ap214.PartLevels) string { return compoundKey(id(p), numberAndVersion(p)) })
+	mark := func(p apmodel.PartLevels) string { return m.markOf(p.View.GetKey(), p.View.GetId()) }
+	id := func(p apmodel.PartLevels) string { return p.View.GetKey() }
+	m.matchParts(func(p apmodel.PartLevels) string { return compoundKey(mark(p), numberAndVersion(p)) },
+		func(p apmodel.PartLevels) string { return compoundKey(id(p), numberAndVersion(p)) })
 	m.matchParts(mark, id)
 }
 
 func (m *matching) matchPartsByName() {
-	number := func(p ap214.PartLevels) string { return essentials(p.Item.GetId()) }
-	name := func(p ap214.PartLevels) string { return essentials(nameInCAD(p)) }
+	number := func(p apmodel.PartLevels) string { return essentials(p.Item.GetId()) }
+	name := func(p apmodel.PartLevels) string { return essentials(nameInCAD(p)) }
 	m.matchParts(numberAndVersion, numberAndVersion)
 	m.matchParts(number, number)
-	m.matchParts(func(p ap214.PartLevels) string {
+	m.matchParts(func(p apmodel.PartLevels) string {
 		if p.Version.GetId() != "" && p.Item.GetId() != p.Item.GetName() {
 			return "" // it has a number and version of its own
 		}

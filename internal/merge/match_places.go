@@ -3,7 +3,7 @@ package merge
 import (
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 )
@@ -85,7 +85,7 @@ func (m *matching) returnedCurves() (curves []pairing.Curve) {
 	for _, placed := range m.tree.lines {
 		if placed.holder == nil || isWrapper(placed.holder) {
 			position := func(key string) geom.Vector { return placed.Frame.Point(m.returned.Position(key)) }
-			for _, spline := range ap214.LineSplines(placed.Line, position) {
+			for _, spline := range apmodel.LineSplines(placed.Line, position) {
 				curves = append(curves, outline(spline))
 			}
 		}

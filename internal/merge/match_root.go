@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -25,7 +25,7 @@ const (
 	isNamedByUser
 )
 
-func (m *matching) signOf(p ap214.PartLevels) rootSign {
+func (m *matching) signOf(p apmodel.PartLevels) rootSign {
 	key, harness := p.View.GetKey(), m.base.partAt[m.harnessID()]
 	switch {
 	case m.isNamedByUser(p):
@@ -42,11 +42,11 @@ func (m *matching) signOf(p ap214.PartLevels) rootSign {
 	return noSign
 }
 
-func (m *matching) isNamedByUser(p ap214.PartLevels) bool {
+func (m *matching) isNamedByUser(p apmodel.PartLevels) bool {
 	return m.returned.root != "" && slices.Contains([]string{p.Item.GetId(), p.Item.GetName()}, m.returned.root)
 }
 
-func (m *matching) hasOurNumber(p ap214.PartLevels) bool {
+func (m *matching) hasOurNumber(p apmodel.PartLevels) bool {
 	number := m.base.partAt[m.harnessID()].Item.GetId()
 	return essentials(p.Item.GetId()) == essentials(number) && !kbl.IsPlaceholder(number)
 }
@@ -151,7 +151,7 @@ func hasBothEnds(now, old []geom.Spline) bool {
 }
 
 // isThisHarness asks for more than a name, since harnesses share names.
-func (m *matching) isThisHarness(root ap214.PartLevels, count agreement) bool {
+func (m *matching) isThisHarness(root apmodel.PartLevels, count agreement) bool {
 	const (
 		// oneEdit is a connector, the end of its route, and a clip: most of a small harness.
 		oneEdit = 3

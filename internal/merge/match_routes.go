@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/merge/topology"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // routeMatching is what the curves of a returned file are.
@@ -24,9 +24,9 @@ type routeMatching struct {
 }
 
 func (m *matching) indexRoutes() {
-	layers := ap214.LayerNames(m.base.model)
+	layers := stored.LayerNames(m.base.model)
 	for i, line := range m.base.model.GetCentreLine() {
-		sent := &topology.Segment{ID: line.GetId(), Names: spellings(line.GetName(), layers[i]), Course: ap214.LineSplines(line, m.base.Position)}
+		sent := &topology.Segment{ID: line.GetId(), Names: spellings(line.GetName(), layers[i]), Course: apmodel.LineSplines(line, m.base.Position)}
 		sent.Nodes = sent.Course.Ends()
 		segment, _ := m.exported.Objects.Get(sent.ID).Message.(*kblv1.Segment)
 		for side, node := range [...]string{segment.GetStartNode(), segment.GetEndNode()} {
@@ -88,7 +88,7 @@ func (m *matching) returnedRouteCurves() (curves []*topology.Curve) {
 		names = append(names, namesOfHolder(placed.holder)...)
 		m.routes.labels[line.GetKey()] = cmp.Or(meaningful(slices.Concat(names[:1], layers, names[1:])...)...)
 		position := func(key string) geom.Vector { return m.motion.UndoPoint(placed.Frame.Point(m.returned.Position(key))) }
-		for _, spline := range ap214.LineSplines(line, position) {
+		for _, spline := range apmodel.LineSplines(line, position) {
 			curves = append(curves, &topology.Curve{
 				Spline: spline, Key: line.GetKey(), Segment: marked[line.GetId()], Names: spellings(names...), Layers: spellings(layers...),
 				Group: cmp.Or(ownNames...), IsForeign: !isOwn,
@@ -104,7 +104,7 @@ func namesOfHolder(holder *pairing.Shape) []string {
 		return nil
 	}
 	return slices.DeleteFunc(slices.Concat(holder.Product.Names, holder.Names), func(name string) bool {
-		return pairing.IsWrapperName(name) || mapping.IsNoName(name)
+		return pairing.IsWrapperName(name) || apmodel.IsNoName(name)
 	})
 }
 

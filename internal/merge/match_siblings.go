@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // In a file that keeps product data, our marks pair the pieces of an assembly, and names pair those that have no place.
@@ -82,7 +82,7 @@ func description(u *usage) string {
 
 // nameOf returns the name of a returned piece, or "" if it says nothing.
 func nameOf(u *usage) string {
-	if mapping.IsNoName(u.GetName()) {
+	if apmodel.IsNoName(u.GetName()) {
 		return ""
 	}
 	return essentials(u.GetName())
@@ -90,7 +90,7 @@ func nameOf(u *usage) string {
 
 // bareName returns the name of a returned piece without the id that we may have shown after it.
 func bareName(u *usage) string {
-	bare, _, _ := ap214.SplitShownName(strings.TrimSpace(u.GetName()))
+	bare, _, _ := stored.SplitShownName(strings.TrimSpace(u.GetName()))
 	return bare
 }
 

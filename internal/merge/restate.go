@@ -8,10 +8,11 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
-	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
+	"github.com/kblstep/kblstep/internal/stored"
 )
 
 // restatement is the returned file as it would be had the other system kept our structure and names. The
@@ -168,7 +169,7 @@ func (r *restatement) addPairs() {
 
 // restoreNames undoes what other systems do to the texts of every piece.
 func (r *restatement) restoreNames(u, base *usage) {
-	if bare, id, hasID := ap214.SplitShownName(strings.TrimSpace(u.GetName())); hasID && r.basePieces.Get(id) != nil {
+	if bare, id, hasID := stored.SplitShownName(strings.TrimSpace(u.GetName())); hasID && r.basePieces.Get(id) != nil {
 		u.Name = bare
 	}
 	if base == nil {
@@ -207,8 +208,8 @@ func (r *restatement) addNewPieces() {
 		}
 		r.restoreNames(u, nil)
 		if r.statesPlace(added.Shape) {
-			location := ap214.NewPoint(u.GetKey()+" location", "", frame.Origin)
-			r.model.CartesianPoint, u.Placement = append(r.model.CartesianPoint, location), ap214.NewPlacement(location.GetKey(), frame)
+			location := apmodel.NewPoint(u.GetKey()+" location", "", frame.Origin)
+			r.model.CartesianPoint, u.Placement = append(r.model.CartesianPoint, location), apmodel.NewPlacement(location.GetKey(), frame)
 		}
 		if class := classOfPart[added.Part]; class != nil && r.returned.marks.Get(u.GetKey()) == nil {
 			r.classes[u.GetKey()] = class

@@ -16,9 +16,6 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
-// FormatVersion is the version of the stored format.
-const FormatVersion = 2
-
 // Qualifiers that may end a name.
 const (
 	// nativeSuffix marks what the native mapping gave for the element when the file was written.

@@ -1,4 +1,4 @@
-package ap214
+package apmodel
 
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -84,4 +84,22 @@ func closing[R relation](links []R) (found []R) {
 		found = append(found, links[i])
 	}
 	return found
+}
+
+// RelationTypes are the standard values of relation_type between files and between representations.
+var RelationTypes = []string{
+	"addition",
+	"copy",
+	"decomposition",
+	"derivation",
+	"peer",
+	"reference",
+	"sequence",
+	"substitution",
+	"translation",
+}
+
+// IsForLooseFiles reports whether a relation_type is forbidden between files that are in a representation.
+func IsForLooseFiles(relationType string) bool {
+	return relationType == "addition" || relationType == "decomposition" || relationType == "peer"
 }

@@ -1,4 +1,4 @@
-package ap214
+package apmodel
 
 import (
 	"slices"
@@ -18,11 +18,11 @@ func objectFault(object proto.Message, classes map[string]protoreflect.Name) str
 	case *ap214v1.Date:
 		return unless(IsDate(o), "is no day of the Gregorian calendar")
 	case *ap214v1.UnitElement:
-		return unless(isSIElement(o), "names an SI unit or prefix that STEP does not have")
+		return unless(IsSIElement(o), "names an SI unit or prefix that STEP does not have")
 	case *ap214v1.Unit:
 		return unless(o.ConversionFactor == nil || o.GetName() != "", "has a conversion factor, and so needs a name")
 	case *ap214v1.Direction:
-		return unless(vectorOf(o) != geom.Vector{}, "is zero")
+		return unless(VectorOf(o) != geom.Vector{}, "is zero")
 	case *ap214v1.Placement:
 		_, spansPlane := Frame(o, geom.Vector{})
 		return unless(spansPlane, "has two parallel axes")

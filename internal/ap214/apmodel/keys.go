@@ -1,4 +1,4 @@
-package ap214
+package apmodel
 
 import "github.com/kblstep/kblstep/internal/support/idmap"
 

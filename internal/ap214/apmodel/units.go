@@ -1,4 +1,4 @@
-package ap214
+package apmodel
 
 import (
 	"math"
@@ -19,7 +19,8 @@ var SINames = []string{
 	"coulomb", "volt", "farad", "ohm", "siemens", "weber", "tesla", "henry", "degree_celsius", "lumen", "lux", "becquerel", "gray", "sievert",
 }
 
-func isSIElement(element *ap214v1.UnitElement) bool {
+// IsSIElement reports whether STEP has the name and prefix of an element.
+func IsSIElement(element *ap214v1.UnitElement) bool {
 	_, known := Prefixes[element.GetPrefix()]
 	return known && slices.Contains(SINames, element.GetSiName())
 }
@@ -39,27 +40,10 @@ func Scale(unit *ap214v1.Unit, prefix, siName string, exponent float64) (float64
 	return scale, scale > 0 && !math.IsInf(scale, 0)
 }
 
-// quantities are those for which STEP has a measure type and a unit entity.
-var quantities = []struct {
-	siName        string
-	exponent      float64
-	measure, unit string
-}{
-	{"metre", 1, "LENGTH_MEASURE", "LENGTH_UNIT"},
-	{"metre", 2, "AREA_MEASURE", ""},
-	{"metre", 3, "VOLUME_MEASURE", ""},
-	{"gram", 1, "MASS_MEASURE", "MASS_UNIT"},
-	{"ampere", 1, "ELECTRIC_CURRENT_MEASURE", "ELECTRIC_CURRENT_UNIT"},
-	{"second", 1, "TIME_MEASURE", "TIME_UNIT"},
-	{"radian", 1, "PLANE_ANGLE_MEASURE", "PLANE_ANGLE_UNIT"},
-}
-
-// quantityOf returns the measure type for a product of SI units, and its unit entity if it has one.
-func quantityOf(elements []*ap214v1.UnitElement) (measure, unit string) {
-	for _, quantity := range quantities {
-		if len(elements) == 1 && elements[0].GetSiName() == quantity.siName && elements[0].GetExponent() == quantity.exponent {
-			return quantity.measure, quantity.unit
-		}
+// Factor returns how many of the product of its elements make one of a unit.
+func Factor(unit *ap214v1.Unit) float64 {
+	if unit.ConversionFactor == nil {
+		return 1
 	}
-	return "NUMERIC_MEASURE", ""
+	return unit.GetConversionFactor()
 }

@@ -118,7 +118,7 @@ func (a *Alignment) matchAdditions(ctx context.Context) {
 // additionRules pair what cannot stand side by side in one harness.
 var additionRules = []rule{
 	func(e *entity) (uint64, bool) {
-		return 0, e.Class == harnessClass || e.Class == configurationClass && e.holder.Class != harnessClass
+		return 0, e.Class == kbl.HarnessClass || e.Class == configurationClass && e.holder.Class != kbl.HarnessClass
 	},
 	byKey("Version", "Change_level", "Company_name", "File_name"),
 	byLinks(1, "Wire"),

@@ -15,9 +15,9 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 func read(t *testing.T, text string) *kblv1.KblContainer {
@@ -34,9 +34,9 @@ func changes(t *testing.T, before, after *kblv1.KblContainer) (texts []string, a
 	var scenes []*scene.Scene
 	for _, container := range []*kblv1.KblContainer{before, after} {
 		index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-		scenes = append(scenes, mapping.SceneOf(container, index, nil))
+		scenes = append(scenes, units.SceneOf(container, index, nil))
 	}
-	all, err := compare.Changes(t.Context(), scenes[0], scenes[1], compare.Options{Meaning: mapping.UnitMeaning})
+	all, err := compare.Changes(t.Context(), scenes[0], scenes[1], compare.Options{Meaning: units.Meaning})
 	if err != nil {
 		t.Fatal(err)
 	}

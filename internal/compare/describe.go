@@ -75,7 +75,7 @@ func (d *describer) loosePoints(kind mapperv1.ChangeKind, g, other *graph) {
 		}
 		if places.Find(position) < 0 {
 			name := spellPoint(position)
-			d.addWhole(&mapperv1.Change{Kind: kind, KblClass: pointClass.Name, Name: name}, point.GetId(), "with the Coordinates "+name)
+			d.addWhole(&mapperv1.Change{Kind: kind, KblClass: kbl.PointClass.Name, Name: name}, point.GetId(), "with the Coordinates "+name)
 		}
 	}
 }

@@ -80,7 +80,7 @@ func hashNumber(number float64) uint64 {
 }
 
 func isEntity(parent *schema.Class, field *schema.Field) bool {
-	return field.Kind == schema.Child && field.Class != pointClass && field.Class != unitClass &&
+	return field.Kind == schema.Child && field.Class != kbl.PointClass && field.Class != kbl.UnitClass &&
 		(kbl.HoldsObjects(parent, field) || isReferable(field.Class))
 }
 
@@ -106,7 +106,7 @@ func newGraph(side *Side, withoutHashes bool) *graph {
 	root.holder = root
 	root.Walk(func(object schema.Object) {
 		object.EachReference(func(field *schema.Field, id *string) {
-			if pointsAt(field, pointClass) {
+			if pointsAt(field, kbl.PointClass) {
 				g.usedPoints.Put(*id, true)
 			}
 		})
@@ -181,11 +181,11 @@ func (g *graph) hashValues(e *entity, object schema.Object, but string) uint64 {
 func (g *graph) hashReferences(e *entity, field *schema.Field, ids []string) (hash uint64) {
 	for position, id := range ids {
 		switch {
-		case pointsAt(field, pointClass):
+		case pointsAt(field, kbl.PointClass):
 			point := g.Point(id)
 			e.hasPlace = true
 			hash = mix(hash, hashNumber(point.X), hashNumber(point.Y), hashNumber(point.Z))
-		case pointsAt(field, unitClass):
+		case pointsAt(field, kbl.UnitClass):
 			hash = hashText(g.Unit(id).Product)
 		case id != schema.EmptyList && g.byID.Get(id) != nil:
 			element, target := hashText(field.Name), g.byID.Get(id)

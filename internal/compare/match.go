@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -16,7 +17,6 @@ type rule func(*entity) (uint64, bool)
 
 var (
 	connectionClass    = schema.Named("Connection")
-	harnessClass       = schema.Named("Harness")
 	configurationClass = schema.Named("Module_configuration")
 )
 
@@ -78,7 +78,7 @@ func byLabel(e *entity) (uint64, bool) { return e.label, true }
 
 var (
 	keyRules = []rule{
-		func(e *entity) (uint64, bool) { return 0, e.Class == harnessClass },
+		func(e *entity) (uint64, bool) { return 0, e.Class == kbl.HarnessClass },
 		byKey("Version", "Change_level", "Company_name", "File_name"), byKey("Version", "Change_level"), byKey("File_name"), byKey(),
 		byLinks(3, "Contact_point", "Wire"), byLinks(2, "Contact_point"),
 	}

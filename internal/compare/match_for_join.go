@@ -106,7 +106,7 @@ func neededLinks(object schema.Object) map[string]bool {
 	ids := map[string]bool{}
 	object.Walk(func(inner schema.Object) {
 		inner.EachReference(func(field *schema.Field, id *string) {
-			if field.Min > 0 && field.Kind == schema.Reference && !pointsAt(field, unitClass) {
+			if field.Min > 0 && field.Kind == schema.Reference && !pointsAt(field, kbl.UnitClass) {
 				ids[*id] = true
 			}
 		})

@@ -23,12 +23,12 @@ func (g *graph) nameOf(e *entity) string {
 	for _, element := range [...]string{"Part", "Routed_wire", "Wire", "Fixing", "Associated_protection"} {
 		if target := g.byID.Get(e.Reference(element)); name == "" && target != nil && target.name != "" {
 			name = target.name
-			if e.holder.Class == harnessClass || e.holder.holder == e.holder || kbl.IsOccurrence(e.Class) {
+			if e.holder.Class == kbl.HarnessClass || e.holder.holder == e.holder || kbl.IsOccurrence(e.Class) {
 				name = e.ID() + " (" + name + ")"
 			}
 		}
 	}
-	if e.holder.holder == e.holder || e.holder.Class == harnessClass && kbl.FieldFor(harnessClass, e.Class) != nil {
+	if e.holder.holder == e.holder || e.holder.Class == kbl.HarnessClass && kbl.FieldFor(kbl.HarnessClass, e.Class) != nil {
 		return cmp.Or(name, e.ID())
 	}
 	if name == "" && !kbl.IsOccurrence(e.Class) {
@@ -60,7 +60,7 @@ func (g *graph) spell(object schema.Object, field *schema.Field) string {
 			return text
 		}
 		return strconv.Quote(**field.Text(object))
-	case pointsAt(field, pointClass):
+	case pointsAt(field, kbl.PointClass):
 		var points []string
 		for _, id := range field.IDs(object) {
 			points = append(points, spellPoint(g.Point(id)))

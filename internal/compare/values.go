@@ -76,11 +76,7 @@ const (
 	listElement = kbl.ModuleListElement
 )
 
-var (
-	valueClass = schema.Named("Value_with_unit")
-	pointClass = schema.Named("Cartesian_point")
-	unitClass  = schema.Named("Unit")
-)
+var valueClass = schema.Named("Value_with_unit")
 
 func pointsAt(field *schema.Field, class *schema.Class) bool {
 	return len(field.Targets) == 1 && field.Targets[0] == class
@@ -151,9 +147,9 @@ func (v Values) SameElement(field *schema.Field, a, b schema.Object) bool {
 
 func (v Values) sameTarget(field *schema.Field, a, b string) bool {
 	switch {
-	case pointsAt(field, pointClass):
+	case pointsAt(field, kbl.PointClass):
 		return samePoint(v.A.Point(a), v.B.Point(b))
-	case pointsAt(field, unitClass):
+	case pointsAt(field, kbl.UnitClass):
 		return v.A.Unit(a).Product == v.B.Unit(b).Product
 	default:
 		return v.InB(a) == b
@@ -252,10 +248,10 @@ func (s *Side) fingerprint(value schema.Object, spell func(id string) string) (h
 		}
 		inner.EachReference(func(field *schema.Field, id *string) {
 			switch {
-			case pointsAt(field, pointClass):
+			case pointsAt(field, kbl.PointClass):
 				point := s.Point(*id)
 				hash += mix(hashNumber(point.X), hashNumber(point.Y), hashNumber(point.Z))
-			case !pointsAt(field, unitClass):
+			case !pointsAt(field, kbl.UnitClass):
 				hash += hashText(spell(*id))
 			}
 		})

@@ -8,7 +8,7 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/inspect"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // Description is what Inspect has to say.
@@ -57,7 +57,7 @@ func (j *job) describe(alwaysMaps bool) (*mapperv1.Inspection, error) {
 		}
 	}
 	if j.kbl != nil {
-		inspection.Totals = inspect.Totals(mapping.SceneOf(j.kbl, j.index, nil))
+		inspection.Totals = inspect.Totals(units.SceneOf(j.kbl, j.index, nil))
 		inspect.AddVariants(inspection, j.kbl.GetHarness(), j.choice.Signs)
 	}
 	if j.notes != nil {

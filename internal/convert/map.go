@@ -6,6 +6,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/solids"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // mapTo leaves the job with only the model that a format needs.
@@ -88,7 +89,7 @@ func (j *job) toKBL() error {
 func (j *job) toAP214(format mapperv1.Format) error {
 	model, carried, err := mapping.ToAP214(j.ctx, j.kbl, j.index, j.mapping, j.report)
 	if err == nil && j.wantsSolids {
-		j.solids, err = solids.Make(j.ctx, mapping.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
+		j.solids, err = solids.Make(j.ctx, units.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
 	}
 	if err != nil {
 		return err

@@ -16,6 +16,7 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/support/charset"
 	"github.com/kblstep/kblstep/internal/variant"
 )
@@ -110,7 +111,7 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 	if s.choice, err = variant.NewChoice(options); err != nil {
 		return s, err
 	}
-	if s.mapping.Profile, err = mapping.CompileProfile(options.GetProfile()); err != nil {
+	if s.mapping.Profile, err = profile.Compile(options.GetProfile()); err != nil {
 		return s, fmt.Errorf("profile: %w", err)
 	}
 	return s, nil

@@ -11,9 +11,9 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/support/parallel"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // Comparison is what a job with several inputs has to say.
@@ -40,14 +40,14 @@ func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Option
 					return err
 				}
 			}
-			scenes[i] = mapping.SceneOf(j.kbl, j.index, nil)
+			scenes[i] = units.SceneOf(j.kbl, j.index, nil)
 			return nil
 		})
 		if err != nil {
 			return nil, err
 		}
 		p[0].phase(mapperv1.Phase_PHASE_MAP)
-		changes, err := compare.Changes(ctx, scenes[0], scenes[1], compare.Options{Meaning: mapping.UnitMeaning})
+		changes, err := compare.Changes(ctx, scenes[0], scenes[1], compare.Options{Meaning: units.Meaning})
 		return changes, cmp.Or(err, p.verdict())
 	})
 }

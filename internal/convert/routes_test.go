@@ -10,8 +10,8 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // withRoute returns a STEP text whose root has some curves. They use the instances from #100, and end with the set's members.
@@ -30,7 +30,7 @@ func lines(t *testing.T, text string) (ids []string, found []geom.Polyline) {
 	t.Helper()
 	container := asKBL(t, text)
 	index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-	s := mapping.SceneOf(container, index, nil)
+	s := units.SceneOf(container, index, nil)
 	for _, route := range s.Routes(nil) {
 		ids, found = append(ids, route.Segment.GetIdentifier()), append(found, s.Line(route))
 	}

@@ -8,12 +8,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
 func TestWhatAnyReleaseStoredIsReadBackWhole(t *testing.T) {
-	for version := 1; version <= carry.FormatVersion; version++ {
+	for version := 1; version <= int(stored.Current().Version); version++ {
 		folder := fmt.Sprint("stored/format-", version)
 		paths, _ := filepath.Glob(testkit.Root("testdata", folder, "*.stp*"))
 		if len(paths) == 0 {

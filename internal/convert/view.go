@@ -6,7 +6,7 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/compare"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/units"
 	"github.com/kblstep/kblstep/internal/view"
 )
 
@@ -45,7 +45,7 @@ func ViewAgainst(ctx context.Context, out io.Writer, before, after Named, option
 		if err != nil {
 			return nil, err
 		}
-		changes, err := compare.Changes(ctx, files[0].Scene, files[1].Scene, compare.Options{Meaning: mapping.UnitMeaning})
+		changes, err := compare.Changes(ctx, files[0].Scene, files[1].Scene, compare.Options{Meaning: units.Meaning})
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func (j *job) viewFile(name string) (view.File, error) {
 	}
 	delete(file.Keys, "")
 	if j.kbl != nil {
-		file.Scene = mapping.SceneOf(j.kbl, j.index, j.report)
+		file.Scene = units.SceneOf(j.kbl, j.index, j.report)
 		file.Scene.Routes(j.report)
 	}
 	file.Diagnostics = j.report.Diagnostics()

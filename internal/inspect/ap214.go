@@ -8,9 +8,9 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 type describer struct {
@@ -73,11 +73,11 @@ func (d describer) parts() {
 }
 
 func (d describer) components() {
-	pieces, units := bill{}, apmodel.ByKey(d.model.GetUnit())
+	pieces, unitAt := bill{}, apmodel.ByKey(d.model.GetUnit())
 	for _, piece := range d.model.GetNextHigherAssembly() {
 		quantity, unit := 1.0, ""
 		if given := piece.GetQuantity(); given != nil {
-			quantity, unit = given.GetValueComponent(), mapping.SpellUnit(units.Get(given.GetUnitComponent()))
+			quantity, unit = given.GetValueComponent(), units.Spell(unitAt.Get(given.GetUnitComponent()))
 		}
 		pieces.add(d.partsAt[piece.GetRelating()][0], piece.GetRelated(), quantity, unit)
 	}

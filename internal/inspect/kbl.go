@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/ptr"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // KBL describes a container that has passed kbl.Check.
@@ -25,7 +26,7 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 		kbl.EachPiece(object, func(piece schema.Object) {
 			if used := *piece.Class.Field("Part").Reference(piece); used != "" {
 				quantity, unit := mapping.Quantity(piece)
-				pieces.add(p, used, cmp.Or(quantity, 1), mapping.SpellUnit(unit))
+				pieces.add(p, used, cmp.Or(quantity, 1), units.Spell(unit))
 			}
 		})
 		parts[p.GetKey()], inspection.Parts = p, append(inspection.Parts, p)
@@ -61,7 +62,7 @@ func kblPart(object schema.Object) *part {
 		Company:     text("Company_name"),
 		Classes:     []*mapperv1.Inspection_Class{{Id: object.Class.Name, System: stored.ClassSystem}},
 	}
-	typeElement := mapping.TypeElement(object.Class)
+	typeElement := kbl.TypeElement(object.Class)
 	if kind := text(typeElement); kind != "" {
 		p.Classes = append(p.Classes, &mapperv1.Inspection_Class{Id: kind, System: stored.OwnSystemPrefix + typeElement})
 	}

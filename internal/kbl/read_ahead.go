@@ -54,7 +54,7 @@ func (r *reader) readAhead(src string, maxDepth int) {
 func findSibling(text string) (offset int, parent *schema.Class) {
 	for tag := range strings.SplitSeq(text, "<") {
 		name, _, hasAttributes := strings.Cut(tag, " ")
-		for _, class := range [...]*schema.Class{containerClass, harnessClass} {
+		for _, class := range [...]*schema.Class{ContainerClass, HarnessClass} {
 			if offset > 0 && hasAttributes && isList(class, class.Field(name)) {
 				return offset - 1, class
 			}
@@ -70,9 +70,9 @@ func isList(class *schema.Class, field *schema.Field) bool {
 
 // readExcerpt moves the end of an excerpt back to that of its last sound sibling.
 func (r *reader) readExcerpt(e *excerpt, src string, maxDepth int) {
-	text, open := src[e.from:e.to], []string{containerClass.Name}
-	if e.parent.Class == harnessClass {
-		open = append(open, harnessClass.Name)
+	text, open := src[e.from:e.to], []string{ContainerClass.Name}
+	if e.parent.Class == HarnessClass {
+		open = append(open, HarnessClass.Name)
 	}
 	e.to, e.depth = e.from, len(open)+1
 	own := &reader{

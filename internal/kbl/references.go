@@ -76,11 +76,9 @@ var essentialTargets = []*schema.Class{
 	schema.Named("Node"),
 }
 
-var partClass = schema.Named("Part")
-
 func isEssential(field *schema.Field) bool {
 	target := field.Targets[0]
-	return len(field.Targets) == 1 && (slices.Contains(essentialTargets, target) || field.Min > 0 && target.Is(partClass))
+	return len(field.Targets) == 1 && (slices.Contains(essentialTargets, target) || field.Min > 0 && target.Is(PartClass))
 }
 
 func classNames(classes []*schema.Class) string {

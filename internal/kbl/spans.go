@@ -34,7 +34,7 @@ func spansOf(object schema.Object) []span {
 	for _, field := range object.Class.Fields {
 		switch {
 		case field.Kind != schema.Child || field.Len(object) == 0:
-		case field.Class == harnessClass:
+		case field.Class == HarnessClass:
 			spans = append(spans, spansOf(field.At(object, 0))...)
 		default:
 			spans = append(spans, batches(object, field)...)
@@ -55,7 +55,7 @@ func (s span) walk(visit func(schema.Object)) {
 // isLarge reports whether a container or Harness has a list that is worth sharing among processors.
 func isLarge(object schema.Object) bool {
 	for field := range object.Class.Each(allObjects.filled(object)) {
-		if field.Len(object) > longList || field.Class == harnessClass && isLarge(field.At(object, 0)) {
+		if field.Len(object) > longList || field.Class == HarnessClass && isLarge(field.At(object, 0)) {
 			return true
 		}
 	}

@@ -10,19 +10,14 @@ import (
 
 // This file tells the objects in their own right (parts, occurrences, nodes) from the values nested in them.
 
-var (
-	containerClass = schema.Named("KBL_container")
-	harnessClass   = schema.Named("Harness")
-	assemblyClass  = schema.Named("Assembly_part")
-	// plainPart has exactly the elements that all parts inherit.
-	plainPart = schema.Named("Component")
-)
+// plainPart has exactly the elements that all parts inherit.
+var plainPart = schema.Named("Component")
 
 // HoldsObjects reports whether the children in a field are objects in their own right: those of the
 // container, and what a Harness or Assembly_part consists of.
 func HoldsObjects(class *schema.Class, field *schema.Field) bool {
 	return field.Kind == schema.Child &&
-		(class == containerClass || (class == harnessClass || class == assemblyClass) && field.Index >= len(plainPart.Fields))
+		(class == ContainerClass || (class == HarnessClass || class == AssemblyClass) && field.Index >= len(plainPart.Fields))
 }
 
 // FieldFor returns the field in which objects of a class stand in their own right, or nil.
@@ -36,11 +31,11 @@ func FieldFor(parent, class *schema.Class) *schema.Field {
 }
 
 // IsPart reports whether a class is one of parts, which include the Harness and its modules.
-func IsPart(class *schema.Class) bool { return class.Is(partClass) }
+func IsPart(class *schema.Class) bool { return class.Is(PartClass) }
 
 // IsOccurrence reports whether the objects of a class are uses of a part.
 func IsOccurrence(class *schema.Class) bool {
-	return class.Field("Part") != nil && FieldFor(harnessClass, class) != nil
+	return class.Field("Part") != nil && FieldFor(HarnessClass, class) != nil
 }
 
 // IsSpecified reports whether the occurrences of a class name a member of an assembly, and so are no further piece.

@@ -13,6 +13,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -53,7 +54,7 @@ func (f *toAP214) approvals() {
 func (f *toAP214) appliedTo(object schema.Object, parts []string) (keys []string) {
 	var seen map[string]bool
 	for _, id := range parts {
-		if id != schema.EmptyList && isNew(&seen, id) {
+		if id != schema.EmptyList && nilmap.IsNew(&seen, id) {
 			keys = append(keys, f.partByID.Get(id).versionLevel())
 		}
 	}

@@ -26,7 +26,7 @@ const (
 var placedElsewhere = append([]string{
 	"Part_number", "Company_name", "Version", "Abbreviation", "Description", "Project_number",
 	"Id", "Wire_number", "Special_wire_id",
-}, append(typeElements[:], carLevels[:]...)...)
+}, carLevels[:]...)
 
 var (
 	numberClass = schema.Named("Numerical_value")
@@ -41,7 +41,8 @@ var attributeFields = func() [][]*schema.Field {
 	for i, class := range schema.Classes() {
 		for _, field := range class.Fields {
 			simple := field.Kind == schema.Text || slices.Contains([]*schema.Class{numberClass, rangeClass, colourClass, lengthClass}, field.Class)
-			if simple && (kbl.IsPart(class) || kbl.IsOccurrence(class)) && !slices.Contains(placedElsewhere, field.Name) {
+			isPlaced := slices.Contains(placedElsewhere, field.Name) || kbl.IsTypeElement(field.Name)
+			if simple && !isPlaced && (kbl.IsPart(class) || kbl.IsOccurrence(class)) {
 				fields[i] = append(fields[i], field)
 			}
 		}
@@ -107,7 +108,7 @@ func (f *toAP214) quantityName(field *schema.Field, value *kblv1.NumericalValue)
 	if field.Name != massElement {
 		return field.Name
 	}
-	unit := f.unitModel(value.GetUnitComponent())
+	unit := f.unitTable.Get(value.GetUnitComponent())
 	if _, isMass := apmodel.Scale(unit, "", "gram", 1); isMass {
 		return massName
 	}

@@ -11,9 +11,11 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // Baseline is what a KBL file maps to natively, and what that reads as. A file that returns from
@@ -27,8 +29,8 @@ type Baseline struct {
 }
 
 // NewBaseline maps a container that has passed kbl.Check.
-func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, profile Profile) (*Baseline, error) {
-	f, err := mapNatively(ctx, container, index, Options{Profile: profile}, nil)
+func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, rules profile.Profile) (*Baseline, error) {
+	f, err := mapNatively(ctx, container, index, Options{Profile: rules}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +78,7 @@ func (b *Baseline) Read(ctx context.Context, returned Returned, options Options,
 	if err := read(ctx, bound, given, options.Profile); err != nil {
 		return nil, err
 	}
-	return r.space, inOrder(ctx, r.restoreValues, r.separateCopies, r.takeOverFromPredecessors)
+	return r.space, steps.Run(ctx, r.restoreValues, r.separateCopies, r.takeOverFromPredecessors)
 }
 
 // markPartners returns the carried objects of a model, with a remainder for each partner that has none.
@@ -91,9 +93,9 @@ func markPartners(model *ap214v1.Model, returned Returned) []*ap214v1.CarriedObj
 		case returned.IsNoPart(holder):
 			continue
 		case !carried.GetRemainder():
-		case class == segmentClass || returned.Partners[holder] == id:
+		case class == kbl.SegmentClass || returned.Partners[holder] == id:
 			marked[id] = true
-		case class == referenceClass || class != nil && (kbl.IsPart(class) || kbl.IsOccurrence(class)):
+		case class == kbl.ReferenceClass || class != nil && (kbl.IsPart(class) || kbl.IsOccurrence(class)):
 			if returned.Partners[holder] != "" {
 				continue // its holder is another object than it says
 			}
@@ -112,7 +114,7 @@ func markPartners(model *ap214v1.Model, returned Returned) []*ap214v1.CarriedObj
 	for _, key := range slices.Sorted(maps.Keys(returned.Partners)) {
 		id := returned.Partners[key]
 		class := returned.Original.Get(id).Class
-		if !marked[id] && !returned.IsNoPart(key) && (class != segmentClass || len(model.GetCentreLine()) > 0) {
+		if !marked[id] && !returned.IsNoPart(key) && (class != kbl.SegmentClass || len(model.GetCentreLine()) > 0) {
 			marked[id] = true
 			mark(key, class, id)
 		}

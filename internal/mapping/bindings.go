@@ -9,8 +9,10 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/classindex"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // bindings say which KBL object each AP214 object is. The objects are in the container, with their
@@ -20,7 +22,7 @@ type bindings struct {
 	extras  apmodel.Extras
 	format  stored.Format
 	report  *diag.Report
-	classes *classIndex
+	classes *classindex.Index
 	kbl     *kblv1.KblContainer
 	root    schema.Object
 	ids     idSpace
@@ -146,8 +148,8 @@ func (b *bindings) titleBlocksAt(source, what string, keys ...string) (blocks []
 	for _, key := range keys {
 		for _, p := range b.partsAt.Get(key) {
 			switch {
-			case !isNew(&seen, p):
-			case p.Class.Is(titleBlockClass):
+			case !nilmap.IsNew(&seen, p):
+			case p.Class.Is(kbl.TitleBlockClass):
 				blocks = append(blocks, p)
 			default:
 				b.notMapped(source, "%s has no title block, so the %s of %q is left out", diag.A(p.Class.Name), what, p.Item.GetId())

@@ -8,6 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/parallel"
@@ -21,7 +22,7 @@ import (
 func (f *toAP214) readBack() (*bindings, error) {
 	back, err := identify(f.ctx, f.model, stored.Current(), Options{}, nil, nil)
 	if err == nil {
-		err = read(f.ctx, back, f.premises, Profile{})
+		err = read(f.ctx, back, f.premises, profile.Profile{})
 	}
 	return back, err
 }
@@ -99,7 +100,7 @@ func (f *toAP214) carriedContainer() []*ap214v1.CarriedObject {
 	return []*ap214v1.CarriedObject{{
 		Key:              ":container",
 		DescribedElement: f.kbl.GetHarness().GetId(),
-		KblClass:         containerClass.Name,
+		KblClass:         kbl.ContainerClass.Name,
 		KblId:            f.kbl.GetId(),
 		Remainder:        true,
 		Value:            values,
@@ -115,7 +116,7 @@ type source struct {
 func (f *toAP214) findSources() []source {
 	sources := make([]source, 0, f.index.Objects.Len()/2+1)
 	kbl.EachObject(schema.Of(f.kbl), func(object, holder schema.Object) {
-		if holder.Class == containerClass {
+		if holder.Class == kbl.ContainerClass {
 			sources = append(sources, source{object, f.kbl.GetHarness().GetId()})
 		} else {
 			sources = append(sources, source{object, holder.ID()})
@@ -147,17 +148,17 @@ func (c *collector) carry(s source) error {
 	id := s.ID()
 	var carried *ap214v1.CarriedObject
 	var counterpart schema.Object
-	if s.Class != pointClass { // a point needs no remainder, since its name ties it to its id
+	if s.Class != kbl.PointClass { // a point needs no remainder, since its name ties it to its id
 		carried = c.remainders.Get(id)
 	}
-	if s.Class == pointClass || carried != nil {
+	if s.Class == kbl.PointClass || carried != nil {
 		counterpart = c.counterparts.Get(id)
 	}
 	if carried != nil && counterpart.Class != s.Class {
 		return fmt.Errorf("the %s %s does not map back to itself", s.Class.Name, id)
 	}
 	values, links := c.differ.Diff(s.Object, counterpart)
-	if s.Class != pointClass {
+	if s.Class != kbl.PointClass {
 		values = append(values, c.facts[id]...)
 	}
 	if carried == nil {

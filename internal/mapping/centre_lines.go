@@ -9,8 +9,10 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // The centre curves of a Segment are a named set of B-splines in the shape of the Harness.
@@ -33,7 +35,7 @@ func (f *toAP214) centreLines() {
 			})
 		}
 		f.model.CentreLine = append(f.model.CentreLine, line)
-		f.remainder(schema.Object{Class: segmentClass, Message: route.Segment}, "")
+		f.remainder(schema.Object{Class: kbl.SegmentClass, Message: route.Segment}, "")
 	}
 }
 
@@ -77,12 +79,12 @@ func (b *toKBL) layerNames() (names map[string]string) {
 	var lines map[string]int
 	for _, layers := range b.extras.Layers {
 		for _, layer := range layers {
-			put(&lines, layer, lines[layer]+1)
+			nilmap.Put(&lines, layer, lines[layer]+1)
 		}
 	}
 	for key, layers := range b.extras.Layers {
 		if i := slices.IndexFunc(layers, func(layer string) bool { return lines[layer] == 1 }); i >= 0 {
-			put(&names, key, layers[i])
+			nilmap.Put(&names, key, layers[i])
 		}
 	}
 	return names

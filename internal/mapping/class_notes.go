@@ -1,17 +1,21 @@
 package mapping
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/classindex"
 	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/stored/classnote"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
-// A General_classification of someone else's is an instruction whose value is a classNote in JSON.
+// A General_classification of someone else's is an instruction whose value is a classnote.Note.
 //
 // A class on a level that several objects share, such as the product of many versions, gives each
 // of them a note. Beyond mostSharers that would grow as their number times that of the classes. So
@@ -26,12 +30,12 @@ const (
 
 // classNote maps a note. One that cannot be read is only carried.
 func (f *toAP214) classNote(text string, o owner) {
-	var note classNote
-	if fault := note.parse(text); fault != "" {
-		f.report.Warn(diag.BadValue, diag.KBL(o.id), "the note %q cannot be read, so it gives no class: %s", ClassNoteType, fault)
+	var note classnote.Note
+	if fault := note.Parse(text); fault != "" {
+		f.report.Warn(diag.BadValue, diag.KBL(o.id), "the note %q cannot be read, so it gives no class: %s", classnote.Type, fault)
 		return
 	}
-	all := append([]notedClass{note.notedClass}, note.Above...)
+	all := append([]classnote.Class{note.Class}, note.Above...)
 	keys := make([]string, len(all))
 	for i, class := range all {
 		keys[i] = f.notedClass(class)
@@ -44,11 +48,11 @@ func (f *toAP214) classNote(text string, o owner) {
 		}
 	}
 	element := o.own
-	if level := slices.Index(levelNames[:], note.On); level >= 0 && o.levels[level] != "" {
+	if level := slices.Index(classnote.Levels[:], note.On); level >= 0 && o.levels[level] != "" {
 		element = o.levels[level]
 	}
 	// Twins each have the note of a level that they share, which is one association.
-	if note.On != onNothing && (element == o.own || isNew(&f.noted, [2]string{element, text})) {
+	if note.On != classnote.OnNothing && (element == o.own || nilmap.IsNew(&f.noted, [2]string{element, text})) {
 		association := f.classify(element, keys[0])
 		association.Definitional, association.Role = note.Definitional, note.Role
 	}
@@ -62,16 +66,16 @@ func (f *toAP214) classNote(text string, o owner) {
 	}
 }
 
-func (f *toAP214) notedClass(noted notedClass) string {
+func (f *toAP214) notedClass(noted classnote.Class) string {
 	if strings.HasPrefix(ptr.Value(noted.System), stored.OwnSystemPrefix) {
 		return f.ownClass(*noted.System, noted.ID)
 	}
 	noted.Super = nil
-	identity := toJSON(noted)
+	identity := classnote.JSON(noted)
 	if key, found := f.otherClasses[identity]; found {
 		return key
 	}
-	class := &ap214v1.GeneralClassification{Id: &noted.ID, Description: noted.Description.model(), VersionId: noted.Version}
+	class := &ap214v1.GeneralClassification{Id: &noted.ID, Description: noted.Description.Model(), VersionId: noted.Version}
 	if plib := noted.Plib; plib != nil {
 		class.VersionId = new(ptr.Value(noted.Version))
 		class.ClassificationSource = &ap214v1.GeneralClassification_PlibClassReference{
@@ -88,19 +92,19 @@ func (f *toAP214) notedClass(noted notedClass) string {
 	}
 	system := ""
 	if noted.System != nil {
-		system = f.system(toJSON(notedClass{System: noted.System, SystemDescription: noted.SystemDescription}),
-			&ap214v1.ClassificationSystem{Id: noted.System, Description: noted.SystemDescription.model()})
+		system = f.system(classnote.JSON(classnote.Class{System: noted.System, SystemDescription: noted.SystemDescription}),
+			&ap214v1.ClassificationSystem{Id: noted.System, Description: noted.SystemDescription.Model()})
 	}
-	put(&f.otherClasses, identity, f.addClass(class, system))
+	nilmap.Put(&f.otherClasses, identity, f.addClass(class, system))
 	return class.GetKey()
 }
 
 func (b *toKBL) classNotes() {
-	n := noteWriter{classIndex: b.classes}
+	n := noteWriter{classes: b.classes, report: b.report}
 	tied := b.tiedClasses()
 	for _, association := range b.model.GetClassificationAssociation() {
 		element, class := association.GetClassifiedElement(), association.GetAssociatedClassification()
-		if b.classes.understood[association] || tied[[2]string{element, class}] {
+		if b.classes.IsTaken(association) || tied[[2]string{element, class}] {
 			continue
 		}
 		level, role, isTie := b.asTie(association)
@@ -112,9 +116,9 @@ func (b *toKBL) classNotes() {
 		}
 		note := n.note(class)
 		note.On, note.Definitional, note.Role = level, association.Definitional, role
-		text := toJSON(note)
+		text := classnote.JSON(note)
 		for _, owner := range b.noteTakers(element) {
-			b.instruct(owner.Object, ClassNoteType, text)
+			b.instruct(owner.Object, classnote.Type, text)
 		}
 	}
 	b.noteEmptyClasses(&n)
@@ -123,7 +127,7 @@ func (b *toKBL) classNotes() {
 // noteTakers returns the objects that take the notes of an element's classes. Of many with many
 // classes, the first takes them for all: the notes name the level, so they mean the same.
 func (b *toKBL) noteTakers(element string) []mapped {
-	if !b.format.RepeatsClassNotes && len(b.classes.associations.Get(element)) > mostSharers {
+	if !b.format.RepeatsClassNotes && b.classes.Count(element) > mostSharers {
 		if parts := b.partsAt.Get(element); len(parts) > mostSharers {
 			return []mapped{parts[0].mapped}
 		}
@@ -141,7 +145,7 @@ func (b *toKBL) asTie(association *ap214v1.ClassificationAssociation) (level str
 	if hasRole {
 		role = &noted
 	}
-	return level, role, isTie && b.format.TiesClassNotes && slices.Contains(levelNames[:], level)
+	return level, role, isTie && b.format.TiesClassNotes && slices.Contains(classnote.Levels[:], level)
 }
 
 // tiedClasses returns the pairs of a shared level and one of its classes whose notes go only where they are tied.
@@ -149,12 +153,12 @@ func (b *toKBL) tiedClasses() map[[2]string]bool {
 	var wanted, tied map[[2]string]bool
 	for _, association := range b.model.GetClassificationAssociation() {
 		if level, _, isTie := b.asTie(association); isTie {
-			put(&wanted, [2]string{b.levelKey(association.GetClassifiedElement(), level), association.GetAssociatedClassification()}, true)
+			nilmap.Put(&wanted, [2]string{b.levelKey(association.GetClassifiedElement(), level), association.GetAssociatedClassification()}, true)
 		}
 	}
 	for _, association := range b.model.GetClassificationAssociation() {
 		if pair := [2]string{association.GetClassifiedElement(), association.GetAssociatedClassification()}; wanted[pair] {
-			put(&tied, pair, true)
+			nilmap.Put(&tied, pair, true)
 		}
 	}
 	return tied
@@ -164,18 +168,18 @@ func (b *toKBL) tiedClasses() map[[2]string]bool {
 func (b *toKBL) noteEmptyClasses(n *noteWriter) {
 	var isSuper map[string]bool
 	for _, class := range b.model.GetGeneralClassification() {
-		for _, super := range b.classes.supers.Get(class.GetKey()) {
-			put(&isSuper, super, true)
+		for _, super := range b.classes.Supers(class.GetKey()) {
+			nilmap.Put(&isSuper, super, true)
 		}
 	}
 	for _, class := range b.model.GetGeneralClassification() {
-		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.classes.isOwn(class) {
+		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.classes.IsOwn(class) {
 			continue
 		}
 		if holder := b.firstObject(); holder.Exists() {
 			note := n.note(class.GetKey())
-			note.On = onNothing
-			b.instruct(holder, ClassNoteType, toJSON(note))
+			note.On = classnote.OnNothing
+			b.instruct(holder, classnote.Type, classnote.JSON(note))
 		} else {
 			b.notMapped(class.GetKey(), "the class %q is left out: there is no part or document to note it on", class.GetId())
 		}
@@ -195,7 +199,7 @@ func (b *toKBL) firstObject() schema.Object {
 	}
 }
 
-// levelsAbove returns the keys of the levels of the first object at an element, in the order of levelNames.
+// levelsAbove returns the keys of the levels of the first object at an element, in the order of classnote.Levels.
 func (b *toKBL) levelsAbove(element string) [3]string {
 	if references := b.referencesAt.Get(element); len(references) > 0 {
 		return [3]string{references[0].Document.GetKey(), references[0].Version.GetKey(), references[0].File.GetKey()}
@@ -207,7 +211,7 @@ func (b *toKBL) levelsAbove(element string) [3]string {
 }
 
 func (b *toKBL) levelKey(element, level string) string {
-	return b.levelsAbove(element)[slices.Index(levelNames[:], level)]
+	return b.levelsAbove(element)[slices.Index(classnote.Levels[:], level)]
 }
 
 // levelOf names the level of a classified element, or returns "" for an object's own.
@@ -217,7 +221,55 @@ func (b *toKBL) levelOf(element string) string {
 	}
 	levels := b.levelsAbove(element)
 	if level := slices.Index(levels[:], element); level >= 0 {
-		return levelNames[level]
+		return classnote.Levels[level]
 	}
 	return ""
+}
+
+// noteWriter makes the notes of one model.
+type noteWriter struct {
+	classes   *classindex.Index
+	report    *diag.Report
+	described map[string]classnote.Class
+	twins     map[string]int
+}
+
+func (n *noteWriter) note(class string) classnote.Note {
+	keys, whole := n.classes.Lineage(class)
+	if !whole {
+		n.report.Lose(diag.TooDeep, diag.Instance(class), "the class has more than %d classes above it; the furthest are left out",
+			classindex.MostAncestors)
+	}
+	all := make([]classnote.Class, len(keys))
+	for i, key := range keys {
+		all[i] = n.describe(n.classes.Class(key))
+		supers := n.classes.Supers(key)
+		for _, super := range supers[:min(len(supers), classindex.MostAncestors)] {
+			if position := slices.Index(keys, super); position > 0 {
+				all[i].Super = append(all[i].Super, position)
+			}
+		}
+	}
+	return classnote.Note{Class: all[0], Above: all[1:]}
+}
+
+func (n *noteWriter) describe(class *ap214v1.GeneralClassification) classnote.Class {
+	if noted, found := n.described[class.GetKey()]; found {
+		return noted
+	}
+	noted := classnote.Class{ID: class.GetId(), Description: classnote.TextOf(class.GetDescription()), Version: class.VersionId}
+	if system := n.classes.System(class); system != nil {
+		noted.System, noted.SystemDescription = new(system.GetId()), classnote.TextOf(system.GetDescription())
+	}
+	if plib := class.GetPlibClassReference(); plib != nil {
+		noted.Plib = &classnote.Plib{Code: plib.GetCode(), Supplier: plib.GetSupplierBsu()}
+		noted.Version = new(cmp.Or(plib.GetVersion(), class.GetVersionId()))
+	} else if library := class.GetExternalLibraryReference(); library != nil {
+		noted.Library = &classnote.Library{ID: library.GetExternalId(), Type: library.GetLibraryType(), Description: library.Description}
+	}
+	identity := classnote.JSON(noted)
+	noted.Twin = n.twins[identity]
+	nilmap.Put(&n.twins, identity, noted.Twin+1)
+	nilmap.Put(&n.described, class.GetKey(), noted)
+	return noted
 }

@@ -8,8 +8,10 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // The External_references of a part are Document_assignments. STEP geometry goes on the view, where
@@ -29,7 +31,7 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 		d := f.documentOf.Get(id)
 		assignment := f.assign(d.Key(), p.version.GetKey())
 		switch {
-		case isStepGeometry(d.File) && !p.Class.Is(moduleClass) && !p.Class.Is(configurationClass):
+		case isStepGeometry(d.File) && !p.Class.Is(kbl.ModuleClass) && !p.Class.Is(kbl.ConfigurationClass):
 			assignment.AssignedDocument, assignment.IsAssignedTo, assignment.Role = d.File.GetKey(), p.ID(), roleGeometry
 			assignment.ExternalDefinition = true
 		case p.sharesVersion():
@@ -89,7 +91,7 @@ func (b *toKBL) documentAssignments() {
 		}
 		for _, owner := range owners {
 			for _, r := range references {
-				if isNew(&linked, [2]string{owner.ID(), r.ID()}) {
+				if nilmap.IsNew(&linked, [2]string{owner.ID(), r.ID()}) {
 					b.link(owner.Object, r.ID(), assignment.GetRole())
 				}
 			}
@@ -102,7 +104,7 @@ func (b *toKBL) partsByVersionAndID() (parts map[[2]string]*part) {
 	hasSource := func(assignment *ap214v1.DocumentAssignment) bool { return assignment.GetSource() != "" }
 	if slices.ContainsFunc(b.model.GetDocumentAssignment(), hasSource) {
 		for _, p := range b.bindings.parts {
-			put(&parts, [2]string{p.Version.GetKey(), cmp.Or(p.remainder.GetKblId(), p.ID())}, p)
+			nilmap.Put(&parts, [2]string{p.Version.GetKey(), cmp.Or(p.remainder.GetKblId(), p.ID())}, p)
 		}
 	}
 	return parts

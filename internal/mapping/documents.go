@@ -12,6 +12,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -43,7 +44,7 @@ func (f *toAP214) documents() {
 		}
 		f.remainder(object, d.Key())
 		if !numbered {
-			put(&f.unnumbered, reference.GetId(), true)
+			nilmap.Put(&f.unnumbered, reference.GetId(), true)
 		}
 		f.documentOf.Put(reference.GetId(), d)
 		f.documentDetails(reference, d)
@@ -56,7 +57,7 @@ func (f *toAP214) documents() {
 }
 
 func (f *toAP214) file(reference *kblv1.ExternalReference) *ap214v1.DocumentFile {
-	name, format := f.options.Profile.rewrite(reference.FileName, reference.DataFormat)
+	name, format := f.options.Profile.Rewrite(reference.FileName, reference.DataFormat)
 	name, format = meaningful(name), meaningful(format)
 	location, system := meaningful(reference.Location), meaningful(reference.CreatingSystem)
 	file := &ap214v1.DocumentFile{
@@ -92,7 +93,7 @@ func (f *toAP214) manage(reference *kblv1.ExternalReference, d *document) {
 	d.Version = f.levels[[2]string{*number, *level}]
 	if d.Version == nil {
 		d.Version = &ap214v1.DocumentVersion{Key: f.key(id, ":version"), AssociatedDocument: d.Document.GetKey(), Id: level}
-		put(&f.levels, [2]string{*number, *level}, d.Version)
+		nilmap.Put(&f.levels, [2]string{*number, *level}, d.Version)
 		f.model.DocumentVersion = append(f.model.DocumentVersion, d.Version)
 	}
 	f.share(d.Document.GetKey(), d.Version.GetKey())
@@ -114,7 +115,7 @@ func (f *toAP214) leaveLoose(reference *kblv1.ExternalReference, file *ap214v1.D
 		file.FileId = fitted(reference.DocumentNumber)
 	}
 	if documentType := meaningful(reference.DocumentType); documentType != nil {
-		file.DocumentFileType = &ap214v1.DocumentTypeProperty{DocumentTypeName: cmp.Or(f.options.Profile.fileTypes[*documentType], *documentType)}
+		file.DocumentFileType = &ap214v1.DocumentTypeProperty{DocumentTypeName: f.options.Profile.FileType(*documentType)}
 	}
 }
 
@@ -126,11 +127,11 @@ func (b *toKBL) documents() {
 
 func (b *toKBL) reference(r *reference) {
 	d, keys := r.document, r.Keys()
-	documentType := b.classes.take(stored.DocumentTypeSystem, keys[:]...)
+	documentType := b.classes.Take(stored.DocumentTypeSystem, keys[:]...)
 	if fileType := d.File.GetDocumentFileType(); documentType == nil && fileType != nil {
 		documentType = &fileType.DocumentTypeName
 	}
-	if translated, known := b.profile.documentTypes[ptr.Value(documentType)]; known && !r.ours {
+	if translated, known := b.profile.DocumentType(ptr.Value(documentType)); known && !r.ours {
 		documentType = &translated
 	}
 	b.set(r.mapped, "Document_type", documentType)

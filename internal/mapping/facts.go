@@ -7,6 +7,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // findFacts returns the values to record, by KBL id.
@@ -15,7 +16,7 @@ func (f *toAP214) findFacts() (facts map[string][]*ap214v1.CarriedValue) {
 		return nil
 	}
 	record := func(object schema.Object, fact, value string) {
-		put(&facts, object.ID(), append(facts[object.ID()], carry.Written(fact, value)))
+		nilmap.Put(&facts, object.ID(), append(facts[object.ID()], carry.Written(fact, value)))
 	}
 	for _, occurrence := range f.index.Misfits {
 		record(occurrence, stored.PartFact, occurrence.Reference("Part"))

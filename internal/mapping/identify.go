@@ -12,15 +12,19 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/mapping/classindex"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // identifier makes the bindings. Nothing else decides the class or id of an AP214 object's KBL object.
 type identifier struct {
 	*bindings
-	profile Profile
+	profile profile.Profile
 	// unclaimed has the remainders that no object has taken yet, by what ties them to their counterpart.
 	unclaimed idmap.Map[*ap214v1.CarriedObject]
 	// unclaimedSegments has those of segments, by KBL id.
@@ -40,8 +44,8 @@ func identify(
 ) (*bindings, error) {
 	x := &identifier{bindings: &bindings{model: model, format: format, report: report, kbl: &kblv1.KblContainer{}}, profile: options.Profile}
 	x.root, x.extras, x.ids.original = schema.Of(x.kbl), options.Extras, original
-	x.classes, x.ids.carried = indexClasses(x.model, report), x.model.GetCarriedObject()
-	err := inOrder(ctx,
+	x.classes, x.ids.carried = classindex.New(x.model, report), x.model.GetCarriedObject()
+	err := steps.Run(ctx,
 		// The ids that we wrote are set aside before any other is given out.
 		x.indexCarried,
 		// Where two objects wish for one id, the earlier gets it. This order is part of the stored format.
@@ -62,34 +66,34 @@ func (x *identifier) indexCarried() {
 	var repeated map[string]bool
 	for i, object := range objects {
 		x.positions[object] = i
-		if !object.GetRemainder() || object.GetKblClass() != pointClass.Name { // a native point has its id itself
+		if !object.GetRemainder() || object.GetKblClass() != kbl.PointClass.Name { // a native point has its id itself
 			x.ids.objects.Queue(object.GetKblId(), schema.Object{})
 		}
 	}
 	x.ids.objects.Flush(func(id string, _, _ schema.Object) {
 		if id != "" {
-			put(&repeated, id, true)
+			nilmap.Put(&repeated, id, true)
 		}
 	})
 	x.copies = findCopies(x.model, repeated, x.report)
 	for _, object := range objects {
-		if object.GetKblId() == "" && x.ids.original != nil && object.GetKblClass() != containerClass.Name {
-			put(&x.copies, object, true) // its original is in the KBL that the model is merged into
+		if object.GetKblId() == "" && x.ids.original != nil && object.GetKblClass() != kbl.ContainerClass.Name {
+			nilmap.Put(&x.copies, object, true) // its original is in the KBL that the model is merged into
 		}
 		if !x.copies[object] {
 			carry.NestedIDs(object.GetValue(), func(id string) {
 				if !x.ids.reserve(id) {
-					put(&x.borrowers, object, true)
+					nilmap.Put(&x.borrowers, object, true)
 				}
 			})
 		}
 		switch class := schema.Lookup(object.GetKblClass()); {
-		case !object.GetRemainder(), class == pointClass, class == containerClass:
-		case class == segmentClass:
+		case !object.GetRemainder(), class == kbl.PointClass, class == kbl.ContainerClass:
+		case class == kbl.SegmentClass:
 			if !x.copies[object] {
 				x.unclaimedSegments.Put(object.GetKblId(), object)
 			}
-		case class == approvalClass, class == creationClass:
+		case class == kbl.ApprovalClass, class == kbl.CreationClass:
 			x.unclaimed.Put(object.GetKey(), object)
 		case x.unclaimed.Get(object.GetDescribedElement()) == nil || !x.copies[object]:
 			x.unclaimed.Put(object.GetDescribedElement(), object)
@@ -117,7 +121,7 @@ func (x *identifier) bind(parent schema.Object, class *schema.Class, carried *ap
 	switch {
 	case id != "" && !x.copies[carried]:
 		if class.Name != carried.GetKblClass() {
-			put(&x.reclassed, id, true)
+			nilmap.Put(&x.reclassed, id, true)
 		}
 	case x.mayBeID(nativeID) && !x.ids.inOriginal(nativeID).Exists():
 		id = nativeID
@@ -150,10 +154,10 @@ func (x *identifier) positionOf(carried *ap214v1.CarriedObject) int {
 // else nil.
 func (x *identifier) classOf(remainder *ap214v1.CarriedObject, elements ...string) *schema.Class {
 	written := schema.Lookup(remainder.GetKblClass())
-	if x.format.PrefersCarriedClass && written != nil && x.classes.takeNamed(stored.ClassSystem, written.Name, elements[0]) {
+	if x.format.PrefersCarriedClass && written != nil && x.classes.TakeNamed(stored.ClassSystem, written.Name, elements[0]) {
 		return written
 	}
-	return cmp.Or(x.classes.declared(elements...), written)
+	return cmp.Or(x.classes.Declared(elements...), written)
 }
 
 // mayBeID reports whether a native name is free, and fit to be an id. Only in our own files is any XML name fit.
@@ -166,16 +170,16 @@ func (x *identifier) bindReferences() {
 	apmodel.EachDocument(x.model, func(d document) {
 		keys := d.Keys()
 		nativeID := ""
-		if x.classes.take(stored.DocumentTypeSystem, keys[:]...) != nil {
+		if x.classes.Take(stored.DocumentTypeSystem, keys[:]...) != nil {
 			nativeID = d.Representation.GetId()
 		}
 		remainder := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
-		r := &reference{x.bind(x.root, referenceClass, remainder, nativeID), d, remainder}
+		r := &reference{x.bind(x.root, kbl.ReferenceClass, remainder, nativeID), d, remainder}
 		x.references = append(x.references, r)
 		alone := []*reference{r}
 		for _, key := range keys {
 			if key != "" {
-				appendTo(&x.referencesAt, key, alone...)
+				idmap.Append(&x.referencesAt, key, alone...)
 			}
 		}
 	})
@@ -199,10 +203,10 @@ func (x *identifier) bindPoints() {
 
 func (x *identifier) bindPoint(point *kblv1.CartesianPoint, name string) (id string) {
 	point.Id = name
-	if class := x.ids.inOriginal(name).Class; !x.mayBeID(name) || class != nil && class != pointClass {
-		point.Id = x.ids.madeUp(pointClass)
+	if class := x.ids.inOriginal(name).Class; !x.mayBeID(name) || class != nil && class != kbl.PointClass {
+		point.Id = x.ids.madeUp(kbl.PointClass)
 	}
-	x.ids.objects.Put(point.GetId(), schema.Object{Class: pointClass, Message: point})
+	x.ids.objects.Put(point.GetId(), schema.Object{Class: kbl.PointClass, Message: point})
 	return point.GetId()
 }
 
@@ -225,7 +229,7 @@ func (x *identifier) bindSignatures() {
 		}
 		for _, signer := range signers {
 			if len(blocks) > 0 {
-				add(approvalClass, signature{key: approval.GetKey(), approval: approval, signer: signer, blocks: blocks}, approval.GetIsAppliedTo())
+				add(kbl.ApprovalClass, signature{key: approval.GetKey(), approval: approval, signer: signer, blocks: blocks}, approval.GetIsAppliedTo())
 			}
 		}
 	}
@@ -234,7 +238,7 @@ func (x *identifier) bindSignatures() {
 		if assignment.GetRole() != apmodel.RoleCreation {
 			x.notMapped(key, "KBL has no place for a person or organization in the role %q", assignment.GetRole())
 		} else if blocks := x.titleBlocksAt(key, "creator", targets...); len(blocks) > 0 {
-			add(creationClass, signature{key: key, signer: assignment.GetAssignedDateAndPerson(), blocks: blocks}, targets)
+			add(kbl.CreationClass, signature{key: key, signer: assignment.GetAssignedDateAndPerson(), blocks: blocks}, targets)
 		}
 	}
 }
@@ -243,14 +247,14 @@ func (x *identifier) bindSegments() {
 	var others []*part
 	var curvesOf map[*part]int
 	for _, line := range x.model.GetCentreLine() {
-		if p := x.partAt(line.GetDescribedElement()); p == nil || p.Class != harnessClass {
+		if p := x.partAt(line.GetDescribedElement()); p == nil || p.Class != kbl.HarnessClass {
 			if curvesOf[p] == 0 && p != nil {
 				others = append(others, p)
 			}
-			put(&curvesOf, p, curvesOf[p]+1)
+			nilmap.Put(&curvesOf, p, curvesOf[p]+1)
 			continue
 		}
-		object := x.bind(x.root, segmentClass, claim(&x.unclaimedSegments, line.GetId()), line.GetId())
+		object := x.bind(x.root, kbl.SegmentClass, claim(&x.unclaimedSegments, line.GetId()), line.GetId())
 		x.segments = append(x.segments, segment{object, line})
 		if !object.ours && len(x.model.GetCarriedObject()) > 0 {
 			x.report.Info(diag.DefaultUsed, diag.Place{Instance: line.GetKey(), KBLID: object.ID()},
@@ -269,14 +273,14 @@ func (x *identifier) bindCarried() {
 	for i, carried := range x.model.GetCarriedObject() {
 		class, place := schema.Lookup(carried.GetKblClass()), placeOf(carried)
 		switch {
-		case class == containerClass:
+		case class == kbl.ContainerClass:
 			if !x.copies[carried] {
 				x.kbl.Id = carried.GetKblId()
 				x.carriers[i] = carrier{carried: carried, object: x.root}
 			}
 			continue
-		case class == pointClass && carried.GetRemainder():
-			if point := x.ids.objects.Get(carried.GetKblId()); point.Class == pointClass {
+		case class == kbl.PointClass && carried.GetRemainder():
+			if point := x.ids.objects.Get(carried.GetKblId()); point.Class == kbl.PointClass {
 				x.carriers[i] = carrier{carried: carried, object: point, holder: x.root}
 			}
 		case !carried.GetRemainder():

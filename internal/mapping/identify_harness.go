@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 )
 
 // chooseHarness takes the root that the profile names, else our own Harness, else the one root assembly.
@@ -13,14 +14,14 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	for _, p := range parts {
 		switch {
 		case p.isUsed:
-		case x.profile.root != "" && p.Item.GetId() == x.profile.root:
+		case x.profile.Root() != "" && p.Item.GetId() == x.profile.Root():
 			named = append(named, p)
-		case p.class == harnessClass:
+		case p.class == kbl.HarnessClass:
 			declared = append(declared, p)
 		case p.isAssembly && !p.declared:
 			roots = append(roots, p)
 		}
-		if p.class == harnessClass || p.isUsed && p.class.Is(titleBlockClass) {
+		if p.class == kbl.HarnessClass || p.isUsed && p.class.Is(kbl.TitleBlockClass) {
 			p.class = nil
 		}
 	}
@@ -28,14 +29,14 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	switch {
 	case len(named) > 0:
 		candidates = named[:1]
-		if i := slices.IndexFunc(named, func(p *part) bool { return p.remainder.GetKblClass() == harnessClass.Name }); i >= 0 {
+		if i := slices.IndexFunc(named, func(p *part) bool { return p.remainder.GetKblClass() == kbl.HarnessClass.Name }); i >= 0 {
 			candidates = named[i : i+1]
 		}
 	case len(declared) == 1:
 		candidates = declared
-	case x.profile.root != "" && len(declared)+len(roots) > 0:
+	case x.profile.Root() != "" && len(declared)+len(roots) > 0:
 		x.report.Error(diag.UnknownRoot, diag.Place{}, "no root assembly has the part number %q; the roots are %s",
-			x.profile.root, partNumbers(slices.Concat(declared, roots)))
+			x.profile.Root(), partNumbers(slices.Concat(declared, roots)))
 		return nil
 	default:
 		candidates = slices.Concat(declared, roots)
@@ -50,7 +51,7 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 	if len(candidates) != 1 {
 		return nil
 	}
-	candidates[0].class = harnessClass
+	candidates[0].class = kbl.HarnessClass
 	return candidates[0]
 }
 

@@ -9,6 +9,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -225,7 +226,7 @@ func (s *succession) handOverCarried() {
 		}
 	}
 	for _, carried := range before {
-		put(&s.carriedIDs, carried.GetKey(), carried.GetKblId())
+		nilmap.Put(&s.carriedIDs, carried.GetKey(), carried.GetKblId())
 		if s.goes(carried.GetDescribedElement()) {
 			s.heirs[carried.GetKey()] = kept[carried.GetKblId()]
 		}
@@ -244,7 +245,7 @@ func (s *succession) inPlaceOf(keys []string) (kept []string) {
 		if s.goes(key) {
 			key = s.heirs[key]
 		}
-		if key != "" && isNew(&seen, key) {
+		if key != "" && nilmap.IsNew(&seen, key) {
 			kept = append(kept, key)
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 func (x *identifier) bindParts() {
@@ -27,7 +29,7 @@ func (x *identifier) bindParts() {
 			p.class = x.guessClass(p, clues)
 		}
 		switch {
-		case !p.class.Is(titleBlockClass):
+		case !p.class.Is(kbl.TitleBlockClass):
 			x.bindPart(p, x.root)
 		case harness != nil:
 			x.bindPart(p, x.harness)
@@ -47,7 +49,7 @@ func (x *identifier) collectParts() (parts []*part) {
 			p.remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
 		}
 		p.class = x.classOf(p.remainder, p.Keys()...)
-		if !p.class.Is(partClass) || p.class.Abstract {
+		if !p.class.Is(kbl.PartClass) || p.class.Abstract {
 			p.class = nil
 		}
 		p.declared, p.isCopy = p.class != nil, x.copies[p.remainder]
@@ -69,7 +71,7 @@ func (x *identifier) bindPart(p *part, parent schema.Object) {
 	alone := []*part{p}
 	for _, key := range p.Keys() {
 		if key != "" {
-			appendTo(&x.partsAt, key, alone...)
+			idmap.Append(&x.partsAt, key, alone...)
 		}
 	}
 }
@@ -90,35 +92,27 @@ func (x *identifier) classClues(parts []*part) (clues classClues) {
 	}
 	for _, p := range parts {
 		switch class, seen := clues.ofItem[p.Item]; {
-		case !p.declared || p.class == nil || p.class == harnessClass:
-		case p.class.Is(titleBlockClass):
-			put(&clues.ofTitleBlock, p.Item, p.class)
+		case !p.declared || p.class == nil || p.class == kbl.HarnessClass:
+		case p.class.Is(kbl.TitleBlockClass):
+			nilmap.Put(&clues.ofTitleBlock, p.Item, p.class)
 		case !seen:
-			put(&clues.ofItem, p.Item, p.class)
+			nilmap.Put(&clues.ofItem, p.Item, p.class)
 		case class != p.class:
 			clues.ofItem[p.Item] = nil
 		}
 	}
 	for _, piece := range slices.Backward(x.model.GetNextHigherAssembly()) {
 		if class := schema.Lookup(x.unclaimed.Get(piece.GetKey()).GetKblClass()); class != nil && kbl.IsOccurrence(class) {
-			put(&clues.ofView, piece.GetRelated(), partClassOf(class))
+			nilmap.Put(&clues.ofView, piece.GetRelated(), kbl.PartClassOf(class))
 		}
 	}
 	return clues
 }
 
-// partClassOf returns the class of the parts that the occurrences of a class use.
-func partClassOf(occurrenceClass *schema.Class) *schema.Class {
-	if occurrenceClass.Name == "Fuse_occurrence" {
-		return schema.Named("Fuse")
-	}
-	return occurrenceClass.Field("Part").Targets[0]
-}
-
 // guessClass classifies a part that we did not.
 func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 	if p.isAssembly {
-		return assemblyClass
+		return kbl.AssemblyClass
 	}
 	place, ofVersions := diag.Instance(cmp.Or(p.Keys()...)), clues.ofItem[p.Item]
 	if ofVersions == nil && !p.isUsed {
@@ -129,8 +123,8 @@ func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 			"version %q of %q has no class, and takes %s from the part's other versions", p.Version.GetId(), p.Item.GetId(), ofVersions.Name)
 		return ofVersions
 	}
-	ofProfile := x.profile.classOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
-		for _, class := range x.classes.of(p.Keys()...) {
+	ofProfile := x.profile.ClassOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
+		for _, class := range x.classes.Of(p.Keys()...) {
 			ids = append(ids, class.GetId())
 		}
 		return ids
@@ -139,7 +133,7 @@ func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 		x.report.Info(diag.DefaultUsed, place, "%q has no class, and takes %s from the pieces that use it", p.Item.GetId(), ofPieces.Name)
 		return ofPieces
 	}
-	return cmp.Or(ofProfile, accessoryClass)
+	return cmp.Or(ofProfile, kbl.AccessoryClass)
 }
 
 // findPredecessors gives each new version the one of ours that it follows: by a

@@ -55,7 +55,7 @@ func fits(class *schema.Class, used *part) bool {
 
 func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
 	key, parent, used := piece.GetKey(), x.partAt(piece.GetRelating()), x.partAt(piece.GetRelated())
-	if parent == nil || used == nil || parent.Class != harnessClass && parent.Class != assemblyClass {
+	if parent == nil || used == nil || parent.Class != kbl.HarnessClass && parent.Class != kbl.AssemblyClass {
 		x.report.Lose(diag.ObjectDropped, diag.Instance(key),
 			"the usage %q is left out: in KBL only a Harness or an Assembly_part has components", piece.GetName())
 		return
@@ -63,7 +63,7 @@ func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
 	remainder := claim(&x.unclaimed, key)
 	class := x.classOf(remainder, key)
 	if !fits(class, used) {
-		class = usualOccurrences[used.Class.Index]
+		class = kbl.UsualOccurrence(used.Class)
 		if class.Name == "Terminal_occurrence" && piece.GetPlacement() != nil {
 			class = schema.Named("Special_terminal_occurrence")
 		}
@@ -81,7 +81,7 @@ func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
 }
 
 func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *occurrence) {
-	if upper == nil || next == nil || specifiedClass(next.Class) == nil {
+	if upper == nil || next == nil || kbl.SpecifiedClass(next.Class) == nil {
 		x.report.Lose(diag.ObjectDropped, diag.Instance(member.GetKey()),
 			"the specified usage %q is left out: KBL cannot specify what it names", member.GetName())
 		return
@@ -89,7 +89,7 @@ func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, nex
 	remainder := claim(&x.unclaimed, member.GetKey())
 	class := schema.Lookup(remainder.GetKblClass())
 	if class == nil || !kbl.IsSpecified(class) || !class.Field("Related_occurrence").Accepts(next.Class) {
-		class = specifiedClass(next.Class)
+		class = kbl.SpecifiedClass(next.Class)
 		x.reportNewClass(remainder, member.GetName(), class, next.part)
 	}
 	object := x.bind(upper.parent.Object, class, remainder, member.GetId())

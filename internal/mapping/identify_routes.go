@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // CAD systems put the curves of an assembly into a child of their own. Such a child is no part, unless it has a version.
@@ -87,7 +88,7 @@ func moveLines(model *ap214v1.Model, root string, tree *apmodel.Tree, isHolder f
 	for n, placed := range tree.LinesBeneath(root, isHolder, report) {
 		line := proto.CloneOf(placed.Line)
 		line.DescribedElement = root
-		if !isNew(&seen, placed.Line) {
+		if !nilmap.IsNew(&seen, placed.Line) {
 			line.Key, line.Id = fmt.Sprint(line.GetKey(), "/use ", n), ""
 		}
 		for _, curve := range line.GetCurve() {

@@ -16,7 +16,9 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/classindex"
 	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // KBL has one Harness, while a PDM system that revises it keeps both versions. The latest is the
@@ -77,7 +79,7 @@ func harnessVersions(model *ap214v1.Model) (versions []apmodel.PartLevels, marke
 	if len(model.GetItemVersion()) <= len(model.GetItem()) {
 		return nil, 0
 	}
-	classes, remainders, used := indexClasses(model, nil), map[string]*schema.Class{}, map[string]bool{}
+	classes, remainders, used := classindex.New(model, nil), map[string]*schema.Class{}, map[string]bool{}
 	for _, carried := range model.GetCarriedObject() {
 		if class := schema.Lookup(carried.GetKblClass()); carried.GetRemainder() && kbl.IsPart(class) {
 			remainders[carried.GetDescribedElement()] = class
@@ -89,14 +91,14 @@ func harnessVersions(model *ap214v1.Model) (versions []apmodel.PartLevels, marke
 	var declared, others []apmodel.PartLevels
 	apmodel.EachPart(model, func(p apmodel.PartLevels) {
 		class := remainders[p.View.GetKey()]
-		if class == nil || !classes.takeNamed(stored.ClassSystem, class.Name, p.View.GetKey()) {
-			class = cmp.Or(classes.declared(p.Keys()...), class)
+		if class == nil || !classes.TakeNamed(stored.ClassSystem, class.Name, p.View.GetKey()) {
+			class = cmp.Or(classes.Declared(p.Keys()...), class)
 		}
 		switch {
 		case used[p.View.GetKey()]:
-		case class == harnessClass && p.View != nil:
+		case class == kbl.HarnessClass && p.View != nil:
 			declared = append(declared, p)
-		case class == nil || class == harnessClass:
+		case class == nil || class == kbl.HarnessClass:
 			others = append(others, p)
 		}
 	})
@@ -108,7 +110,7 @@ func harnessVersions(model *ap214v1.Model) (versions []apmodel.PartLevels, marke
 	})
 	seen := map[*ap214v1.ItemVersion]bool{}
 	for i, p := range slices.Concat(declared, others) {
-		if p.Item == declared[0].Item && p.Version != nil && isNew(&seen, p.Version) {
+		if p.Item == declared[0].Item && p.Version != nil && nilmap.IsNew(&seen, p.Version) {
 			versions = append(versions, p)
 			if i < len(declared) {
 				marked++

@@ -7,6 +7,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // idSpace gives out KBL ids.
@@ -48,7 +49,7 @@ func (s *idSpace) madeUp(class *schema.Class) string {
 		}
 	}
 	for {
-		put(&s.counters, class, s.counters[class]+1)
+		nilmap.Put(&s.counters, class, s.counters[class]+1)
 		if id := class.Name + "_" + strconv.Itoa(s.counters[class]); s.isFree(id) && !s.referred.Get(id) && !s.inOriginal(id).Exists() {
 			return id
 		}

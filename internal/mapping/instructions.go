@@ -5,9 +5,10 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
-	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/stored/classnote"
 	"github.com/kblstep/kblstep/internal/support/ptr"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // The Processing_information of a part or reference and the Installation_information of an
@@ -19,7 +20,6 @@ const (
 	ownTypePrefix = "AP214 "
 	// valueNameInfix joins the name of a property and that of its value.
 	valueNameInfix = " / "
-	rangeInfix     = " .. "
 	// isText is the Classification of a text that would otherwise be taken for a number.
 	isText = "text"
 )
@@ -46,7 +46,7 @@ func (f *toAP214) instructions(object schema.Object, o owner) {
 		name, value := *instruction.Text("Instruction_type"), *instruction.Text("Instruction_value")
 		switch element, _ := attributeNamed(object.Class, name); {
 		case instruction.Class.Field("External_reference").Len(instruction) > 0, element != nil:
-		case name == ClassNoteType:
+		case name == classnote.Type:
 			f.classNote(value, o)
 		case !strings.HasPrefix(name, ownTypePrefix):
 			f.instructionProperty(o.own, ap214.Fit(name), ap214.Fit(value), ptr.Value(instruction.Text("Classification")) == isText)
@@ -64,7 +64,7 @@ func (f *toAP214) instructionProperty(element, instructionType, value string, mu
 	}
 	property := f.property(element, name)
 	property.ValueName = valueName
-	switch numbers, unit, isMeasure := parseMeasure(value); {
+	switch numbers, unit, isMeasure := units.ParseMeasure(value); {
 	case !isMeasure || mustBeText:
 		property.Value = &ap214v1.Property_StringValue{StringValue: value}
 	case len(numbers) == 1:
@@ -89,7 +89,7 @@ func (b *toKBL) propertyInstruction(object schema.Object, property *ap214v1.Prop
 		b.instruct(object, name, b.unitReader.spell(interval.GetUnitComponent(), interval.GetLowerLimit(), interval.GetUpperLimit()))
 	} else {
 		instruction := b.instruct(object, name, property.GetStringValue())
-		if _, _, looksNumeric := parseMeasure(property.GetStringValue()); looksNumeric {
+		if _, _, looksNumeric := units.ParseMeasure(property.GetStringValue()); looksNumeric {
 			instruction.SetText("Classification", new(isText))
 		}
 	}
@@ -102,32 +102,4 @@ func (b *toKBL) instruct(object schema.Object, instructionType, value string) sc
 	instruction.SetText("Instruction_value", b.texts.Copy(value))
 	field.Append(object, instruction)
 	return instruction
-}
-
-func spellMeasure(unit *ap214v1.Unit, numbers ...float64) string {
-	var text []byte
-	for i, number := range numbers {
-		if i > 0 {
-			text = append(text, rangeInfix...)
-		}
-		text = schema.AppendNumber(text, number)
-	}
-	return string(text) + " [" + SpellUnit(unit) + "]"
-}
-
-// parseMeasure reads exactly what spellMeasure writes: one number or two, and a unit that may be nil.
-func parseMeasure(text string) (numbers []float64, unit *ap214v1.Unit, ok bool) {
-	spelling, unitText, found := strings.Cut(text, " [")
-	if !found || !strings.HasSuffix(unitText, "]") {
-		return nil, nil, false
-	}
-	for _, digits := range strings.SplitN(spelling, rangeInfix, 2) {
-		number, err := schema.ParseNumber(digits)
-		if err != nil || !geom.Finite(number) {
-			return nil, nil, false
-		}
-		numbers = append(numbers, number)
-	}
-	unit = parseUnit(strings.TrimSuffix(unitText, "]"))
-	return numbers, unit, spellMeasure(unit, numbers...) == text
 }

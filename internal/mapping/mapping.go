@@ -11,34 +11,16 @@ package mapping
 
 import (
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
-	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/profile"
 )
 
 // Options configure both directions.
 type Options struct {
 	// NativeOnly leaves out what would be carried.
 	NativeOnly bool
-	Profile    Profile
+	Profile    profile.Profile
 	// Extras are those of the file that an AP214 model was read from.
 	Extras apmodel.Extras
 	// Follower, if set, may be given a large AP214 model while it is being made.
 	Follower Follower
 }
-
-var (
-	containerClass     = schema.Named("KBL_container")
-	pointClass         = schema.Named("Cartesian_point")
-	segmentClass       = schema.Named("Segment")
-	nodeClass          = schema.Named("Node")
-	unitClass          = schema.Named("Unit")
-	referenceClass     = schema.Named("External_reference")
-	approvalClass      = schema.Named("Approval")
-	creationClass      = schema.Named("Creation")
-	partClass          = schema.Named("Part")
-	titleBlockClass    = schema.Named("Part_with_title_block")
-	harnessClass       = schema.Named("Harness")
-	moduleClass        = schema.Named("Module")
-	configurationClass = schema.Named("Harness_configuration")
-	assemblyClass      = schema.Named("Assembly_part")
-	accessoryClass     = schema.Named("Accessory")
-)

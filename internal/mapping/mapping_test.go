@@ -15,6 +15,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/stored/classnote"
 	"github.com/kblstep/kblstep/internal/testkit"
 )
 
@@ -68,7 +69,7 @@ func versionsWithNotes(count int, note string) *kblv1.KblContainer {
 			Abbreviation: new("a"),
 			Description:  new("d"),
 			ProcessingInformation: []*kblv1.ProcessingInstruction{
-				{InstructionType: new(ClassNoteType), InstructionValue: new(fmt.Sprintf(note, i))},
+				{InstructionType: new(classnote.Type), InstructionValue: new(fmt.Sprintf(note, i))},
 			},
 		})
 	}
@@ -143,7 +144,7 @@ func TestAMadeUpIDIsNoneThatIsReferredTo(t *testing.T) {
 	ids := idSpace{carried: []*ap214v1.CarriedObject{{KblId: "Cartesian_point_1", Value: []*ap214v1.CarriedValue{
 		{Name: "Center_curve[1]/Control_points", Value: "Cartesian_point_2 Cartesian_point_4"}, {Name: "Description", Value: "Cartesian_point_3"},
 	}}}}
-	if got := ids.madeUp(pointClass) + " " + ids.madeUp(pointClass); got != "Cartesian_point_3 Cartesian_point_5" {
+	if got := ids.madeUp(kbl.PointClass) + " " + ids.madeUp(kbl.PointClass); got != "Cartesian_point_3 Cartesian_point_5" {
 		t.Errorf("got %s", got)
 	}
 }

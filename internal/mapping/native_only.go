@@ -10,6 +10,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // loss is what is left out of the objects of one class.
@@ -25,7 +26,7 @@ func (f *toAP214) leaveOutCarried() {
 	lose := func(class, path string) {
 		l := losses[class]
 		element, _, _ := strings.Cut(strings.NewReplacer("[", "/", " (", "/").Replace(path), "/")
-		put(&l.elements, element, true)
+		nilmap.Put(&l.elements, element, true)
 		l.values++
 	}
 	classOf := map[string]string{}

@@ -2,7 +2,6 @@ package mapping
 
 import (
 	"strconv"
-	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
@@ -11,39 +10,15 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // An occurrence in a Harness or Assembly_part is a Next_higher_assembly. A Specified_*_occurrence
 // is a specified instance: a name for a member of a sub-assembly, and no further piece.
 
 const quantityType = "AP214 quantity"
-
-// usualOccurrences has, by the index of a class of parts, the class that its occurrences have
-// unless something says otherwise.
-var usualOccurrences = func() []*schema.Class {
-	usual := make([]*schema.Class, len(schema.Classes()))
-	for _, class := range schema.Classes() {
-		if kbl.IsOccurrence(class) && !class.Abstract && !kbl.IsSpecified(class) && !strings.HasPrefix(class.Name, "Special_") &&
-			class.Name != "Fuse_occurrence" {
-			usual[class.Field("Part").Targets[0].Index] = class
-		}
-	}
-	usual[schema.Named("Fuse").Index] = schema.Named("Fuse_occurrence")
-	return usual
-}()
-
-// specifiedClass returns the class that specifies occurrences of a class, or nil.
-func specifiedClass(class *schema.Class) *schema.Class {
-	for ; class != nil; class = class.Base {
-		for _, sub := range class.Subclasses {
-			if kbl.IsSpecified(sub) {
-				return sub
-			}
-		}
-	}
-	return nil
-}
 
 type forwardStructure struct {
 	pieces    idmap.Map[*ap214v1.NextHigherAssembly] // by KBL id
@@ -77,7 +52,7 @@ func (f *toAP214) occurrences() {
 		}
 		upper, next := f.pieces.Get(uppers[0]), f.pieces.Get(nexts[0])
 		if next != nil && upper.GetRelating() == m.parent && upper.GetRelated() == next.GetRelating() &&
-			isNew(&taken, [2]string{uppers[0], nexts[0]}) {
+			nilmap.IsNew(&taken, [2]string{uppers[0], nexts[0]}) {
 			f.model.SpecifiedInstance = append(f.model.SpecifiedInstance, &ap214v1.SpecifiedInstance{
 				Key:         m.ID(),
 				UpperUsage:  uppers[0],
@@ -86,7 +61,7 @@ func (f *toAP214) occurrences() {
 				Name:        ptr.Value(meaningful(m.Text(kbl.NameElement(m.Class)))),
 				Description: description(m.Object),
 			})
-			put(&f.specified, m.ID(), true)
+			nilmap.Put(&f.specified, m.ID(), true)
 			f.occurrenceDetails(m.Object)
 		}
 	}
@@ -110,8 +85,8 @@ func (f *toAP214) occurrence(object schema.Object, parent string) {
 	}
 	f.model.NextHigherAssembly = append(f.model.NextHigherAssembly, piece)
 	f.pieces.Put(id, piece)
-	put(&f.usesOf, used.ID(), f.usesOf[used.ID()]+1)
-	if object.Class != usualOccurrences[used.Class.Index] {
+	nilmap.Put(&f.usesOf, used.ID(), f.usesOf[used.ID()]+1)
+	if object.Class != kbl.UsualOccurrence(used.Class) {
 		f.classify(id, f.ownClass(stored.ClassSystem, object.Class.Name))
 	}
 	f.occurrenceDetails(object)
@@ -136,7 +111,7 @@ func Quantity(object schema.Object) (amount float64, unit *ap214v1.Unit) {
 	field := instructionField(object.Class)
 	for i := range field.Len(object) {
 		if instruction := field.At(object, i); *instruction.Text("Instruction_type") == quantityType {
-			if numbers, unit, ok := parseMeasure(*instruction.Text("Instruction_value")); ok && numbers[0] > 0 {
+			if numbers, unit, ok := units.ParseMeasure(*instruction.Text("Instruction_value")); ok && numbers[0] > 0 {
 				return numbers[0], unit
 			}
 		}

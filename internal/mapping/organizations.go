@@ -3,6 +3,7 @@ package mapping
 import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // A Company_name, Department or Scope is an Organization. Equal names share one.
@@ -13,7 +14,7 @@ func (f *toAP214) organization(name string) string {
 	if !found {
 		key = f.serial("organization:", len(f.model.GetOrganization()))
 		f.model.Organization = append(f.model.Organization, &ap214v1.Organization{Key: key, OrganizationName: new(name)})
-		put(&f.organizations, name, key)
+		nilmap.Put(&f.organizations, name, key)
 	}
 	return key
 }

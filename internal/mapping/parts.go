@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -63,7 +64,7 @@ func (f *toAP214) parts() {
 		if f.ctx.Err() != nil {
 			return
 		}
-		f.partClass(p)
+		f.classifyPart(p)
 		f.documentAssignments(p)
 		f.aliases(p.Object, p.itemLevel())
 		f.attributes(p.Object)
@@ -89,7 +90,7 @@ func (f *toAP214) item(object schema.Object) {
 				IdOwner:     company,
 			},
 		}
-		put(&f.items, [2]string{*number, company}, p.item)
+		nilmap.Put(&f.items, [2]string{*number, company}, p.item)
 		f.model.Item = append(f.model.Item, p.item.Item)
 	} else if !proto.Equal(text, p.item.GetDescription()) {
 		view.Name = text
@@ -97,7 +98,7 @@ func (f *toAP214) item(object schema.Object) {
 	p.version = f.versions[[2]string{p.item.GetKey(), *level}]
 	if p.version == nil {
 		p.version = &sharedVersion{ItemVersion: &ap214v1.ItemVersion{Key: f.key(id, ":version"), AssociatedItem: p.item.GetKey(), Id: level}}
-		put(&f.versions, [2]string{p.item.GetKey(), *level}, p.version)
+		nilmap.Put(&f.versions, [2]string{p.item.GetKey(), *level}, p.version)
 		f.model.ItemVersion = append(f.model.ItemVersion, p.version.ItemVersion)
 	}
 	p.item.views++
@@ -129,8 +130,8 @@ func (b *toKBL) part(p *part) {
 		text, unused = unused, nil
 	}
 	b.description(p.mapped, text, p.Item.GetKey())
-	if element := TypeElement(p.class); element != "" {
-		b.set(p.mapped, element, b.classes.take(stored.OwnSystemPrefix+element, p.Keys()...))
+	if element := kbl.TypeElement(p.class); element != "" {
+		b.set(p.mapped, element, b.classes.Take(stored.OwnSystemPrefix+element, p.Keys()...))
 	}
 	for _, remark := range [...]string{ptr.Value(apmodel.Primary(unused)), p.Version.GetDescription()} {
 		if !apmodel.SaysNothing(remark) && remark != ptr.Value(apmodel.Primary(text)) && remark != p.Item.GetId() && remark != p.Item.GetName() {

@@ -12,6 +12,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // A Placement is the placement of a piece: U is its X axis, and U x V its Z axis.
@@ -38,7 +39,7 @@ func (f *toAP214) reportPiecesAtTheOrigin() {
 	var hasModel map[string]bool
 	for _, assignment := range f.model.GetDocumentAssignment() {
 		if assignment.GetExternalDefinition() {
-			put(&hasModel, assignment.GetIsAssignedTo(), true)
+			nilmap.Put(&hasModel, assignment.GetIsAssignedTo(), true)
 		}
 	}
 	for _, piece := range f.model.GetNextHigherAssembly() {
@@ -98,7 +99,7 @@ func (b *toKBL) placements() {
 		if o.member == nil || !o.next.piece.GetPlacement().GetOfSpecifiedInstance() || o.Class.Field("Placement") == nil {
 			continue
 		}
-		put(&passedUp, o.next, true)
+		nilmap.Put(&passedUp, o.next, true)
 		frame := b.frameOf(o.upper.piece).Place(b.frameOf(o.next.piece))
 		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), stored.DerivedPointPrefix)
 		if position, found := b.scene(b.millimetres).Position(point); !found || !samePlace(position, frame.Origin) {

@@ -7,6 +7,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/slab"
@@ -15,7 +16,7 @@ import (
 // A Cartesian_point is a point named by its id, in millimetres.
 
 func (f *toAP214) points() {
-	f.scene = scene.New(f.kbl, &f.index.Objects, f.scale, f.report)
+	f.scene = scene.New(f.kbl, &f.index.Objects, f.unitTable.Millimetres, f.report)
 	f.millimetres = f.scene.Millimetres
 	var points slab.Of[ap214v1.CartesianPoint]
 	f.model.CartesianPoint = slices.Grow(f.model.GetCartesianPoint(), len(f.kbl.GetCartesianPoint()))
@@ -49,7 +50,7 @@ func inUnit(coordinates []float64, position geom.Vector, millimetres float64) []
 
 // newPoint makes a KBL point that no AP214 point stands for, and returns its id.
 func (b *bindings) newPoint(position geom.Vector, millimetres float64) string {
-	point := b.invent(pointClass).Message.(*kblv1.CartesianPoint)
+	point := b.invent(kbl.PointClass).Message.(*kblv1.CartesianPoint)
 	point.Coordinates = inUnit(make([]float64, 3), position, millimetres)
 	return point.GetId()
 }

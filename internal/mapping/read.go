@@ -7,8 +7,10 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // premises are what the KBL said, and AP214 does not, about how native values are to be read.
@@ -25,7 +27,7 @@ type premises struct {
 type toKBL struct {
 	*bindings
 	premises
-	profile       Profile
+	profile       profile.Profile
 	texts         slab.Of[string]
 	organizations idmap.Map[*ap214v1.Organization]
 	unitReader    unitReader
@@ -34,12 +36,12 @@ type toKBL struct {
 }
 
 // read is the second step of the way back.
-func read(ctx context.Context, bound *bindings, given premises, profile Profile) error {
-	b := &toKBL{bindings: bound, premises: given, profile: profile, nextPoint: bound.pointAt.Cursor()}
+func read(ctx context.Context, bound *bindings, given premises, rules profile.Profile) error {
+	b := &toKBL{bindings: bound, premises: given, profile: rules, nextPoint: bound.pointAt.Cursor()}
 	b.organizations, b.unitReader = apmodel.ByKey(b.model.GetOrganization()), newUnitReader(bound, given.units)
 	// All that is linked to exists, so the order matters only where steps fill one list. That of an
 	// object's notes and aliases is part of the stored format.
-	err := inOrder(ctx,
+	err := steps.Run(ctx,
 		// The first notes of an object are its own details.
 		b.documents, b.parts, b.occurrences,
 		// Links come next, then the classes that the steps above have not used up, then properties.

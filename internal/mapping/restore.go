@@ -13,7 +13,9 @@ import (
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/parallel"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // restorer applies carried values to the objects that they are bound to, and mends what edits have
@@ -30,23 +32,23 @@ func newRestorer(ctx context.Context, bound *bindings) *restorer {
 }
 
 func isPremise(c carrier) bool {
-	return c.object.Class == unitClass || c.object.Class == containerClass
+	return c.object.Class == kbl.UnitClass || c.object.Class == kbl.ContainerClass
 }
 
 // restorePremises restores the container and the units.
 func (r *restorer) restorePremises() premises {
 	for _, c := range r.carriers {
 		switch c.object.Class {
-		case containerClass:
+		case kbl.ContainerClass:
 			r.restoreContainer(c.carried)
-		case unitClass:
+		case kbl.UnitClass:
 			r.values.Restore(c.object, c.carried.GetValue(), nil, placeOf(c.carried))
 		}
 	}
 	given := premises{millimetres: r.space.Millimetres, units: r.kbl.GetUnit()}
 	for _, reference := range r.references {
 		if number, carried := carry.Value(reference.remainder.GetValue(), "Document_number"); carried && kbl.IsPlaceholder(number) {
-			put(&given.unnumbered, reference.ID(), true)
+			nilmap.Put(&given.unnumbered, reference.ID(), true)
 		}
 	}
 	return given
@@ -70,7 +72,7 @@ func (r *restorer) restoreContainer(carried *ap214v1.CarriedObject) {
 
 // restore is the third step of the way back.
 func (r *restorer) restore() error {
-	return inOrder(r.ctx,
+	return steps.Run(r.ctx,
 		r.restoreValues,
 		// A copy needs ids of its own before anything is taken from it or pointed into it.
 		r.separateCopies, r.takeOverFromPredecessors, r.refitPieces,
@@ -84,7 +86,7 @@ func (r *restorer) restoreValues() {
 	for _, assignment := range r.model.GetDocumentAssignment() {
 		if target := assignment.GetIsAssignedTo(); len(r.partsAt.Get(target)) == 0 {
 			for _, reference := range r.referencesAt.Get(assignment.GetAssignedDocument()) {
-				appendTo(&links, target, carry.Link{Path: cmp.Or(assignment.GetSource(), "External_references"), Reference: reference.ID()})
+				idmap.Append(&links, target, carry.Link{Path: cmp.Or(assignment.GetSource(), "External_references"), Reference: reference.ID()})
 			}
 		}
 	}
@@ -98,7 +100,7 @@ func (r *restorer) restoreValues() {
 		return values.Report
 	}
 	// Only a point can have several carriers, so all others can be restored side by side.
-	isPoint := func(c carrier) bool { return c.object.Class == pointClass }
+	isPoint := func(c carrier) bool { return c.object.Class == kbl.PointClass }
 	isOther := func(c carrier) bool { return !isPoint(c) && !isPremise(c) }
 	r.report.Join(restore(r.carriers, isPoint))
 	for _, report := range parallel.Map(r.carriers, worthSharing, func(some []carrier) *diag.Report { return restore(some, isOther) }) {

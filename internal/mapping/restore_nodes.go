@@ -14,6 +14,7 @@ import (
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // Nodes are carried, while the pieces and centre lines at them are native. This file keeps them together.
@@ -43,7 +44,7 @@ func (r *restorer) pointFinder() func(geom.Vector) string {
 // placeLostNodes puts a node whose point is gone, or has lost its name, at the end of its centre lines.
 func (r *restorer) placeLostNodes() {
 	lost := slices.DeleteFunc(slices.Clone(r.kbl.GetNode()), func(node *kblv1.Node) bool {
-		return r.ids.objects.Get(node.GetCartesianPoint()).Class == pointClass
+		return r.ids.objects.Get(node.GetCartesianPoint()).Class == kbl.PointClass
 	})
 	if len(lost) == 0 {
 		return
@@ -103,7 +104,7 @@ func (r *restorer) addMissingNodes() {
 	}
 	nodeAt := func(position geom.Vector) string {
 		if nodes[cellOf(position)] == "" {
-			node := r.invent(nodeClass).Message.(*kblv1.Node)
+			node := r.invent(kbl.NodeClass).Message.(*kblv1.Node)
 			node.Identifier, node.CartesianPoint = new(node.GetId()), pointAt(position)
 			nodes[cellOf(position)] = node.GetId()
 			r.report.Info(diag.DefaultUsed, diag.KBL(node.GetId()), "this Node is made for the end of a curve")
@@ -136,7 +137,7 @@ func (r *restorer) checkGaps() {
 	renamed := r.renamedPoints()
 	for _, g := range gaps {
 		place, what := diag.KBL(g.Object.ID()), kbl.Describe(g.Object)
-		if g.Object.Class == segmentClass {
+		if g.Object.Class == kbl.SegmentClass {
 			what = "the centre line of " + what
 		}
 		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], stored.GapFact), 64)
@@ -148,7 +149,7 @@ func (r *restorer) checkGaps() {
 		// Without recorded distances, only a point that we did not write shows an edit.
 		case usesAny(g.Object, renamed):
 			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
-		case g.Object.Class == segmentClass:
+		case g.Object.Class == kbl.SegmentClass:
 			r.report.Info(diag.CurveMissesNodes, place, "%s ends %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
 		}
 	}
@@ -161,7 +162,7 @@ func (r *restorer) renamedPoints() (ids map[string]bool) {
 	}
 	for _, point := range r.model.GetCartesianPoint() {
 		if id := r.pointAt.Get(point.GetKey()).id; id != point.GetName() {
-			put(&ids, id, true)
+			nilmap.Put(&ids, id, true)
 		}
 	}
 	return ids

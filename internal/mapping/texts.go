@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -81,7 +82,7 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 	var seen map[string]bool
 	for i := range field.Len(object) {
 		localized := field.At(object, i).Message.(*kblv1.LocalizedString)
-		if code := localized.GetLanguageCode(); slices.Contains(languageCodes, code) && isNew(&seen, code) {
+		if code := localized.GetLanguageCode(); slices.Contains(languageCodes, code) && nilmap.IsNew(&seen, code) {
 			if text == nil {
 				text = single(new(""))
 			}

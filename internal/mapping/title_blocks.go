@@ -10,7 +10,9 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -38,7 +40,7 @@ type forwardTitleBlocks struct {
 
 func (f *toAP214) titleBlocks() {
 	for _, p := range f.allParts {
-		if !p.Class.Is(titleBlockClass) {
+		if !p.Class.Is(kbl.TitleBlockClass) {
 			continue
 		}
 		var pieces []string
@@ -46,7 +48,7 @@ func (f *toAP214) titleBlocks() {
 		case *kblv1.Module:
 			var seen map[string]bool
 			for _, id := range block.GetModuleConfiguration().GetControlledComponents() {
-				if (f.pieces.Get(id) != nil || f.specified[id]) && isNew(&seen, id) {
+				if (f.pieces.Get(id) != nil || f.specified[id]) && nilmap.IsNew(&seen, id) {
 					pieces = append(pieces, id)
 				}
 			}
@@ -100,13 +102,13 @@ func (f *toAP214) productClass(p *forwardPart, needed bool) (class *ap214v1.Prod
 			id = above.GetId() + "/" + name
 		}
 		key := f.serial(productClassPrefix, len(f.model.GetProductClass()))
-		if ap214.Fit(id) != id || !isNew(&f.productClassIDs, id) {
-			for id = key; !isNew(&f.productClassIDs, id); {
+		if ap214.Fit(id) != id || !nilmap.IsNew(&f.productClassIDs, id) {
+			for id = key; !nilmap.IsNew(&f.productClassIDs, id); {
 				id += "_"
 			}
 		}
 		class = &ap214v1.ProductClass{Key: key, Id: &id, Name: name, LevelType: levelTypes[level]}
-		put(&f.productClasses, [2]string{above.GetKey(), name}, class)
+		nilmap.Put(&f.productClasses, [2]string{above.GetKey(), name}, class)
 		f.model.ProductClass = append(f.model.ProductClass, class)
 		if above != nil {
 			f.model.ProductClassRelationship = append(f.model.ProductClassRelationship, &ap214v1.ProductClassRelationship{
@@ -125,7 +127,7 @@ func (f *toAP214) project(p *forwardPart) {
 	project := f.projects[[2]string{*number, p.item.GetIdOwner()}]
 	if project == nil {
 		project = &ap214v1.Project{Key: f.key(p.ID(), ":project"), Id: number, Name: *number, ResponsibleOrganization: p.item.GetIdOwner()}
-		put(&f.projects, [2]string{*number, p.item.GetIdOwner()}, project)
+		nilmap.Put(&f.projects, [2]string{*number, p.item.GetIdOwner()}, project)
 		f.model.Project = append(f.model.Project, project)
 	}
 	project.IsAppliedTo = append(project.IsAppliedTo, p.versionLevel())
@@ -145,7 +147,7 @@ func (b *toKBL) titleBlocks() {
 	var above map[string]string
 	for _, link := range b.model.GetProductClassRelationship() {
 		if link.GetRelationType() == hierarchy && above[link.GetRelated()] == "" {
-			put(&above, link.GetRelated(), link.GetRelating())
+			nilmap.Put(&above, link.GetRelated(), link.GetRelating())
 		} else {
 			b.notMapped(link.GetKey(), "a %q relationship between product classes is left out", link.GetRelationType())
 		}
@@ -183,7 +185,7 @@ func (b *toKBL) titleBlocks() {
 	}
 	for _, link := range b.model.GetItemDefinitionRelationship() {
 		from, to := b.partAt(link.GetRelating()), b.partAt(link.GetRelated())
-		if link.GetRelationType() == moduleMembership && from != nil && to != nil && from.Class == configurationClass && to.Class == moduleClass {
+		if link.GetRelationType() == moduleMembership && from != nil && to != nil && from.Class == kbl.ConfigurationClass && to.Class == kbl.ModuleClass {
 			configuration := from.Message.(*kblv1.HarnessConfiguration)
 			configuration.Modules = append(configuration.Modules, to.ID())
 		} else {

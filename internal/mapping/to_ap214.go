@@ -13,6 +13,8 @@ import (
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
+	"github.com/kblstep/kblstep/internal/support/steps"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // toAP214 is the state of a mapping to AP214. The main counterpart of a KBL object has its id as
@@ -60,7 +62,8 @@ func mapNatively(
 ) (*toAP214, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
 	f.model.CarriedFormatVersion, f.units = stored.Current().Version, container.GetUnit()
-	return f, inOrder(ctx,
+	f.unitTable = units.NewTable(&f.index.Objects, report)
+	return f, steps.Run(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
 		// The survey only reads, and centre lines need both.
@@ -71,7 +74,7 @@ func mapNatively(
 }
 
 func (f *toAP214) structure() {
-	_ = inOrder(f.ctx, // its caller looks at the context too
+	_ = steps.Run(f.ctx, // its caller looks at the context too
 		// Parts link to documents, and pieces to parts and points.
 		f.parts, f.occurrences,
 		// These link to parts, pieces and points, and not to each other.
@@ -93,16 +96,6 @@ func (f *toAP214) survey() {
 		f.routes = f.scene.Routes(f.routeReport)
 	}
 	f.facts, f.sources = f.findFacts(), f.findSources()
-}
-
-// inOrder runs steps until the context is done.
-func inOrder(ctx context.Context, steps ...func()) error {
-	for _, step := range steps {
-		if ctx.Err() == nil {
-			step()
-		}
-	}
-	return ctx.Err()
 }
 
 // key makes the key of a further counterpart of a KBL object.

@@ -9,7 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // This file takes what is new in the returned file into the original.
@@ -62,9 +62,9 @@ func (d *dataEditor) unitLike(id string) string {
 	if !isNew {
 		return id
 	}
-	factor, product := mapping.UnitMeaning(stated)
+	factor, product := units.Meaning(stated)
 	for _, unit := range d.Container.GetUnit() {
-		if f, p := mapping.UnitMeaning(unit); f == factor && p == product {
+		if f, p := units.Meaning(unit); f == factor && p == product {
 			return unit.GetId()
 		}
 	}

@@ -10,10 +10,11 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/stored/classnote"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // dataEditor applies product data. It has three states of each object: the original, what the returned
@@ -42,17 +43,17 @@ var geometryElements = []string{"Placement", "Center_curve", "Cartesian_point"}
 
 func (e *editor) applyProductData(stated *scene.Scene, m *matching, keepsPart map[string]bool) {
 	sameID, baseline := func(id string) string { return id }, m.baseline
-	side := compare.NewSide(stated, e.Scene, mapping.UnitMeaning)
+	side := compare.NewSide(stated, e.Scene, units.Meaning)
 	native := &scene.Scene{Objects: baseline.Native, Millimetres: e.Millimetres}
 	d := &dataEditor{
 		editor: e, matched: m, stated: stated, native: baseline.Native,
 		keepsPart: keepsPart, isWithheld: partsOnlyOf(keepsPart, stated),
-		fromOriginal: compare.Values{A: side, B: compare.NewSide(e.Scene, nil, mapping.UnitMeaning), InB: sameID},
-		fromNative:   compare.Values{A: side, B: compare.NewSide(native, e.Scene, mapping.UnitMeaning), InB: sameID},
+		fromOriginal: compare.Values{A: side, B: compare.NewSide(e.Scene, nil, units.Meaning), InB: sameID},
+		fromNative:   compare.Values{A: side, B: compare.NewSide(native, e.Scene, units.Meaning), InB: sameID},
 	}
 	if m.exported.Container != e.Container {
 		exported := &scene.Scene{Objects: m.exported.Objects, Millimetres: e.Millimetres}
-		d.fromExported = compare.Values{A: side, B: compare.NewSide(exported, e.Scene, mapping.UnitMeaning), InB: sameID}
+		d.fromExported = compare.Values{A: side, B: compare.NewSide(exported, e.Scene, units.Meaning), InB: sameID}
 	}
 	e.IsTaken = func(id string) bool {
 		_, taken := stated.Objects.Lookup(id)
@@ -284,9 +285,9 @@ func isSameChild(field *schema.Field, stated, other schema.Object) bool {
 		return true
 	case stated.ID() != "":
 		return stated.ID() == other.ID()
-	case compare.Label(stated) == mapping.ClassNoteType: // an object may be in many classes
-		return compare.Label(other) == mapping.ClassNoteType &&
-			mapping.IsSameClass(*stated.Text("Instruction_value"), *other.Text("Instruction_value"))
+	case compare.Label(stated) == classnote.Type: // an object may be in many classes
+		return compare.Label(other) == classnote.Type &&
+			classnote.IsSameClass(*stated.Text("Instruction_value"), *other.Text("Instruction_value"))
 	default:
 		return compare.Label(stated) == compare.Label(other) && stated.Reference("External_reference") == other.Reference("External_reference")
 	}

@@ -11,11 +11,11 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/edit"
 	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/merge/join"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // attempt is one go at changing the original. Its findings count only if it is the last.
@@ -66,7 +66,7 @@ func (a *attempt) apply(m *matching, stated *scene.Scene, held heldBack) error {
 
 func (a *attempt) join(base, theirs *scene.Scene, theirsHasIDsOfBase bool) error {
 	a.result.Touch()
-	options := join.Options{Meaning: mapping.UnitMeaning, TheirsHasIDsOfBase: theirsHasIDsOfBase, Prefer: a.options.Prefer}
+	options := join.Options{Meaning: units.Meaning, TheirsHasIDsOfBase: theirsHasIDsOfBase, Prefer: a.options.Prefer}
 	joined, err := join.Join(a.ctx, join.Input{Base: base, Ours: a.result.Scene, Theirs: theirs}, options, a.result.report)
 	if err != nil {
 		return err

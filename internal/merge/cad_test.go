@@ -19,9 +19,11 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // This file stands in for a CAD application: it has a tree that tests can edit, and exports that as a model.
@@ -65,7 +67,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) (*scene.Scene, kbl.Ind
 	if err := cmp.Or(err, report.Err()); err != nil {
 		t.Fatalf("%v: %v", err, report.Diagnostics())
 	}
-	return mapping.SceneOf(container, index, nil), index
+	return units.SceneOf(container, index, nil), index
 }
 
 // openInCAD returns the placed pieces under their Ids, a tube for each segment, and the routes as curves without names.
@@ -242,11 +244,11 @@ var removeMissing = merge.Options{RemoveMissing: true}
 
 func withRoot(t *testing.T, root string) merge.Options {
 	t.Helper()
-	profile, err := mapping.CompileProfile(&mapperv1.Profile{Root: root})
+	rules, err := profile.Compile(&mapperv1.Profile{Root: root})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return merge.Options{Mapping: mapping.Options{Profile: profile}}
+	return merge.Options{Mapping: mapping.Options{Profile: rules}}
 }
 
 // export also tells the options what the model lacks.

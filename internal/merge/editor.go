@@ -10,9 +10,10 @@ import (
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/edit"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // Harness is a container that has passed kbl.Check, with the index that that has given.
@@ -21,7 +22,7 @@ type Harness struct {
 	Index     kbl.Index
 }
 
-func (h Harness) scene() *scene.Scene { return mapping.SceneOf(h.Container, h.Index, nil) }
+func (h Harness) scene() *scene.Scene { return units.SceneOf(h.Container, h.Index, nil) }
 
 // editor changes a harness, and reports what it finds there.
 type editor struct {
@@ -32,14 +33,14 @@ type editor struct {
 func newEditor(h Harness, report *diag.Report) *editor { return &editor{edit.New(h.scene()), report} }
 
 // prune removes what the changes have left without a use or without something that it needs, and renews the index.
-func (e *editor) prune(ctx context.Context, profile mapping.Profile) error {
+func (e *editor) prune(ctx context.Context, rules profile.Profile) error {
 	if e.Before == nil {
 		return ctx.Err()
 	}
 	// The original's own faults have been reported.
 	ignored := e.report.Ignored
 	e.report.Ignored = append(slices.Clone(ignored), diag.WrongTarget, diag.UnknownEnumValue, diag.OtherPart)
-	index, err := kbl.Check(ctx, e.Container, kbl.Policy{Defaults: profile.Defaults, Prune: true, Mapped: true}, e.report)
+	index, err := kbl.Check(ctx, e.Container, kbl.Policy{Defaults: rules.Defaults, Prune: true, Mapped: true}, e.report)
 	e.report.Ignored = ignored
 	if err != nil {
 		return err
@@ -56,7 +57,7 @@ func (e *editor) listChanges(ctx context.Context) ([]*mapperv1.Change, error) {
 	if e.Before == nil {
 		return nil, ctx.Err()
 	}
-	changes, err := compare.Changes(ctx, e.Before, e.Scene, compare.Options{Meaning: mapping.UnitMeaning, ByID: true})
+	changes, err := compare.Changes(ctx, e.Before, e.Scene, compare.Options{Meaning: units.Meaning, ByID: true})
 	e.reportNames(changes)
 	return changes, cmp.Or(err, e.report.Err())
 }

@@ -27,6 +27,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/follow"
+	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/scene"
 )
 
@@ -128,7 +129,7 @@ func FromKBL(ctx context.Context, original, base, returned Harness, options Opti
 
 // newBaseline also returns the scene of what was exported: a part of the harness, or with nil all of it.
 func newBaseline(
-	ctx context.Context, sent Harness, exported *kblv1.KblContainer, profile mapping.Profile,
+	ctx context.Context, sent Harness, exported *kblv1.KblContainer, rules profile.Profile,
 ) (*mapping.Baseline, *scene.Scene, error) {
 	if exported != nil {
 		index, err := kbl.Check(ctx, exported, kbl.Policy{}, nil)
@@ -137,6 +138,6 @@ func newBaseline(
 		}
 		sent = Harness{exported, index}
 	}
-	baseline, err := mapping.NewBaseline(ctx, sent.Container, sent.Index, profile)
+	baseline, err := mapping.NewBaseline(ctx, sent.Container, sent.Index, rules)
 	return baseline, sent.scene(), err
 }

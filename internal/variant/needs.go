@@ -9,10 +9,8 @@ import (
 )
 
 var (
-	harnessClass = schema.Named("Harness")
-	pointClass   = schema.Named("Cartesian_point")
 	// supporting are the classes, beside those of parts, whose objects are there for others.
-	supporting = []*schema.Class{pointClass, schema.Named("Node"), schema.Named("External_reference"), schema.Named("Module_family")}
+	supporting = []*schema.Class{kbl.PointClass, schema.Named("Node"), schema.Named("External_reference"), schema.Named("Module_family")}
 	// remarks are the references that say something about an object, and are no reason for it to stay.
 	remarks = []string{"Is_applied_to", "Changed_elements", "Origin", "Target", "Folding_direction"}
 )
@@ -23,7 +21,7 @@ type owners map[string]schema.Object
 // eachOwner visits the objects of the container and of the Harness, but not the Harness itself.
 func eachOwner(container *kblv1.KblContainer, visit func(schema.Object)) {
 	kbl.EachObject(schema.Of(container), func(object, holder schema.Object) {
-		if object.Class != harnessClass && (holder.Class == harnessClass || !kbl.IsPart(holder.Class)) {
+		if object.Class != kbl.HarnessClass && (holder.Class == kbl.HarnessClass || !kbl.IsPart(holder.Class)) {
 			visit(object)
 		}
 	})
@@ -48,7 +46,7 @@ func (o owners) pieces(ids ...string) (pieces []string) {
 }
 
 func isSupporting(class *schema.Class) bool {
-	return slices.Contains(supporting, class) || kbl.IsPart(class) && class != harnessClass && kbl.FieldFor(harnessClass, class) == nil
+	return slices.Contains(supporting, class) || kbl.IsPart(class) && class != kbl.HarnessClass && kbl.FieldFor(kbl.HarnessClass, class) == nil
 }
 
 // needed returns the ids of the supporting objects that the others lead to. If wasNeeded is given, the
@@ -62,7 +60,7 @@ func (o owners) needed(container *kblv1.KblContainer, wasNeeded map[string]bool)
 			if !target.Exists() || !isSupporting(target.Class) || isNeeded[target.ID()] {
 				return
 			}
-			if target.Class == pointClass || !slices.Contains(remarks, field.Name) {
+			if target.Class == kbl.PointClass || !slices.Contains(remarks, field.Name) {
 				isNeeded[target.ID()], queue = true, append(queue, target)
 			}
 		})

@@ -93,7 +93,7 @@ func (p *pruner) findControllers() {
 	p.controllers = map[string][]string{}
 	add := func(controller string, configuration *kblv1.ModuleConfiguration) {
 		for _, id := range configuration.GetControlledComponents() {
-			if owner := p.owners[id]; owner.Exists() && kbl.FieldFor(harnessClass, owner.Class) != nil && !kbl.IsPart(owner.Class) {
+			if owner := p.owners[id]; owner.Exists() && kbl.FieldFor(kbl.HarnessClass, owner.Class) != nil && !kbl.IsPart(owner.Class) {
 				p.controllers[owner.ID()] = append(p.controllers[owner.ID()], controller)
 			}
 		}

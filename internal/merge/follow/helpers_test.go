@@ -11,11 +11,11 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/edit"
 	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // harness is straight along X: S1 from N0 at 0 to N1 at 1,000, and S2 on to N2 at 1,500. The clip F2 is in the middle of S2.
@@ -95,7 +95,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) *scene.Scene {
 	if err := cmp.Or(err, report.Err()); err != nil {
 		t.Fatalf("%v: %v", err, report.Diagnostics())
 	}
-	return mapping.SceneOf(container, index, nil)
+	return units.SceneOf(container, index, nil)
 }
 
 func line(points ...geom.Vector) geom.Course {

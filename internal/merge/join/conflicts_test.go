@@ -10,9 +10,9 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/join"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 // smallHarness has X0 to X3, the wires W1 to W3, and the clip F2 on S2. X3 has no wire but W3.
@@ -194,7 +194,7 @@ func TestACancelledContextEndsTheJoin(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	input := join.Input{Base: sceneOf(t, smallHarness()), Ours: sceneOf(t, smallHarness()), Theirs: sceneOf(t, smallHarness())}
-	if _, err := join.Join(ctx, input, join.Options{Meaning: mapping.UnitMeaning}, nil); !errors.Is(err, context.Canceled) {
+	if _, err := join.Join(ctx, input, join.Options{Meaning: units.Meaning}, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
-	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/merge/join"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/units"
 )
 
 type harness = *kblv1.KblContainer
@@ -36,7 +36,7 @@ func sceneOf(t *testing.T, container harness) *scene.Scene {
 		isNoError := func(d *mapperv1.Diagnostic) bool { return d.GetSeverity() != mapperv1.Severity_SEVERITY_ERROR }
 		t.Fatalf("%v: %v", err, slices.DeleteFunc(report.Diagnostics(), isNoError))
 	}
-	return mapping.SceneOf(container, index, nil)
+	return units.SceneOf(container, index, nil)
 }
 
 func edited(container harness, edits ...func(harness)) harness {
@@ -59,7 +59,7 @@ func mustJoin(t *testing.T, base, ours, theirs harness, prefer mapperv1.Prefer) 
 	t.Helper()
 	result, report := proto.CloneOf(ours), &diag.Report{}
 	input := join.Input{Base: sceneOf(t, base), Ours: sceneOf(t, result), Theirs: sceneOf(t, theirs)}
-	found, err := join.Join(t.Context(), input, join.Options{Meaning: mapping.UnitMeaning, Prefer: prefer}, report)
+	found, err := join.Join(t.Context(), input, join.Options{Meaning: units.Meaning, Prefer: prefer}, report)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +80,7 @@ func differences(t *testing.T, before, after harness) string {
 	t.Helper()
 	old, now := sceneOf(t, before), sceneOf(t, after)
 	now.Millimetres = old.Millimetres // in a random harness, the guess depends on the order of the segments
-	changes, err := compare.Changes(t.Context(), old, now, compare.Options{Meaning: mapping.UnitMeaning})
+	changes, err := compare.Changes(t.Context(), old, now, compare.Options{Meaning: units.Meaning})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,21 +4,17 @@ import (
 	"slices"
 
 	"github.com/kblstep/kblstep/internal/compare"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
 // Nested values, such as lengths and aliases, have no identity. They are told apart by their label, which is
 // their first text, and else by what they are.
 
-var (
-	pointClass = schema.Named("Cartesian_point")
-	unitClass  = schema.Named("Unit")
-)
-
 // isIndivisible reports whether the values of a class mean something only as a whole: an amount with its unit,
 // and what is made of points, such as a Placement or a centre line.
 func isIndivisible(class *schema.Class) bool {
-	return slices.ContainsFunc(class.Fields, func(field *schema.Field) bool { return field.Accepts(pointClass) || field.Accepts(unitClass) })
+	return slices.ContainsFunc(class.Fields, func(field *schema.Field) bool { return field.Accepts(kbl.PointClass) || field.Accepts(kbl.UnitClass) })
 }
 
 // group is the values with one label, in each state.

@@ -51,3 +51,17 @@ func ClosingEdges(edges []Edge) []int {
 	}
 	return closing
 }
+
+// WithoutCycles returns the edges that close no cycle, in order.
+func WithoutCycles(edges []Edge) (kept []Edge) {
+	closes := make([]bool, len(edges))
+	for _, i := range ClosingEdges(edges) {
+		closes[i] = true
+	}
+	for i, edge := range edges {
+		if !closes[i] {
+			kept = append(kept, edge)
+		}
+	}
+	return kept
+}

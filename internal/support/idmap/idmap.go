@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"math/bits"
+	"slices"
 
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
@@ -221,4 +222,13 @@ func (c *Cursor[V]) Get(key string) (value V) {
 		return c.m.at(number - 1).value
 	}
 	return value
+}
+
+// Append adds values to those of a key. A key that had none shares the list given.
+func Append[V any](m *Map[[]V], key string, values ...V) {
+	if known := m.Get(key); known != nil {
+		m.Put(key, append(known, values...))
+	} else {
+		m.Put(key, slices.Clip(values))
+	}
 }

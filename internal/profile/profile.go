@@ -1,6 +1,8 @@
-package mapping
+// Package profile has the house rules that a user gives the mapping. docs/profiles.md describes them.
+package profile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,7 +11,9 @@ import (
 	"strings"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
 // Profile is a checked mapperv1.Profile. The zero value has no rules.
@@ -34,8 +38,8 @@ type fileRule struct {
 	replace, dataFormat string
 }
 
-// CompileProfile checks a profile, which may be nil. An error names the entry at fault.
-func CompileProfile(source *mapperv1.Profile) (Profile, error) {
+// Compile checks a profile, which may be nil. An error names the entry at fault.
+func Compile(source *mapperv1.Profile) (Profile, error) {
 	profile := Profile{Defaults: source.GetDefaults(), root: source.GetRoot(), documentTypes: source.GetDocumentTypes()}
 	if source == nil {
 		return profile, nil
@@ -46,7 +50,7 @@ func CompileProfile(source *mapperv1.Profile) (Profile, error) {
 		}
 	}
 	for _, stepType := range slices.Backward(slices.Sorted(maps.Keys(profile.documentTypes))) {
-		put(&profile.fileTypes, profile.documentTypes[stepType], stepType)
+		nilmap.Put(&profile.fileTypes, profile.documentTypes[stepType], stepType)
 	}
 	for i, source := range source.GetClassRules() {
 		rule, err := compileClassRule(source)
@@ -87,7 +91,7 @@ func checkDefault(name, value string) error {
 
 func compileClassRule(source *mapperv1.ClassRule) (classRule, error) {
 	class := schema.Lookup(source.GetKblClass())
-	if class == nil || class.Abstract || !class.Is(partClass) || class.Is(titleBlockClass) {
+	if class == nil || class.Abstract || !class.Is(kbl.PartClass) || class.Is(kbl.TitleBlockClass) {
 		return classRule{}, fmt.Errorf("kbl_class %q is no class of parts that a harness can use", source.GetKblClass())
 	}
 	partNumber, numberErr := compilePattern(source.GetPartNumber())
@@ -110,8 +114,19 @@ func compilePattern(pattern string) (*regexp.Regexp, error) {
 // Root returns the part number of the assembly that is to be the Harness, or "".
 func (p Profile) Root() string { return p.root }
 
-// classOf returns the class of the first rule that matches a part, or nil.
-func (p Profile) classOf(partNumber, name string, classes func() []string) *schema.Class {
+// DocumentType returns KBL's Document_type for the type of a STEP file, if a rule names that.
+func (p Profile) DocumentType(fileType string) (documentType string, isNamed bool) {
+	documentType, isNamed = p.documentTypes[fileType]
+	return documentType, isNamed
+}
+
+// FileType returns the type that a STEP file gets for a Document_type.
+func (p Profile) FileType(documentType string) string {
+	return cmp.Or(p.fileTypes[documentType], documentType)
+}
+
+// ClassOf returns the class of the first rule that matches a part, or nil.
+func (p Profile) ClassOf(partNumber, name string, classes func() []string) *schema.Class {
 	for _, rule := range p.classRules {
 		if (rule.partNumber == nil || rule.partNumber.MatchString(partNumber)) && (rule.name == nil || rule.name.MatchString(name)) &&
 			(rule.classification == nil || slices.ContainsFunc(classes(), rule.classification.MatchString)) {
@@ -121,8 +136,8 @@ func (p Profile) classOf(partNumber, name string, classes func() []string) *sche
 	return nil
 }
 
-// rewrite returns the name and format that STEP gets for a KBL file.
-func (p Profile) rewrite(name, format *string) (newName, newFormat *string) {
+// Rewrite returns the name and format that STEP gets for a KBL file.
+func (p Profile) Rewrite(name, format *string) (newName, newFormat *string) {
 	for _, rule := range p.fileRules {
 		if name != nil && rule.match.MatchString(*name) {
 			if rule.dataFormat != "" {

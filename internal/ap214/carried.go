@@ -88,7 +88,6 @@ func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions
 	}
 }
 
-// writeCarriedObjects writes those that writeMoreCarried has not had yet.
 func (w *writer) writeCarriedObjects() {
 	objects := w.model.GetCarriedObject()
 	if len(objects) == 0 {
@@ -96,38 +95,32 @@ func (w *writer) writeCarriedObjects() {
 		w.writePointList(w.wholeFile)
 		return
 	}
-	w.writeMoreCarried(objects[len(w.carried):])
+	// What concerns the whole file sits where the first object does, which is the container if there is one.
+	first := func() ref { return w.holder(objects[0]) }
+	w.writeFormat(first)
+	w.writePointList(first)
+	w.plainContext("")
+	var definitions refs
+	rest := objects
+	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
+		definitions, rest = w.writeCarriedRun(objects[:i]), objects[i:]
+		w.wholeFile()
+	}
+	definitions = append(definitions, w.writeCarriedRun(rest)...)
 	linked := w.linkedCarriedObjects()
 	for i, object := range objects {
 		if linked[object.GetKey()] {
-			w.refs.Put(object.GetKey(), w.carried[i])
+			w.refs.Put(object.GetKey(), definitions[i])
 		}
 	}
 }
 
-// writeMoreCarried writes the next carried objects. The file is the same however they are portioned.
-func (w *writer) writeMoreCarried(objects []*ap214v1.CarriedObject) {
-	if len(w.carried) == 0 && len(objects) > 0 {
-		// What concerns the whole file sits where the first object does, which is the container if there is one.
-		first := func() ref { return w.holder(objects[0]) }
-		w.writeFormat(first)
-		w.writePointList(first)
-		w.plainContext("")
-	}
-	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
-		w.writeCarriedRun(objects[:i])
-		w.wholeFile()
-		objects = objects[i:]
-	}
-	w.writeCarriedRun(objects)
-}
-
-// writeCarriedRun needs the holder of each object to exist.
-func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject) {
+// writeCarriedRun returns the property of each object. It needs their holders to exist.
+func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject) refs {
 	definitions := make(refs, len(objects))
-	w.writeEach(len(objects), func(i int) int { return carriedInstances(objects[i]) },
-		func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) })
-	w.carried = append(w.carried, definitions...)
+	instances := func(i int) int { return carriedInstances(objects[i]) }
+	w.writeEach(len(objects), instances, func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) })
+	return definitions
 }
 
 // carriedInstances is how many writeCarried adds.

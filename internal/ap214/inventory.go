@@ -148,7 +148,6 @@ func entryOf[V any](m map[string]*V, key string) *V {
 
 var positionOrQualifier = regexp.MustCompile(`\[\d+\]| \(.*`)
 
-// writeInventory comes late in the file, so that it is counted while the bulk is on its way.
 func (w *writer) writeInventory() {
 	if w.inventory == 0 {
 		return

@@ -52,9 +52,7 @@ type writer struct {
 	points                      refs
 	// inventory is the property that takes the counts, or 0.
 	inventory ref
-	// carried has the property of each carried object so far.
-	carried  refs
-	branches []part21.Writer
+	branches  []part21.Writer
 }
 
 type sharedKey struct{ entity, name, detail string }
@@ -69,17 +67,8 @@ type WriteOptions struct {
 	Solids apmodel.Solids
 }
 
-// Write writes a model that passes Validate as a STEP file that passes the rules of AP214.
+// Write writes a model that passes apmodel.Validate as a STEP file that passes the rules of AP214.
 func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) error {
-	return Begin(out, model, options, report).Finish()
-}
-
-// Begun is a STEP file that is written up to its carried objects.
-type Begun struct{ writer *writer }
-
-// Begin is the first half of Write. It asks only whether the model has carried objects. So these, and
-// the document assignments to them, may be added to and filled in until Finish.
-func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) *Begun {
 	w := &writer{
 		solids: options.Solids, format: stored.StatedBy(model),
 		model: model, report: report, units: apmodel.ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
@@ -97,21 +86,9 @@ func Begin(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	}
 	w.refs.Reserve(len(model.GetCartesianPoint()) + len(model.GetNextHigherAssembly()) + 3*len(model.GetItem()))
 	// Objects come before whatever links to them.
-	w.inOrder(w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
-		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses)
-	return &Begun{w}
-}
-
-// Add writes the next of the carried objects that the model will have, ahead of Finish.
-func (b *Begun) Add(objects []*ap214v1.CarriedObject) error {
-	b.writer.writeMoreCarried(objects)
-	return b.writer.Err()
-}
-
-// Finish writes the rest, and returns the first failure to write.
-func (b *Begun) Finish() error {
-	w := b.writer
-	w.inOrder(
+	w.untilFailure(
+		w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
+		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
 		w.writeCarriedObjects, w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
 		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects, w.writeInventory,
 		// Open CASCADE takes the last named text among the properties of a part for its material.
@@ -123,8 +100,8 @@ func (b *Begun) Finish() error {
 	return w.Close()
 }
 
-// inOrder runs steps until writing fails.
-func (w *writer) inOrder(steps ...func()) {
+// untilFailure runs steps until writing fails.
+func (w *writer) untilFailure(steps ...func()) {
 	for _, step := range steps {
 		if w.Err() == nil {
 			step()

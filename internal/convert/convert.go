@@ -32,8 +32,6 @@ type Environment struct {
 	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
 	// It may be called concurrently, and its error ends the job.
 	Foresee func(bytes int64) error
-	// IsBusy reports whether processors or memory are scarce. The job then writes nothing until it has mapped all.
-	IsBusy func() bool
 }
 
 // Result is what a job has to say, whether or not it succeeded.
@@ -83,13 +81,8 @@ func Convert(ctx context.Context, out io.Writer, input io.Reader, options *mappe
 			return err
 		}
 		j.phase(mapperv1.Phase_PHASE_MAP)
-		early := &earlyWriter{job: j, out: out}
-		j.mapping.Follower = early
 		if err := j.mapTo(j.target()); err != nil {
 			return err
-		}
-		if early.begun != nil {
-			return early.begun.Finish()
 		}
 		j.phase(mapperv1.Phase_PHASE_WRITE)
 		return j.writeUnlessRefused(out)

@@ -35,7 +35,7 @@ func TestALargeFileCrossesAlikeOnAnyProcessors(t *testing.T) {
 		t.Errorf("%d occurrences, want %d", got, want)
 	}
 	if strict := must(t, large, &mapperv1.Options{Strict: true}); strict.text != step.text {
-		t.Error("the file that is written after the mapping differs from the one that is written during it")
+		t.Error("the file that a strict job has held back differs")
 	}
 	back := alike(t, step.text).quiet(t)
 	t.Run("judged", func(t *testing.T) { testkit.CheckSameKBL(t, large, back.text) })
@@ -49,14 +49,6 @@ func TestManyTubesAreWrittenAlikeOnAnyProcessors(t *testing.T) {
 	}
 	if o := validate(t, many.text); !o.Summary.GetValid() {
 		t.Error(o.messages())
-	}
-}
-
-func TestALargeFileIsNotWrittenBeforeItHasItsSolids(t *testing.T) {
-	solids := &mapperv1.Options{Solids: true}
-	one, large := must(t, testkit.Sample(t, "tailgate.kbl"), solids), must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies), solids)
-	if got, want := strings.Count(large.text, solidStart), largeCopies*strings.Count(one.text, solidStart); got != want || want == 0 {
-		t.Errorf("%d solids, want %d", got, want)
 	}
 }
 
@@ -96,18 +88,6 @@ func TestAFailureToWriteEndsALargeJobWhereverItComes(t *testing.T) {
 			if !errors.Is(err, io.ErrShortWrite) {
 				t.Errorf("with room for %d of %d bytes: %v", room, size, err)
 			}
-		}
-	}
-}
-
-func TestOnlyAnIdleHostIsWrittenToDuringTheMapping(t *testing.T) {
-	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
-	for _, isBusy := range []bool{false, true} {
-		// A job that fails at its first byte has counted its carried values only if the mapping was over.
-		env := convert.Environment{IsBusy: func() bool { return isBusy }}
-		result, _ := convert.Convert(t.Context(), &failingWriter{}, strings.NewReader(large), nil, env)
-		if wasOver := result.Summary.GetCarriedValues() > 0; wasOver != isBusy {
-			t.Errorf("busy: %v; the mapping was over at the first byte: %v", isBusy, wasOver)
 		}
 	}
 }

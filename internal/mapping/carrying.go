@@ -29,13 +29,7 @@ func (f *toAP214) readBack() (*bindings, error) {
 
 // carryTheRest maps the model back, and carries the difference. It returns the number of values.
 func (f *toAP214) carryTheRest() (int, error) {
-	var objects []*ap214v1.CarriedObject
-	var err error
-	if f.options.Follower != nil && !f.options.NativeOnly && len(f.model.GetCarriedObject()) >= worthSharing {
-		objects, err = f.collectFor(f.options.Follower)
-	} else {
-		objects, err = f.collect(func([]*ap214v1.CarriedObject) error { return nil })
-	}
+	objects, err := f.collect()
 	if err != nil {
 		return 0, err
 	}
@@ -46,35 +40,29 @@ func (f *toAP214) carryTheRest() (int, error) {
 	return countCarried(f.model), nil
 }
 
-// collect returns the carried objects, and passes them on in portions. Until the first has been
-// passed on, it changes nothing in the model but the remainders.
-func (f *toAP214) collect(passOn func([]*ap214v1.CarriedObject) error) ([]*ap214v1.CarriedObject, error) {
-	// Some classes are slow to compare and others slow to pass on, so many portions may be found ahead.
-	const portion, mostAhead = 512, 48
+// collect returns the carried objects, and adds the document assignments to them.
+func (f *toAP214) collect() ([]*ap214v1.CarriedObject, error) {
+	const portion = 512
 	back, err := f.readBack()
 	if err != nil {
 		return nil, err
 	}
+	sources, facts := f.findSources(), f.findFacts()
 	fill := func(n int, c *collector) {
-		c.differ.KeepID, c.facts = f.index.Unforeseen, f.facts
+		c.differ.KeepID, c.facts = f.index.Unforeseen, facts
 		c.remainders, c.counterparts = f.remainders.Cursor(), back.ids.objects.Cursor()
 		c.objects, c.links, c.err = c.objects[:0], c.links[:0], f.ctx.Err()
 		if n == 0 {
 			c.objects = f.carriedContainer()
 		}
-		for i := n * portion; i < min((n+1)*portion, len(f.sources)) && c.err == nil; i++ {
-			c.err = c.carry(f.sources[i])
+		for i := n * portion; i < min((n+1)*portion, len(sources)) && c.err == nil; i++ {
+			c.err = c.carry(sources[i])
 		}
 	}
 	var objects []*ap214v1.CarriedObject
-	portions := len(f.sources)/portion + 1
-	collectors := make([]collector, min(portions, mostAhead))
-	err = parallel.InOrder(portions, &collectors, fill, func(c *collector) error {
+	err = parallel.InOrder(len(sources)/portion+1, new([]collector), fill, func(c *collector) error {
 		if c.err != nil {
 			return c.err
-		}
-		if err := passOn(c.objects); err != nil {
-			return err
 		}
 		objects = append(objects, c.objects...)
 		for _, link := range c.links {

@@ -19,9 +19,10 @@ import (
 
 func (f *toAP214) centreLines() {
 	if f.kbl.GetHarness() == nil {
+		f.routes = f.scene.Routes(nil)
 		return
 	}
-	f.report.Join(f.routeReport)
+	f.routes = f.scene.Routes(f.report)
 	for _, route := range f.routes {
 		if len(route.Curves) == 0 {
 			continue

@@ -21,6 +21,4 @@ type Options struct {
 	Profile    profile.Profile
 	// Extras are those of the file that an AP214 model was read from.
 	Extras apmodel.Extras
-	// Follower, if set, may be given a large AP214 model while it is being made.
-	Follower Follower
 }

@@ -99,6 +99,7 @@ func (r *restorer) restoreValues() {
 		}
 		return values.Report
 	}
+	const worthSharing = 2048
 	// Only a point can have several carriers, so all others can be restored side by side.
 	isPoint := func(c carrier) bool { return c.object.Class == kbl.PointClass }
 	isOther := func(c carrier) bool { return !isPoint(c) && !isPremise(c) }

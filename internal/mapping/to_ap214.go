@@ -26,13 +26,13 @@ type toAP214 struct {
 	kbl     *kblv1.KblContainer
 	index   kbl.Index
 	scene   *scene.Scene
+	routes  []scene.Route
 	model   *ap214v1.Model
 	keys    slab.Strings
 	// remainders are the carried objects, still empty, of the KBL objects that have a counterpart.
 	remainders idmap.Map[*ap214v1.CarriedObject]
 	carried    slab.Of[ap214v1.CarriedObject]
 	premises
-	surveyed
 	forwardParts
 	forwardDocuments
 	forwardClasses
@@ -66,36 +66,13 @@ func mapNatively(
 	return f, steps.Run(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
-		// The survey only reads, and centre lines need both.
-		func() { f.together(f.structure, f.survey) }, f.centreLines,
+		// Parts link to documents, and occurrences to parts and points.
+		f.parts, f.occurrences,
+		// These link to parts, occurrences and points, and not to each other.
+		f.titleBlocks, f.approvals, f.centreLines,
 		// Any step above may have put one class under another, and cycles show only in the whole.
 		f.classHierarchy,
 	)
-}
-
-func (f *toAP214) structure() {
-	_ = steps.Run(f.ctx, // its caller looks at the context too
-		// Parts link to documents, and pieces to parts and points.
-		f.parts, f.occurrences,
-		// These link to parts, pieces and points, and not to each other.
-		f.titleBlocks, f.approvals,
-	)
-}
-
-// surveyed is what later steps need of the KBL alone.
-type surveyed struct {
-	routes      []scene.Route
-	routeReport *diag.Report
-	facts       map[string][]*ap214v1.CarriedValue
-	sources     []source
-}
-
-func (f *toAP214) survey() {
-	if len(f.kbl.GetSegment()) > 0 {
-		f.routeReport = f.report.Branch()
-		f.routes = f.scene.Routes(f.routeReport)
-	}
-	f.facts, f.sources = f.findFacts(), f.findSources()
 }
 
 // key makes the key of a further counterpart of a KBL object.

@@ -5,6 +5,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 )
 
 // An Alias_id of a part or occurrence is an Alias_identification.
@@ -33,19 +34,19 @@ func (f *toAP214) aliases(object schema.Object, target string) {
 }
 
 func (b *toKBL) aliases() {
-	for _, alias := range b.model.GetAliasIdentification() {
-		for _, owner := range b.ownersAt(alias.GetIsAppliedTo()) {
+	for _, alias := range b.Model.GetAliasIdentification() {
+		for _, owner := range b.OwnersAt(alias.GetIsAppliedTo()) {
 			b.alias(owner, alias)
 		}
 	}
 }
 
-func (b *toKBL) alias(owner mapped, alias *ap214v1.AliasIdentification) {
+func (b *toKBL) alias(owner bind.Bound, alias *ap214v1.AliasIdentification) {
 	if owner.Class.Field("Alias_id") == nil {
 		b.notMapped(alias.GetKey(), "%s has no Alias_id, so %q is left out", diag.A(owner.Class.Name), alias.GetAliasId())
 		return
 	}
-	target := mapped{schema.Of(&kblv1.AliasIdentification{}), owner.ours}
+	target := bind.Bound{Object: schema.Of(&kblv1.AliasIdentification{}), IsOurs: owner.IsOurs}
 	b.set(target, "Alias_id", alias.AliasId)
 	b.set(target, "Scope", b.organizationName(alias.GetAliasScope()))
 	b.description(target, alias.GetDescription(), alias.GetKey())

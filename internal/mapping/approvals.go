@@ -109,23 +109,23 @@ func parseDate(text string) *ap214v1.Date {
 }
 
 func (b *toKBL) approvals() {
-	for _, s := range b.signatures {
-		if s.signer != nil {
-			b.set(s.mapped, "Name", s.signer.PersonName)
-			b.set(s.mapped, "Department", b.organizationName(s.signer.GetOrganization()))
+	for _, s := range b.Signatures {
+		if s.Signer != nil {
+			b.set(s.Bound, "Name", s.Signer.PersonName)
+			b.set(s.Bound, "Department", b.organizationName(s.Signer.GetOrganization()))
 		}
-		signed, actual := s.signer.GetDate(), s.approval.GetActualDate()
+		signed, actual := s.Signer.GetDate(), s.Approval.GetActualDate()
 		if date := cmp.Or(signed, actual); date != nil {
-			b.setText(s.mapped, "Date", apmodel.SpellDate(date))
+			b.setText(s.Bound, "Date", apmodel.SpellDate(date))
 		}
 		if signed != nil && actual != nil && !proto.Equal(signed, actual) {
-			b.notMapped(s.key, "KBL has one date for an approval, that of its signing, so the actual date %s is left out", apmodel.SpellDate(actual))
+			b.notMapped(s.Key, "KBL has one date for an approval, that of its signing, so the actual date %s is left out", apmodel.SpellDate(actual))
 		}
-		if s.approval != nil {
-			b.setText(s.mapped, "Type_of_approval", typeOfApproval(s.approval))
+		if s.Approval != nil {
+			b.setText(s.Bound, "Type_of_approval", typeOfApproval(s.Approval))
 		}
 		ids := s.Class.Field("Is_applied_to").References(s.Object)
-		for _, p := range s.blocks {
+		for _, p := range s.Blocks {
 			*ids = append(*ids, p.ID())
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 )
 
 // Every simple element of a part or occurrence that has no better place is a general property of
@@ -134,18 +135,18 @@ func (f *toAP214) numberProperty(element, name string, value *kblv1.NumericalVal
 }
 
 func (b *toKBL) properties() {
-	for _, property := range b.model.GetProperty() {
-		for _, owner := range b.ownersAt(property.GetDescribedElement()) {
+	for _, property := range b.Model.GetProperty() {
+		for _, owner := range b.OwnersAt(property.GetDescribedElement()) {
 			if !b.attribute(owner, property) {
 				b.propertyInstruction(owner.Object, property)
 			}
 		}
 	}
-	for _, material := range b.model.GetMaterial() {
-		for _, p := range b.partsAt.Get(material.GetDescribedElement()) {
+	for _, material := range b.Model.GetMaterial() {
+		for _, p := range b.PartsAt(material.GetDescribedElement()) {
 			if field := p.Class.Field("Material_information"); field.Len(p.Object) > 0 {
 				b.notMapped(material.GetKey(), "KBL has one material for a part, so %q is left out", material.GetMaterialName())
-			} else if p.ours || !kbl.IsPlaceholder(material.GetMaterialName()) {
+			} else if p.IsOurs || !kbl.IsPlaceholder(material.GetMaterialName()) {
 				p.Add(field.Name, &kblv1.Material{MaterialKey: &material.MaterialName})
 			}
 		}
@@ -153,7 +154,7 @@ func (b *toKBL) properties() {
 }
 
 // attribute sets the element that a property stands for, and reports whether there is one that fits.
-func (b *toKBL) attribute(owner mapped, property *ap214v1.Property) bool {
+func (b *toKBL) attribute(owner bind.Bound, property *ap214v1.Property) bool {
 	field, label := attributeNamed(owner.Class, property.GetName())
 	if field == nil || isLimit(property) || field.Max == 1 && field.Len(owner.Object) > 0 {
 		return false
@@ -161,11 +162,11 @@ func (b *toKBL) attribute(owner mapped, property *ap214v1.Property) bool {
 	text, isText := property.GetValue().(*ap214v1.Property_StringValue)
 	number, interval := property.GetNumericalValue(), property.GetValueRange()
 	switch {
-	case field.Kind == schema.Text && isText && (owner.ours || field.Values == nil || slices.Contains(field.Values, text.StringValue)):
+	case field.Kind == schema.Text && isText && (owner.IsOurs || field.Values == nil || slices.Contains(field.Values, text.StringValue)):
 		b.set(owner, field.Name, &text.StringValue)
 	case field.Class == colourClass && isText:
 		owner.Add(field.Name, &kblv1.WireColour{ColourType: b.texts.Copy(label), ColourValue: &text.StringValue})
-	case field.Class == numberClass && number != nil && (owner.ours || number.GetUnitComponent() != ""):
+	case field.Class == numberClass && number != nil && (owner.IsOurs || number.GetUnitComponent() != ""):
 		owner.Add(field.Name, b.number(number))
 	case field.Class == lengthClass && number != nil:
 		owner.Add(field.Name, &kblv1.WireLength{LengthType: b.texts.Copy(label), LengthValue: b.number(number)})

@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/stored"
@@ -19,12 +20,12 @@ import (
 // object's values sit where; package carry finds and applies the values.
 
 // readBack returns what the native values of the model read as.
-func (f *toAP214) readBack() (*bindings, error) {
-	back, err := identify(f.ctx, f.model, stored.Current(), Options{}, nil, nil)
-	if err == nil {
-		err = read(f.ctx, back, f.premises, profile.Profile{})
+func (f *toAP214) readBack() (*bind.Bindings, error) {
+	bound, err := bind.Bind(f.ctx, bind.Input{Model: f.model, Format: stored.Current()}, nil)
+	if err != nil {
+		return nil, err
 	}
-	return back, err
+	return bound, newToKBL(bound, f.hints, profile.Profile{}, nil).read(f.ctx)
 }
 
 // carryTheRest maps the model back, and carries the difference. It returns the number of values.
@@ -50,7 +51,7 @@ func (f *toAP214) collect() ([]*ap214v1.CarriedObject, error) {
 	sources, facts := f.findSources(), f.findFacts()
 	fill := func(n int, c *collector) {
 		c.differ.KeepID, c.facts = f.index.Unforeseen, facts
-		c.remainders, c.counterparts = f.remainders.Cursor(), back.ids.objects.Cursor()
+		c.remainders, c.counterparts = f.remainders.Cursor(), back.Objects().Cursor()
 		c.objects, c.links, c.err = c.objects[:0], c.links[:0], f.ctx.Err()
 		if n == 0 {
 			c.objects = f.carriedContainer()
@@ -79,8 +80,8 @@ func (f *toAP214) carriedContainer() []*ap214v1.CarriedObject {
 	if f.kbl.VersionId != nil {
 		values = append(values, &ap214v1.CarriedValue{Name: stored.VersionIDValue, Value: *fitted(f.kbl.VersionId)})
 	}
-	if f.millimetres != 1 {
-		values = append(values, &ap214v1.CarriedValue{Name: stored.PointUnitValue, Value: string(schema.AppendNumber(nil, f.millimetres))})
+	if f.hints.Millimetres != 1 {
+		values = append(values, &ap214v1.CarriedValue{Name: stored.PointUnitValue, Value: string(schema.AppendNumber(nil, f.hints.Millimetres))})
 	}
 	if len(values) == 0 && f.kbl.GetId() == "" {
 		return nil
@@ -162,4 +163,11 @@ func (c *collector) carry(s source) error {
 	}
 	c.objects = append(c.objects, carried)
 	return nil
+}
+
+func countCarried(model *ap214v1.Model) (values int) {
+	for _, carried := range model.GetCarriedObject() {
+		values += len(carried.GetValue())
+	}
+	return values
 }

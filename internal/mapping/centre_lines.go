@@ -8,9 +8,9 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
-	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
@@ -41,19 +41,19 @@ func (f *toAP214) centreLines() {
 }
 
 func (b *toKBL) centreLines() {
-	fileIsClamped := clampedLead(b.model.GetCentreLine()...) >= 0
+	fileIsClamped := clampedLead(b.Model.GetCentreLine()...) >= 0
 	names := b.layerNames()
-	for _, s := range b.segments {
-		name := s.line.GetName()
-		if !s.ours && apmodel.SaysNothing(name) {
-			name = cmp.Or(names[s.line.GetKey()], name)
+	for _, s := range b.Segments {
+		name := s.Line.GetName()
+		if !s.IsOurs && apmodel.SaysNothing(name) {
+			name = cmp.Or(names[s.Line.GetKey()], name)
 		}
-		b.setText(s.mapped, "Id", name)
+		b.setText(s.Bound, "Id", name)
 		clamped := fileIsClamped
-		if lead := clampedLead(s.line); lead != 0 {
+		if lead := clampedLead(s.Line); lead != 0 {
 			clamped = lead > 0
 		}
-		for _, curve := range s.line.GetCurve() {
+		for _, curve := range s.Line.GetCurve() {
 			b.centreCurve(s, curve, clamped)
 		}
 	}
@@ -78,12 +78,12 @@ func clampedLead(lines ...*ap214v1.CentreLine) (lead int) {
 // layerNames returns, by the key of a line, the name of a layer that no other line is on.
 func (b *toKBL) layerNames() (names map[string]string) {
 	var lines map[string]int
-	for _, layers := range b.extras.Layers {
+	for _, layers := range b.Extras.Layers {
 		for _, layer := range layers {
 			nilmap.Put(&lines, layer, lines[layer]+1)
 		}
 	}
-	for key, layers := range b.extras.Layers {
+	for key, layers := range b.Extras.Layers {
 		if i := slices.IndexFunc(layers, func(layer string) bool { return lines[layer] == 1 }); i >= 0 {
 			nilmap.Put(&names, key, layers[i])
 		}
@@ -91,55 +91,25 @@ func (b *toKBL) layerNames() (names map[string]string) {
 	return names
 }
 
-func (b *toKBL) centreCurve(s segment, curve *ap214v1.BSplineCurve, clamped bool) {
+func (b *toKBL) centreCurve(s bind.Segment, curve *ap214v1.BSplineCurve, clamped bool) {
 	degree := int(curve.GetDegree())
 	if degree > scene.HighestDegree || scene.HasEvenKnots(degree, apmodel.Knots(curve), clamped) {
 		ids := make([]string, len(curve.GetControlPoint()))
 		for i, key := range curve.GetControlPoint() {
-			ids[i] = b.pointID(key)
+			ids[i] = b.NeedPoint(key, b.hints.Millimetres)
 		}
 		s.Add("Center_curve", &kblv1.BSplineCurve{Degree: new(int64(degree)), ControlPoints: ids})
 		if degree > scene.HighestDegree {
-			b.notMapped(s.line.GetKey(), "KBL has no knots, so those of %q are left out, and its course may change", s.line.GetName())
+			b.notMapped(s.Line.GetKey(), "KBL has no knots, so those of %q are left out, and its course may change", s.Line.GetName())
 		}
 		return
 	}
-	splines := apmodel.LineSplines(&ap214v1.CentreLine{Curve: []*ap214v1.BSplineCurve{curve}}, b.positionAt)
+	splines := apmodel.LineSplines(&ap214v1.CentreLine{Curve: []*ap214v1.BSplineCurve{curve}}, b.Position)
 	for _, piece := range scene.WithoutKnots(splines, clamped) {
 		ids := make([]string, len(piece.Points))
 		for i, point := range piece.Points {
-			ids[i] = b.newPoint(point, b.millimetres)
+			ids[i] = b.NewPoint(point, b.hints.Millimetres)
 		}
 		s.Add("Center_curve", &kblv1.BSplineCurve{Degree: new(int64(degree)), ControlPoints: ids})
 	}
-}
-
-func (b *bindings) positionAt(key string) geom.Vector {
-	return apmodel.Position(b.pointAt.Get(key).model)
-}
-
-// lineEnds returns where a centre line begins and ends.
-func (b *bindings) lineEnds(line *ap214v1.CentreLine) [2]geom.Vector {
-	splines := apmodel.LineSplines(line, b.positionAt)
-	ends := func(spline geom.Spline) [2]geom.Vector {
-		if spline.Degree > scene.HighestDegree {
-			return geom.Polyline(spline.Points).Ends()
-		}
-		if spline.Weights == nil && countsUp(spline.Knots) {
-			start, end := geom.SplineEnds(spline.Degree, spline.Points, false) // to the last digit as a stored file has always been read
-			return [2]geom.Vector{start, end}
-		}
-		return spline.Ends()
-	}
-	return [2]geom.Vector{ends(splines[0])[0], ends(splines[len(splines)-1])[1]}
-}
-
-// countsUp reports whether knots are those that we write for an unclamped curve.
-func countsUp(knots []float64) bool {
-	for i := range knots {
-		if knots[i] != knots[0]+float64(i) {
-			return false
-		}
-	}
-	return true
 }

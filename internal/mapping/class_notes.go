@@ -8,6 +8,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/classindex"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/stored/classnote"
@@ -100,11 +101,11 @@ func (f *toAP214) notedClass(noted classnote.Class) string {
 }
 
 func (b *toKBL) classNotes() {
-	n := noteWriter{classes: b.classes, report: b.report}
+	n := noteWriter{classes: b.Classes, report: b.report}
 	tied := b.tiedClasses()
-	for _, association := range b.model.GetClassificationAssociation() {
+	for _, association := range b.Model.GetClassificationAssociation() {
 		element, class := association.GetClassifiedElement(), association.GetAssociatedClassification()
-		if b.classes.IsTaken(association) || tied[[2]string{element, class}] {
+		if b.Classes.IsTaken(association) || tied[[2]string{element, class}] {
 			continue
 		}
 		level, role, isTie := b.asTie(association)
@@ -126,16 +127,16 @@ func (b *toKBL) classNotes() {
 
 // noteTakers returns the objects that take the notes of an element's classes. Of many with many
 // classes, the first takes them for all: the notes name the level, so they mean the same.
-func (b *toKBL) noteTakers(element string) []mapped {
-	if !b.format.RepeatsClassNotes && b.classes.Count(element) > mostSharers {
-		if parts := b.partsAt.Get(element); len(parts) > mostSharers {
-			return []mapped{parts[0].mapped}
+func (b *toKBL) noteTakers(element string) []bind.Bound {
+	if !b.Format.RepeatsClassNotes && b.Classes.Count(element) > mostSharers {
+		if parts := b.PartsAt(element); len(parts) > mostSharers {
+			return []bind.Bound{parts[0].Bound}
 		}
-		if references := b.referencesAt.Get(element); len(references) > mostSharers {
-			return []mapped{references[0].mapped}
+		if references := b.ReferencesAt(element); len(references) > mostSharers {
+			return []bind.Bound{references[0].Bound}
 		}
 	}
-	return b.ownersAt(element)
+	return b.OwnersAt(element)
 }
 
 // asTie returns the level and role of an association that only ties a note to its object.
@@ -145,18 +146,18 @@ func (b *toKBL) asTie(association *ap214v1.ClassificationAssociation) (level str
 	if hasRole {
 		role = &noted
 	}
-	return level, role, isTie && b.format.TiesClassNotes && slices.Contains(classnote.Levels[:], level)
+	return level, role, isTie && b.Format.TiesClassNotes && slices.Contains(classnote.Levels[:], level)
 }
 
 // tiedClasses returns the pairs of a shared level and one of its classes whose notes go only where they are tied.
 func (b *toKBL) tiedClasses() map[[2]string]bool {
 	var wanted, tied map[[2]string]bool
-	for _, association := range b.model.GetClassificationAssociation() {
+	for _, association := range b.Model.GetClassificationAssociation() {
 		if level, _, isTie := b.asTie(association); isTie {
 			nilmap.Put(&wanted, [2]string{b.levelKey(association.GetClassifiedElement(), level), association.GetAssociatedClassification()}, true)
 		}
 	}
-	for _, association := range b.model.GetClassificationAssociation() {
+	for _, association := range b.Model.GetClassificationAssociation() {
 		if pair := [2]string{association.GetClassifiedElement(), association.GetAssociatedClassification()}; wanted[pair] {
 			nilmap.Put(&tied, pair, true)
 		}
@@ -167,13 +168,13 @@ func (b *toKBL) tiedClasses() map[[2]string]bool {
 // noteEmptyClasses keeps the classes that nothing is in: the first object takes a note of each.
 func (b *toKBL) noteEmptyClasses(n *noteWriter) {
 	var isSuper map[string]bool
-	for _, class := range b.model.GetGeneralClassification() {
-		for _, super := range b.classes.Supers(class.GetKey()) {
+	for _, class := range b.Model.GetGeneralClassification() {
+		for _, super := range b.Classes.Supers(class.GetKey()) {
 			nilmap.Put(&isSuper, super, true)
 		}
 	}
-	for _, class := range b.model.GetGeneralClassification() {
-		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.classes.IsOwn(class) {
+	for _, class := range b.Model.GetGeneralClassification() {
+		if _, noted := n.described[class.GetKey()]; noted || isSuper[class.GetKey()] || b.Classes.IsOwn(class) {
 			continue
 		}
 		if holder := b.firstObject(); holder.Exists() {
@@ -188,12 +189,12 @@ func (b *toKBL) noteEmptyClasses(n *noteWriter) {
 
 func (b *toKBL) firstObject() schema.Object {
 	switch {
-	case b.harness.Exists():
-		return b.harness
-	case len(b.bindings.parts) > 0:
-		return b.bindings.parts[0].Object
-	case len(b.kbl.GetExternalReference()) > 0:
-		return schema.Of(b.kbl.GetExternalReference()[0])
+	case b.Harness.Exists():
+		return b.Harness
+	case len(b.Parts) > 0:
+		return b.Parts[0].Object
+	case len(b.Container.GetExternalReference()) > 0:
+		return schema.Of(b.Container.GetExternalReference()[0])
 	default:
 		return schema.Object{}
 	}
@@ -201,10 +202,10 @@ func (b *toKBL) firstObject() schema.Object {
 
 // levelsAbove returns the keys of the levels of the first object at an element, in the order of classnote.Levels.
 func (b *toKBL) levelsAbove(element string) [3]string {
-	if references := b.referencesAt.Get(element); len(references) > 0 {
+	if references := b.ReferencesAt(element); len(references) > 0 {
 		return [3]string{references[0].Document.GetKey(), references[0].Version.GetKey(), references[0].File.GetKey()}
 	}
-	if p := b.partAt(element); p != nil {
+	if p := b.PartAt(element); p != nil {
 		return [3]string{p.Item.GetKey(), p.Version.GetKey()}
 	}
 	return [3]string{}
@@ -216,7 +217,7 @@ func (b *toKBL) levelKey(element, level string) string {
 
 // levelOf names the level of a classified element, or returns "" for an object's own.
 func (b *toKBL) levelOf(element string) string {
-	if references := b.referencesAt.Get(element); len(references) > 0 && references[0].Key() == element {
+	if references := b.ReferencesAt(element); len(references) > 0 && references[0].Key() == element {
 		return ""
 	}
 	levels := b.levelsAbove(element)

@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
@@ -68,18 +69,18 @@ func (b *toKBL) documentAssignments() {
 	var linked map[[2]string]bool
 	var carried idmap.Map[*ap214v1.CarriedObject]
 	twins := b.partsByVersionAndID()
-	for _, assignment := range b.model.GetDocumentAssignment() {
+	for _, assignment := range b.Model.GetDocumentAssignment() {
 		key, target := assignment.GetKey(), assignment.GetIsAssignedTo()
-		references, owners := b.referencesAt.Get(assignment.GetAssignedDocument()), b.ownersAt(target)
+		references, owners := b.ReferencesAt(assignment.GetAssignedDocument()), b.OwnersAt(target)
 		if meant := twins[[2]string{target, assignment.GetSource()}]; meant != nil {
-			owners = []mapped{meant.mapped}
+			owners = []bind.Bound{meant.Bound}
 		} else if len(owners) > 0 && !apmodel.SaysNothing(assignment.GetSource()) {
 			b.report.Info(diag.NotMapped, diag.Instance(key), "KBL has no source for a link to a document, so %q is left out",
 				assignment.GetSource())
 		}
 		if len(owners) == 0 {
 			if carried.Len() == 0 {
-				carried = apmodel.ByKey(b.model.GetCarriedObject())
+				carried = apmodel.ByKey(b.Model.GetCarriedObject())
 			}
 			if carried.Get(target) == nil {
 				b.notMapped(key, "the document is assigned to an object that can have none in KBL; the link is left out")
@@ -100,11 +101,11 @@ func (b *toKBL) documentAssignments() {
 }
 
 // partsByVersionAndID finds the twin that an assignment to a shared version names as its source.
-func (b *toKBL) partsByVersionAndID() (parts map[[2]string]*part) {
+func (b *toKBL) partsByVersionAndID() (parts map[[2]string]*bind.Part) {
 	hasSource := func(assignment *ap214v1.DocumentAssignment) bool { return assignment.GetSource() != "" }
-	if slices.ContainsFunc(b.model.GetDocumentAssignment(), hasSource) {
-		for _, p := range b.bindings.parts {
-			nilmap.Put(&parts, [2]string{p.Version.GetKey(), cmp.Or(p.remainder.GetKblId(), p.ID())}, p)
+	if slices.ContainsFunc(b.Model.GetDocumentAssignment(), hasSource) {
+		for _, p := range b.Parts {
+			nilmap.Put(&parts, [2]string{p.Version.GetKey(), cmp.Or(p.Remainder.GetKblId(), p.ID())}, p)
 		}
 	}
 	return parts

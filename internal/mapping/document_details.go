@@ -7,6 +7,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
 
@@ -114,10 +115,10 @@ func (f *toAP214) documentDetails(reference *kblv1.ExternalReference, d document
 	}
 }
 
-func (b *toKBL) documentDetails(r *reference) {
+func (b *toKBL) documentDetails(r *bind.Reference) {
 	own, common := r.File.GetProperties(), r.Representation.GetProperties()
 	for _, detail := range documentDetails {
-		if text := cmp.Or(detail.get(r.document, own), detail.get(r.document, common)); !kbl.IsPlaceholder(text) {
+		if text := cmp.Or(detail.get(r.DocumentLevels, own), detail.get(r.DocumentLevels, common)); !kbl.IsPlaceholder(text) {
 			b.instruct(r.Object, detail.instructionType, text)
 		}
 	}

@@ -61,10 +61,10 @@ func (f *toAP214) relate(id string, instruction *kblv1.ProcessingInstruction) {
 }
 
 func (b *toKBL) documentRelationships() {
-	for _, link := range b.model.GetDocumentFileRelationship() {
+	for _, link := range b.Model.GetDocumentFileRelationship() {
 		b.relate(link, link.RelationType)
 	}
-	for _, link := range b.model.GetDocumentStructure() {
+	for _, link := range b.Model.GetDocumentStructure() {
 		b.relate(link, link.RelationType)
 	}
 }
@@ -79,7 +79,7 @@ type documentLink interface {
 
 // relate links the first reference of each side, which for a representation is its main file.
 func (b *toKBL) relate(link documentLink, relation *string) {
-	from, to := b.referencesAt.Get(link.GetRelating())[0], b.referencesAt.Get(link.GetRelated())[0]
+	from, to := b.ReferencesAt(link.GetRelating())[0], b.ReferencesAt(link.GetRelated())[0]
 	from.Add("Processing_information", &kblv1.ProcessingInstruction{
 		InstructionType: relation, InstructionValue: b.untranslated(link.GetDescription(), link.GetKey()),
 		Classification: new(pointsAtReference), ExternalReference: to.ID(),

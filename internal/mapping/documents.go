@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
@@ -44,7 +45,7 @@ func (f *toAP214) documents() {
 		}
 		f.remainder(object, d.Key())
 		if !numbered {
-			nilmap.Put(&f.unnumbered, reference.GetId(), true)
+			nilmap.Put(&f.hints.Unnumbered, reference.GetId(), true)
 		}
 		f.documentOf.Put(reference.GetId(), d)
 		f.documentDetails(reference, d)
@@ -120,38 +121,38 @@ func (f *toAP214) leaveLoose(reference *kblv1.ExternalReference, file *ap214v1.D
 }
 
 func (b *toKBL) documents() {
-	for _, r := range b.references {
+	for _, r := range b.References {
 		b.reference(r)
 	}
 }
 
-func (b *toKBL) reference(r *reference) {
-	d, keys := r.document, r.Keys()
-	documentType := b.classes.Take(stored.DocumentTypeSystem, keys[:]...)
+func (b *toKBL) reference(r *bind.Reference) {
+	d, keys := r.DocumentLevels, r.Keys()
+	documentType := b.Classes.Take(stored.DocumentTypeSystem, keys[:]...)
 	if fileType := d.File.GetDocumentFileType(); documentType == nil && fileType != nil {
 		documentType = &fileType.DocumentTypeName
 	}
-	if translated, known := b.profile.DocumentType(ptr.Value(documentType)); known && !r.ours {
+	if translated, known := b.profile.DocumentType(ptr.Value(documentType)); known && !r.IsOurs {
 		documentType = &translated
 	}
-	b.set(r.mapped, "Document_type", documentType)
+	b.set(r.Bound, "Document_type", documentType)
 	b.fileNameAndLocation(r)
 	own, common := d.File.GetProperties(), d.Representation.GetProperties()
 	if format := cmp.Or(own.GetFormat(), common.GetFormat()); format != nil {
-		b.set(r.mapped, "Data_format", format.DataFormat)
+		b.set(r.Bound, "Data_format", format.DataFormat)
 	}
 	if creation := cmp.Or(own.GetCreation(), common.GetCreation()); creation != nil {
-		b.set(r.mapped, "Creating_system", creation.CreatingSystem)
+		b.set(r.Bound, "Creating_system", creation.CreatingSystem)
 	}
 	b.numberAndLevel(r)
 	b.documentDetails(r)
 }
 
-func (b *toKBL) numberAndLevel(r *reference) {
+func (b *toKBL) numberAndLevel(r *bind.Reference) {
 	if r.Document != nil {
-		b.set(r.mapped, "Document_number", r.Document.DocumentId)
+		b.set(r.Bound, "Document_number", r.Document.DocumentId)
 		if id := r.File.GetFileId(); !slices.Contains(
-			[]string{"", r.message().GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()},
+			[]string{"", r.Message.(*kblv1.ExternalReference).GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()},
 			id,
 		) &&
 			!apmodel.SaysNothing(id) {
@@ -159,18 +160,18 @@ func (b *toKBL) numberAndLevel(r *reference) {
 				"KBL has the name of a file and the number of its document, so the file's id %q is left out", id)
 		}
 		if r.Version != nil {
-			b.set(r.mapped, "Change_level", r.Version.Id)
+			b.set(r.Bound, "Change_level", r.Version.Id)
 		}
 		return
 	}
-	b.set(r.mapped, "Change_level", r.File.VersionId)
-	if b.unnumbered[r.ID()] {
+	b.set(r.Bound, "Change_level", r.File.VersionId)
+	if b.hints.Unnumbered[r.ID()] {
 		return
 	}
 	number := r.File.FileId
-	if !r.ours && apmodel.SaysNothing(ptr.Value(number)) {
-		number = cmp.Or(r.message().FileName, &r.File.Name)
+	if !r.IsOurs && apmodel.SaysNothing(ptr.Value(number)) {
+		number = cmp.Or(r.Message.(*kblv1.ExternalReference).FileName, &r.File.Name)
 	}
-	b.set(r.mapped, "Document_number", number)
+	b.set(r.Bound, "Document_number", number)
 	b.instruct(r.Object, looseMark, "true")
 }

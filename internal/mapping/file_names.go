@@ -5,24 +5,25 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 )
 
 // The File_name and Location of a reference are the first external id of its file, and the source of that.
 // Others put them elsewhere too.
 
-func (b *toKBL) fileNameAndLocation(r *reference) {
+func (b *toKBL) fileNameAndLocation(r *bind.Reference) {
 	name, location := apmodel.FirstPlace(r.File)
-	if !r.ours {
+	if !r.IsOurs {
 		name, location = apmodel.FindFileName(r.File, b.report)
 	}
 	if common := r.Representation.GetCommonLocation(); location == "" && len(common) > 0 {
 		location = common[0].GetLocationName()
 	}
 	if name != "" {
-		b.setText(r.mapped, "File_name", name)
+		b.setText(r.Bound, "File_name", name)
 	}
 	if location != "" {
-		b.setText(r.mapped, "Location", location)
+		b.setText(r.Bound, "Location", location)
 	}
 	entries := r.File.GetExternalIdAndLocation()
 	for i := 1; i < len(entries); i++ {

@@ -4,9 +4,8 @@
 // toKBL. These map only what AP214 has a place for. Neither needs to be exact, or to say what it
 // skips on the way to AP214, since carrying.go runs the way back and carries the difference.
 //
-// The way back has three steps, which to_kbl.go lines up. The files identify*.go bind each AP214
-// object to a KBL object, the concept files read the native values into these, and the files
-// restore*.go apply the carried values.
+// On the way back, which to_kbl.go lines up, the concept files only fill in values. The packages prepare and
+// bind come before them, and restore after.
 package mapping
 
 import (

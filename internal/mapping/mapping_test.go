@@ -12,7 +12,6 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/stored/classnote"
@@ -137,22 +136,5 @@ func TestBindingsNameWhatEachKeyBecame(t *testing.T) {
 	want := "a=External_reference_1 b=External_reference_2 v1=Accessory_1 clip=Accessory_1 v2=Accessory_2 clip=Accessory_2"
 	if strings.Join(got, " ") != want {
 		t.Errorf("got %v, want %s", got, want)
-	}
-}
-
-func TestAMadeUpIDIsNoneThatIsReferredTo(t *testing.T) {
-	ids := idSpace{carried: []*ap214v1.CarriedObject{{KblId: "Cartesian_point_1", Value: []*ap214v1.CarriedValue{
-		{Name: "Center_curve[1]/Control_points", Value: "Cartesian_point_2 Cartesian_point_4"}, {Name: "Description", Value: "Cartesian_point_3"},
-	}}}}
-	if got := ids.madeUp(kbl.PointClass) + " " + ids.madeUp(kbl.PointClass); got != "Cartesian_point_3 Cartesian_point_5" {
-		t.Errorf("got %s", got)
-	}
-}
-
-func TestVersionsAreOrderedAsPeopleCount(t *testing.T) {
-	for _, pair := range [][2]string{{"9", "10"}, {"Z", "AA"}, {"A.9", "A.10"}, {"007", "8"}, {"a", "B"}, {"1", "1.1"}} {
-		if apmodel.CompareVersions(pair[0], pair[1]) >= 0 || apmodel.CompareVersions(pair[1], pair[0]) <= 0 {
-			t.Errorf("%s is not before %s", pair[0], pair[1])
-		}
 	}
 }

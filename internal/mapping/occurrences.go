@@ -8,6 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
@@ -120,17 +121,17 @@ func Quantity(object schema.Object) (amount float64, unit *ap214v1.Unit) {
 }
 
 func (b *toKBL) occurrences() {
-	for _, o := range b.pieces {
-		*o.Class.Field("Part").Reference(o.Object) = o.part.ID()
-		if o.piece != nil {
+	for _, o := range b.Occurrences {
+		*o.Class.Field("Part").Reference(o.Object) = o.Part.ID()
+		if o.Usage != nil {
 			b.piece(o)
 			continue
 		}
-		*o.Class.Field("Related_assembly").References(o.Object) = []string{o.upper.ID()}
-		*o.Class.Field("Related_occurrence").References(o.Object) = []string{o.next.ID()}
-		b.nameOccurrence(o, o.member.GetName(), o.member.GetDescription())
+		*o.Class.Field("Related_assembly").References(o.Object) = []string{o.Upper.ID()}
+		*o.Class.Field("Related_occurrence").References(o.Object) = []string{o.Next.ID()}
+		b.nameOccurrence(o, o.Member.GetName(), o.Member.GetDescription())
 	}
-	if b.format.ByOthers {
+	if b.Format.ByOthers {
 		b.tellSiblingsApart()
 	}
 }
@@ -138,20 +139,20 @@ func (b *toKBL) occurrences() {
 // tellSiblingsApart numbers the pieces of one assembly that share a name.
 func (b *toKBL) tellSiblingsApart() {
 	type sibling struct{ assembly, name string }
-	siblingOf := func(o *occurrence) sibling {
-		return sibling{o.piece.GetRelating(), ptr.Value(o.Text(kbl.NameElement(o.Class)))}
+	siblingOf := func(o *bind.Occurrence) sibling {
+		return sibling{o.Usage.GetRelating(), ptr.Value(o.Text(kbl.NameElement(o.Class)))}
 	}
 	bearers, numbers := map[sibling]int{}, map[sibling]int{}
-	for _, o := range b.pieces {
+	for _, o := range b.Occurrences {
 		bearers[siblingOf(o)]++
 	}
-	for _, o := range b.pieces {
+	for _, o := range b.Occurrences {
 		shared := siblingOf(o)
-		if o.piece == nil || o.part.declared || shared.name == "" || bearers[shared] < 2 {
+		if o.Usage == nil || o.Part.IsDeclared || shared.name == "" || bearers[shared] < 2 {
 			continue
 		}
 		if numbers[shared] == 0 {
-			b.report.Info(diag.DefaultUsed, diag.Instance(o.key()), "%d pieces are called %q, and are numbered", bearers[shared], shared.name)
+			b.report.Info(diag.DefaultUsed, diag.Instance(o.Key()), "%d pieces are called %q, and are numbered", bearers[shared], shared.name)
 		}
 		own := shared
 		for bearers[own] > 0 {
@@ -159,31 +160,31 @@ func (b *toKBL) tellSiblingsApart() {
 			own.name = shared.name + "." + strconv.Itoa(numbers[shared])
 		}
 		bearers[own] = 1
-		b.setText(o.mapped, kbl.NameElement(o.Class), own.name)
+		b.setText(o.Bound, kbl.NameElement(o.Class), own.name)
 	}
 }
 
-func (b *toKBL) piece(o *occurrence) {
-	name, designator := o.piece.GetName(), o.piece.GetReferenceDesignator()
-	needsName := !o.ours && (apmodel.SaysNothing(name) || b.format.ByOthers && apmodel.IsNoName(name))
-	if needsName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.part.declared) {
+func (b *toKBL) piece(o *bind.Occurrence) {
+	name, designator := o.Usage.GetName(), o.Usage.GetReferenceDesignator()
+	needsName := !o.IsOurs && (apmodel.SaysNothing(name) || b.Format.ByOthers && apmodel.IsNoName(name))
+	if needsName && (o.Class.Field(kbl.NameElement(o.Class)).Min > 0 || !o.Part.IsDeclared) {
 		name = designator
 		if apmodel.SaysNothing(name) {
-			name = o.piece.GetId()
+			name = o.Usage.GetId()
 		}
 	}
-	b.nameOccurrence(o, name, o.piece.GetDescription())
+	b.nameOccurrence(o, name, o.Usage.GetDescription())
 	if designator != name && !apmodel.SaysNothing(designator) {
-		b.alias(o.mapped, &ap214v1.AliasIdentification{Key: o.key(), AliasId: &designator, Description: single(new("reference designator"))})
+		b.alias(o.Bound, &ap214v1.AliasIdentification{Key: o.Key(), AliasId: &designator, Description: single(new("reference designator"))})
 	}
-	if quantity := o.piece.GetQuantity(); quantity != nil {
+	if quantity := o.Usage.GetQuantity(); quantity != nil {
 		b.instruct(o.Object, quantityType, b.unitReader.spell(quantity.GetUnitComponent(), quantity.GetValueComponent()))
 	}
 }
 
-func (b *toKBL) nameOccurrence(o *occurrence, name string, text *ap214v1.MultiLanguageString) {
+func (b *toKBL) nameOccurrence(o *bind.Occurrence, name string, text *ap214v1.MultiLanguageString) {
 	if name != "" {
-		b.setText(o.mapped, kbl.NameElement(o.Class), name)
+		b.setText(o.Bound, kbl.NameElement(o.Class), name)
 	}
-	b.description(o.mapped, text, o.key())
+	b.description(o.Bound, text, o.Key())
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
@@ -111,27 +112,27 @@ func (f *toAP214) item(object schema.Object) {
 }
 
 func (b *toKBL) parts() {
-	for _, p := range b.bindings.parts {
+	for _, p := range b.Parts {
 		b.part(p)
 	}
 }
 
-func (b *toKBL) part(p *part) {
-	b.set(p.mapped, "Part_number", p.Item.Id)
-	b.set(p.mapped, "Company_name", b.organizationName(p.Item.GetIdOwner()))
+func (b *toKBL) part(p *bind.Part) {
+	b.set(p.Bound, "Part_number", p.Item.Id)
+	b.set(p.Bound, "Company_name", b.organizationName(p.Item.GetIdOwner()))
 	if p.Version != nil {
-		b.set(p.mapped, "Version", p.Version.Id)
+		b.set(p.Bound, "Version", p.Version.Id)
 	}
 	if p.Item.GetName() != "" {
-		b.set(p.mapped, "Abbreviation", &p.Item.Name)
+		b.set(p.Bound, "Abbreviation", &p.Item.Name)
 	}
 	text, unused := p.Item.GetDescription(), p.View.GetName()
-	if unused != nil && (p.declared || kbl.IsPlaceholder(ptr.Value(apmodel.Primary(text)))) {
+	if unused != nil && (p.IsDeclared || kbl.IsPlaceholder(ptr.Value(apmodel.Primary(text)))) {
 		text, unused = unused, nil
 	}
-	b.description(p.mapped, text, p.Item.GetKey())
-	if element := kbl.TypeElement(p.class); element != "" {
-		b.set(p.mapped, element, b.classes.Take(stored.OwnSystemPrefix+element, p.Keys()...))
+	b.description(p.Bound, text, p.Item.GetKey())
+	if element := kbl.TypeElement(p.Class); element != "" {
+		b.set(p.Bound, element, b.Classes.Take(stored.OwnSystemPrefix+element, p.Keys()...))
 	}
 	for _, remark := range [...]string{ptr.Value(apmodel.Primary(unused)), p.Version.GetDescription()} {
 		if !apmodel.SaysNothing(remark) && remark != ptr.Value(apmodel.Primary(text)) && remark != p.Item.GetId() && remark != p.Item.GetName() {
@@ -142,8 +143,8 @@ func (b *toKBL) part(p *part) {
 
 // versionRelationships reports what links versions. KBL has only the number of a predecessor, which versions share.
 func (b *toKBL) versionRelationships() {
-	for _, link := range b.model.GetItemVersionRelationship() {
-		if later := b.partAt(link.GetRelated()); later != nil && later.predecessor != nil && apmodel.IsSequence(link) {
+	for _, link := range b.Model.GetItemVersionRelationship() {
+		if later := b.PartAt(link.GetRelated()); later != nil && later.Predecessor != nil && apmodel.IsSequence(link) {
 			b.report.Info(diag.NotMapped, diag.Instance(link.GetKey()), "this sequence has named the predecessor; KBL has no element to keep it in")
 		} else {
 			b.notMapped(link.GetKey(), "a %q relationship between versions of parts is left out", link.GetRelationType())

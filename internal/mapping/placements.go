@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
@@ -89,35 +90,35 @@ func samePlace(known, derived geom.Vector) bool {
 
 func (b *toKBL) frameOf(piece *ap214v1.NextHigherAssembly) geom.Frame {
 	placement := piece.GetPlacement()
-	frame, _ := apmodel.Frame(placement, apmodel.Position(b.pointAt.Get(placement.GetLocation()).model))
+	frame, _ := apmodel.Frame(placement, apmodel.Position(b.Point(placement.GetLocation())))
 	return frame
 }
 
 func (b *toKBL) placements() {
-	var passedUp map[*occurrence]bool
-	for _, o := range b.pieces {
-		if o.member == nil || !o.next.piece.GetPlacement().GetOfSpecifiedInstance() || o.Class.Field("Placement") == nil {
+	var passedUp map[*bind.Occurrence]bool
+	for _, o := range b.Occurrences {
+		if o.Member == nil || !o.Next.Usage.GetPlacement().GetOfSpecifiedInstance() || o.Class.Field("Placement") == nil {
 			continue
 		}
-		nilmap.Put(&passedUp, o.next, true)
-		frame := b.frameOf(o.upper.piece).Place(b.frameOf(o.next.piece))
-		point := strings.TrimPrefix(b.pointAt.Get(o.next.piece.GetPlacement().GetLocation()).model.GetName(), stored.DerivedPointPrefix)
-		if position, found := b.scene(b.millimetres).Position(point); !found || !samePlace(position, frame.Origin) {
-			point = b.newPoint(frame.Origin, b.millimetres)
+		nilmap.Put(&passedUp, o.Next, true)
+		frame := b.frameOf(o.Upper.Usage).Place(b.frameOf(o.Next.Usage))
+		point := strings.TrimPrefix(b.Point(o.Next.Usage.GetPlacement().GetLocation()).GetName(), stored.DerivedPointPrefix)
+		if position, found := b.Scene(b.hints.Millimetres).Position(point); !found || !samePlace(position, frame.Origin) {
+			point = b.NewPoint(frame.Origin, b.hints.Millimetres)
 		}
 		place(o, point, frame)
 	}
-	for _, o := range b.pieces {
+	for _, o := range b.Occurrences {
 		switch {
-		case o.piece.GetPlacement() == nil || passedUp[o]:
+		case o.Usage.GetPlacement() == nil || passedUp[o]:
 		case o.Class.Field("Placement") == nil:
-			b.notMapped(o.key(), "%s has no Placement, so that of %q is left out", diag.A(o.Class.Name), o.piece.GetName())
+			b.notMapped(o.Key(), "%s has no Placement, so that of %q is left out", diag.A(o.Class.Name), o.Usage.GetName())
 		default:
-			place(o, b.pointID(o.piece.GetPlacement().GetLocation()), b.frameOf(o.piece))
+			place(o, b.NeedPoint(o.Usage.GetPlacement().GetLocation(), b.hints.Millimetres), b.frameOf(o.Usage))
 		}
 	}
 }
 
-func place(o *occurrence, point string, frame geom.Frame) {
+func place(o *bind.Occurrence, point string, frame geom.Frame) {
 	o.Add("Placement", &kblv1.Transformation{U: frame.X.Slice(), V: frame.Y.Slice(), CartesianPoint: point})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -32,18 +33,18 @@ func meaningful(text *string) *string {
 }
 
 // set gives an object a text. In what others wrote, a placeholder counts as no value.
-func (b *toKBL) set(object mapped, element string, text *string) {
+func (b *toKBL) set(object bind.Bound, element string, text *string) {
 	if text == nil {
 		return
 	}
 	field := object.Class.Field(element)
-	if !object.ours && kbl.IsPlaceholder(*text) && (*text != kbl.Null || field.Min == 0 || len(b.profile.Defaults) > 0) {
+	if !object.IsOurs && kbl.IsPlaceholder(*text) && (*text != kbl.Null || field.Min == 0 || len(b.profile.Defaults) > 0) {
 		return
 	}
 	*field.Text(object.Object) = text
 }
 
-func (b *toKBL) setText(object mapped, element, text string) {
+func (b *toKBL) setText(object bind.Bound, element, text string) {
 	b.set(object, element, b.texts.Copy(text))
 }
 
@@ -93,7 +94,7 @@ func description(object schema.Object) *ap214v1.MultiLanguageString {
 	return text
 }
 
-func (b *toKBL) description(object mapped, text *ap214v1.MultiLanguageString, key string) {
+func (b *toKBL) description(object bind.Bound, text *ap214v1.MultiLanguageString, key string) {
 	if object.Class.Field("Description") == nil {
 		if primary := ptr.Value(apmodel.Primary(text)); !kbl.IsPlaceholder(primary) {
 			b.notMapped(key, "%s has no description, so %q is left out", diag.A(object.Class.Name), primary)

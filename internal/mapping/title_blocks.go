@@ -12,6 +12,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/support/ptr"
 )
@@ -134,31 +135,31 @@ func (f *toAP214) project(p *forwardPart) {
 }
 
 // setOnce sets a text that KBL has one of, and reports a second value.
-func (b *toKBL) setOnce(p *part, element, text, source string) {
+func (b *toKBL) setOnce(p *bind.Part, element, text, source string) {
 	if known := p.Text(element); known == nil {
-		b.setText(p.mapped, element, text)
+		b.setText(p.Bound, element, text)
 	} else if *known != text {
 		b.notMapped(source, "KBL has one %s for a part, so %q is left out", element, text)
 	}
 }
 
 func (b *toKBL) titleBlocks() {
-	classes := apmodel.ByKey(b.model.GetProductClass())
+	classes := apmodel.ByKey(b.Model.GetProductClass())
 	var above map[string]string
-	for _, link := range b.model.GetProductClassRelationship() {
+	for _, link := range b.Model.GetProductClassRelationship() {
 		if link.GetRelationType() == hierarchy && above[link.GetRelated()] == "" {
 			nilmap.Put(&above, link.GetRelated(), link.GetRelating())
 		} else {
 			b.notMapped(link.GetKey(), "a %q relationship between product classes is left out", link.GetRelationType())
 		}
 	}
-	for _, class := range b.model.GetProductClass() {
+	for _, class := range b.Model.GetProductClass() {
 		if id, name := class.GetId(), class.GetName(); name != "" && !apmodel.SaysNothing(id) && !strings.HasSuffix(id, name) &&
 			!strings.HasPrefix(id, productClassPrefix) {
 			b.report.Info(diag.NotMapped, diag.Instance(class.GetKey()), "KBL has only the name of a product class, so the id %q is left out", id)
 		}
 	}
-	for _, identification := range b.model.GetProductIdentification() {
+	for _, identification := range b.Model.GetProductIdentification() {
 		key := identification.GetKey()
 		var names []string
 		for class := identification.GetAssociatedProductClass(); class != ""; class = above[class] {
@@ -168,23 +169,23 @@ func (b *toKBL) titleBlocks() {
 			}
 			names = slices.Insert(names, 0, cmp.Or(classes.Get(class).GetName(), classes.Get(class).GetId()))
 		}
-		for _, p := range b.titleBlocksAt(key, "product class", identification.GetDesign()) {
+		for _, p := range b.TitleBlocksAt(key, "product class", identification.GetDesign()) {
 			for level, name := range names {
 				b.setOnce(p, carLevels[level], name, key)
 			}
 			b.modulePieces(p, identification)
 		}
 	}
-	for _, project := range b.model.GetProject() {
+	for _, project := range b.Model.GetProject() {
 		if name := project.GetName(); !apmodel.SaysNothing(name) && name != project.GetId() {
 			b.notMapped(project.GetKey(), "KBL has only the number of a project, so its name %q is left out", name)
 		}
-		for _, p := range b.titleBlocksAt(project.GetKey(), "project", project.GetIsAppliedTo()...) {
+		for _, p := range b.TitleBlocksAt(project.GetKey(), "project", project.GetIsAppliedTo()...) {
 			b.setOnce(p, "Project_number", project.GetId(), project.GetKey())
 		}
 	}
-	for _, link := range b.model.GetItemDefinitionRelationship() {
-		from, to := b.partAt(link.GetRelating()), b.partAt(link.GetRelated())
+	for _, link := range b.Model.GetItemDefinitionRelationship() {
+		from, to := b.PartAt(link.GetRelating()), b.PartAt(link.GetRelated())
 		if link.GetRelationType() == moduleMembership && from != nil && to != nil && from.Class == kbl.ConfigurationClass && to.Class == kbl.ModuleClass {
 			configuration := from.Message.(*kblv1.HarnessConfiguration)
 			configuration.Modules = append(configuration.Modules, to.ID())
@@ -196,13 +197,13 @@ func (b *toKBL) titleBlocks() {
 
 // takeOverMembers gives a new version of a module or configuration that states no members those of its predecessor.
 func (b *toKBL) takeOverMembers() {
-	for _, p := range b.bindings.parts {
-		if p.predecessor == nil {
+	for _, p := range b.Parts {
+		if p.Predecessor == nil {
 			continue
 		}
 		switch block := p.Message.(type) {
 		case *kblv1.Module:
-			pieces := p.predecessor.Message.(*kblv1.Module).GetModuleConfiguration().GetControlledComponents()
+			pieces := p.Predecessor.Message.(*kblv1.Module).GetModuleConfiguration().GetControlledComponents()
 			if block.GetModuleConfiguration() != nil || len(pieces) == 0 {
 				continue
 			}
@@ -211,23 +212,23 @@ func (b *toKBL) takeOverMembers() {
 			if len(block.GetModules()) > 0 {
 				continue
 			}
-			block.Modules = slices.Clone(p.predecessor.Message.(*kblv1.HarnessConfiguration).GetModules())
+			block.Modules = slices.Clone(p.Predecessor.Message.(*kblv1.HarnessConfiguration).GetModules())
 		default:
 			continue
 		}
 		b.report.Info(diag.Revised, diag.Place{Instance: cmp.Or(p.Keys()...), KBLID: p.ID()},
-			"version %q of %q states no members, and takes those of version %q", p.Version.GetId(), p.Item.GetId(), p.predecessor.Version.GetId())
+			"version %q of %q states no members, and takes those of version %q", p.Version.GetId(), p.Item.GetId(), p.Predecessor.Version.GetId())
 	}
 }
 
-func (b *toKBL) modulePieces(p *part, identification *ap214v1.ProductIdentification) {
+func (b *toKBL) modulePieces(p *bind.Part, identification *ap214v1.ProductIdentification) {
 	module, isModule := p.Message.(*kblv1.Module)
 	if !isModule && len(identification.GetEffectiveUsage()) > 0 {
 		b.notMapped(identification.GetKey(), "only a Module can say which pieces are effective for it")
 		return
 	}
 	for _, key := range identification.GetEffectiveUsage() {
-		if o := b.occurrenceAt.Get(key); o != nil {
+		if o := b.OccurrenceAt(key); o != nil {
 			configuration := ptr.Ensure(&module.ModuleConfiguration)
 			configuration.ControlledComponents = append(configuration.ControlledComponents, o.ID())
 		} else {

@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/restore"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
@@ -32,7 +33,8 @@ type toAP214 struct {
 	// remainders are the carried objects, still empty, of the KBL objects that have a counterpart.
 	remainders idmap.Map[*ap214v1.CarriedObject]
 	carried    slab.Of[ap214v1.CarriedObject]
-	premises
+	hints      restore.Hints
+
 	forwardParts
 	forwardDocuments
 	forwardClasses
@@ -61,7 +63,7 @@ func mapNatively(
 	report *diag.Report,
 ) (*toAP214, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
-	f.model.CarriedFormatVersion, f.units = stored.Current().Version, container.GetUnit()
+	f.model.CarriedFormatVersion, f.hints.Units = stored.Current().Version, container.GetUnit()
 	f.unitTable = units.NewTable(&f.index.Objects, report)
 	return f, steps.Run(ctx,
 		// Documents and points come first, since they link to nothing else.

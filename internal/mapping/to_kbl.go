@@ -1,8 +1,8 @@
 package mapping
 
 import (
+	"cmp"
 	"context"
-	"slices"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -10,79 +10,94 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/mapping/carry"
-	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
+	"github.com/kblstep/kblstep/internal/mapping/prepare"
+	"github.com/kblstep/kblstep/internal/mapping/restore"
+	"github.com/kblstep/kblstep/internal/profile"
+	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/slab"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // Result is what ToKBL has made.
 type Result struct {
 	Container *kblv1.KblContainer
 	// Carried is the number of carried values.
-	Carried  int
-	Index    kbl.Index
-	bindings *bindings
+	Carried int
+	Index   kbl.Index
+
+	bound *bind.Bindings
+	units map[string]kblUnit
 }
 
 // ToKBL maps a model whose links hold to a container that passes the schema. It does not change the model.
 func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *diag.Report) (*Result, error) {
-	model, format, err := Prepare(model, options.Extras, report)
+	model, format, err := prepare.Model(model, options.Extras, report)
 	if err != nil {
 		return nil, err
 	}
-	bound, err := identify(ctx, withRoutesInRoots(model, options.Extras, report), format, options, nil, report)
+	withRoutes := prepare.RoutesInRoots(model, options.Extras, report)
+	bound, err := bind.Bind(ctx, bind.Input{Model: withRoutes, Format: format, Extras: options.Extras, Profile: options.Profile}, report)
 	if err != nil {
 		return nil, err
 	}
 	// A few carried values say how the native ones are to be read, so they are restored ahead.
-	r := newRestorer(ctx, bound)
-	if err := read(ctx, bound, r.restorePremises(), options.Profile); err != nil {
+	hints := restore.ReadingHints(bound, report)
+	reader := newToKBL(bound, hints, options.Profile, report)
+	if err := reader.read(ctx); err != nil {
 		return nil, err
 	}
-	if err := r.restore(); err != nil {
+	if err := restore.All(ctx, bound, hints.Millimetres, report); err != nil {
 		return nil, err
 	}
 	// Last, whatever an edit has left without something that it needs goes.
-	policy := kbl.Policy{Defaults: options.Profile.Defaults, Prune: true, Mapped: true, Reclassed: bound.reclassed}
-	index, err := kbl.Check(ctx, bound.kbl, policy, report)
+	policy := kbl.Policy{Defaults: options.Profile.Defaults, Prune: true, Mapped: true, Reclassed: bound.Reclassed}
+	index, err := kbl.Check(ctx, bound.Container, policy, report)
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Container: bound.kbl, Carried: countCarried(model), bindings: bound, Index: index}, report.Err()
+	result := &Result{Container: bound.Container, Carried: countCarried(model), Index: index, bound: bound, units: reader.unitReader.unitAt}
+	return result, report.Err()
 }
 
-// Prepare returns the format of a model, and the model with carried values of the current meaning and
-// one version of the Harness. It does not change its argument.
-func Prepare(model *ap214v1.Model, extras apmodel.Extras, report *diag.Report) (*ap214v1.Model, stored.Format, error) {
-	format := stored.Of(model, extras.IsBareFormat1)
-	if format.IsTooNew() {
-		return nil, format, report.Refuse(diag.NewerCarriedFormat, diag.Place{},
-			"the carried values have format %d, but this release reads only up to %d; use a newer one", format.Version, stored.Current().Version)
-	}
-	return withLatestHarness(upgraded(model, format), report), format, nil
+// toKBL reads native values into the objects that are bound.
+type toKBL struct {
+	*bind.Bindings
+	hints         restore.Hints
+	profile       profile.Profile
+	report        *diag.Report
+	texts         slab.Of[string]
+	organizations idmap.Map[*ap214v1.Organization]
+	unitReader    unitReader
 }
 
-// upgraded returns a model whose carried values mean in the current format what they meant in their own.
-func upgraded(model *ap214v1.Model, format stored.Format) *ap214v1.Model {
-	hasOddName := func(point *ap214v1.CartesianPoint) bool {
-		return !stored.IsPlainID(point.GetName()) && !stored.IsDerived(point)
+func newToKBL(bound *bind.Bindings, hints restore.Hints, rules profile.Profile, report *diag.Report) *toKBL {
+	return &toKBL{
+		Bindings: bound, hints: hints, profile: rules, report: report,
+		organizations: apmodel.ByKey(bound.Model.GetOrganization()), unitReader: newUnitReader(bound, hints.Units),
 	}
-	if !format.RenamesOddPoints || !slices.ContainsFunc(model.GetCartesianPoint(), hasOddName) {
-		return model
-	}
-	names := map[string]bool{}
-	for _, point := range model.GetCartesianPoint() {
-		names[point.GetName()] = true
-	}
-	model = apmodel.ShallowCopy(model)
-	model.CarriedObject = carry.UpgradePoints(model.GetCarriedObject(), func(name string) bool { return names[name] })
-	return model
 }
 
-func countCarried(model *ap214v1.Model) (values int) {
-	for _, carried := range model.GetCarriedObject() {
-		values += len(carried.GetValue())
-	}
-	return values
+func (b *toKBL) read(ctx context.Context) error {
+	// All that is linked to exists, so the order matters only where steps fill one list. That of an
+	// object's notes and aliases is part of the stored format.
+	err := steps.Run(ctx,
+		// The first notes of an object are its own details.
+		b.documents, b.parts, b.occurrences,
+		// Links come next, then the classes that the steps above have not used up, then properties.
+		b.documentAssignments, b.documentRelationships, b.classNotes, b.aliases, b.properties,
+		// Placements and curves look at the positions of points.
+		b.points, b.placements, b.centreLines,
+		b.approvals, b.versionRelationships,
+		// A new version takes over members once its predecessor has them.
+		b.titleBlocks, b.takeOverMembers,
+	)
+	return cmp.Or(err, b.report.Err())
+}
+
+// notMapped reports a value of an AP214 object that KBL has no place for.
+func (b *toKBL) notMapped(key, format string, args ...any) {
+	b.report.Lose(diag.NotMapped, diag.Instance(key), format, args...)
 }
 
 // EachBinding visits the key of each AP214 object with the id of each KBL object that it became.
@@ -94,30 +109,30 @@ func (r *Result) EachBinding(visit func(key, id string)) {
 			}
 		}
 	}
-	b := r.bindings
-	for _, reference := range b.references {
+	b := r.bound
+	for _, reference := range b.References {
 		keys := reference.Keys()
 		emit(reference.Object, keys[:]...)
 	}
-	for _, p := range b.parts {
+	for _, p := range b.Parts {
 		emit(p.Object, p.Keys()...)
 	}
-	for _, o := range b.pieces {
-		emit(o.Object, o.key())
+	for _, o := range b.Occurrences {
+		emit(o.Object, o.Key())
 	}
-	for _, s := range b.signatures {
-		emit(s.Object, s.key)
+	for _, s := range b.Signatures {
+		emit(s.Object, s.Key)
 	}
-	for _, s := range b.segments {
-		emit(s.Object, s.line.GetKey())
+	for _, s := range b.Segments {
+		emit(s.Object, s.Line.GetKey())
 	}
-	for _, point := range b.model.GetCartesianPoint() {
-		emit(b.ids.objects.Get(b.pointAt.Get(point.GetKey()).id), point.GetKey())
+	for _, point := range b.Model.GetCartesianPoint() {
+		emit(b.Objects().Get(b.PointID(point.GetKey())), point.GetKey())
 	}
-	for _, unit := range b.model.GetUnit() {
-		emit(b.ids.objects.Get(b.unitAt[unit.GetKey()].id), unit.GetKey())
+	for _, unit := range b.Model.GetUnit() {
+		emit(b.Objects().Get(r.units[unit.GetKey()].id), unit.GetKey())
 	}
-	for _, c := range b.carriers {
-		emit(c.object, c.carried.GetKey())
+	for _, c := range b.Carriers {
+		emit(c.Object, c.Carried.GetKey())
 	}
 }

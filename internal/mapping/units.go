@@ -10,6 +10,7 @@ import (
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 	"github.com/kblstep/kblstep/internal/units"
@@ -45,9 +46,11 @@ func (f *toAP214) spelledUnit(unit *ap214v1.Unit) string {
 
 // unitReader finds or makes the KBL unit for an AP214 one.
 type unitReader struct {
-	*bindings
-	byKey idmap.Map[*ap214v1.Unit]
-	idOf  map[string]string // by spelling
+	bound *bind.Bindings
+	// unitAt has the units that values have needed so far, by their AP214 key.
+	unitAt map[string]kblUnit
+	byKey  idmap.Map[*ap214v1.Unit]
+	idOf   map[string]string // by spelling
 }
 
 // kblUnit is the KBL unit for an AP214 one, and the factor that takes a value to it.
@@ -57,9 +60,9 @@ type kblUnit struct {
 }
 
 // newUnitReader makes the units that the KBL had the ones to return to.
-func newUnitReader(bound *bindings, known []*kblv1.Unit) unitReader {
-	r := unitReader{bindings: bound, byKey: apmodel.ByKey(bound.model.GetUnit())}
-	if bound.format.OrdersUnitsByID && len(known) > 1 { // of several that mean the same, the choice must not depend on the order of the file
+func newUnitReader(bound *bind.Bindings, known []*kblv1.Unit) unitReader {
+	r := unitReader{bound: bound, byKey: apmodel.ByKey(bound.Model.GetUnit())}
+	if bound.Format.OrdersUnitsByID && len(known) > 1 { // of several that mean the same, the choice must not depend on the order of the file
 		known = slices.SortedFunc(slices.Values(known), func(a, b *kblv1.Unit) int { return strings.Compare(a.GetId(), b.GetId()) })
 	}
 	for _, unit := range slices.Backward(known) {
@@ -86,7 +89,7 @@ func (r *unitReader) unit(key string) kblUnit {
 		wanted, result.factor = units.ToKBL(r.byKey.Get(key))
 		spelling := units.Spell(units.FromKBL(wanted))
 		if r.idOf[spelling] == "" {
-			made := r.invent(kbl.UnitClass)
+			made := r.bound.Invent(kbl.UnitClass)
 			proto.Merge(made.Message, wanted)
 			nilmap.Put(&r.idOf, spelling, made.ID())
 		}

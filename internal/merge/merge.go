@@ -26,6 +26,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/mapping/prepare"
 	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/scene"
@@ -83,7 +84,7 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	if err != nil {
 		return Result{}, err
 	}
-	model, format, err := mapping.Prepare(input.Returned, options.Mapping.Extras, reports.Returned)
+	model, format, err := prepare.Model(input.Returned, options.Mapping.Extras, reports.Returned)
 	if err != nil {
 		return Result{}, err
 	}
@@ -97,7 +98,7 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	}
 	matched.isMadeFromBase = input.hasBase()
 	returned := matched.restate()
-	returned.Format, returned.Original = format, &sent.Index.Objects
+	returned.Format, returned.Partners.Original = format, &sent.Index.Objects
 	stated, err := baseline.Read(ctx, returned, options.Mapping, reports.Returned)
 	if err != nil {
 		return Result{}, err

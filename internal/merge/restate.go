@@ -11,6 +11,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/mapping/prepare"
 	"github.com/kblstep/kblstep/internal/merge/pairing"
 	"github.com/kblstep/kblstep/internal/stored"
 )
@@ -52,7 +53,7 @@ func (m *matching) restate() mapping.Returned {
 		r.matchMembers()
 	}
 	isNoPart := func(key string) bool { return m.returned.partAt[key].View != nil && !r.isPart[key] }
-	return mapping.Returned{Model: r.model, Partners: m.partners, IsNoPart: isNoPart, Classes: r.classes}
+	return mapping.Returned{Model: r.model, Partners: prepare.Partners{IDs: m.partners, IsNoPart: isNoPart, Classes: r.classes}}
 }
 
 func (r *restatement) takeAsPart(view string) {

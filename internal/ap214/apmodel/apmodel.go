@@ -3,8 +3,6 @@
 package apmodel
 
 import (
-	"slices"
-
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -33,23 +31,4 @@ func ShallowCopy(model *ap214v1.Model) *ap214v1.Model {
 		return true
 	})
 	return twin
-}
-
-// RemoveViews takes views out of a shallow copy, with their usages, and with the versions and items that have no other.
-func RemoveViews(model *ap214v1.Model, isGone func(view string) bool) {
-	stays := map[string]bool{}
-	EachPart(model, func(p PartLevels) {
-		if p.View == nil || !isGone(p.View.GetKey()) {
-			stays[p.Version.GetKey()], stays[p.Item.GetKey()] = true, true
-		}
-	})
-	model.DesignDisciplineItemDefinition = slices.DeleteFunc(slices.Clone(model.GetDesignDisciplineItemDefinition()),
-		func(view *ap214v1.DesignDisciplineItemDefinition) bool { return isGone(view.GetKey()) })
-	model.ItemVersion = slices.DeleteFunc(slices.Clone(model.GetItemVersion()),
-		func(v *ap214v1.ItemVersion) bool { return !stays[v.GetKey()] })
-	model.Item = slices.DeleteFunc(slices.Clone(model.GetItem()), func(item *ap214v1.Item) bool { return !stays[item.GetKey()] })
-	model.NextHigherAssembly = slices.DeleteFunc(slices.Clone(model.GetNextHigherAssembly()),
-		func(piece *ap214v1.NextHigherAssembly) bool {
-			return isGone(piece.GetRelating()) || isGone(piece.GetRelated())
-		})
 }

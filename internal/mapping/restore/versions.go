@@ -1,4 +1,4 @@
-package mapping
+package restore
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/stored"
 )
@@ -19,12 +20,12 @@ var inheritedElements = []string{"Slots", "Core", "Component_box_connectors", "C
 
 // takeOverFromPredecessors gives a new version the slots, cores or content of the one before it.
 func (r *restorer) takeOverFromPredecessors() {
-	for _, p := range r.parts {
-		if p.predecessor == nil || p.ours || r.ctx.Err() != nil {
+	for _, p := range r.Parts {
+		if p.Predecessor == nil || p.IsOurs || r.ctx.Err() != nil {
 			continue
 		}
-		earlier := p.predecessor.Object
-		if whole := r.ids.inOriginal(earlier.ID()); whole.Class == earlier.Class {
+		earlier := p.Predecessor.Object
+		if whole := r.InOriginal(earlier.ID()); whole.Class == earlier.Class {
 			earlier = whole
 		}
 		var taken []string
@@ -49,13 +50,13 @@ func (r *restorer) takeOverFromPredecessors() {
 		r.putOwnPiecesBack(p, ownPieces)
 		if len(taken) > 0 {
 			r.report.Info(diag.Revised, diag.Place{Instance: cmp.Or(p.Keys()...), KBLID: p.ID()}, "version %q of %q takes over the %s of version %q",
-				p.Version.GetId(), p.Item.GetId(), english.WordSeries(taken, "and"), p.predecessor.Version.GetId())
+				p.Version.GetId(), p.Item.GetId(), english.WordSeries(taken, "and"), p.Predecessor.Version.GetId())
 		}
 	}
 }
 
 // takeOwnPieces empties a module that has only its pieces, so that it takes over the rest of its content.
-func takeOwnPieces(p *part, earlier schema.Object) []string {
+func takeOwnPieces(p *bind.Part, earlier schema.Object) []string {
 	module, isModule := p.Message.(*kblv1.Module)
 	if !isModule || !earlier.Child("Module_configuration").Exists() {
 		return nil
@@ -66,11 +67,11 @@ func takeOwnPieces(p *part, earlier schema.Object) []string {
 }
 
 // putOwnPiecesBack replaces the pieces that a module has taken over, but not its connections.
-func (r *restorer) putOwnPiecesBack(p *part, pieces []string) {
+func (r *restorer) putOwnPiecesBack(p *bind.Part, pieces []string) {
 	if module, isModule := p.Message.(*kblv1.Module); isModule && len(pieces) > 0 {
 		content := module.GetModuleConfiguration()
 		content.ControlledComponents = slices.Concat(pieces, slices.DeleteFunc(content.GetControlledComponents(), func(id string) bool {
-			class := r.ids.objects.Get(id).Class
+			class := r.Objects().Get(id).Class
 			return class != nil && kbl.IsOccurrence(class)
 		}))
 	}
@@ -78,21 +79,21 @@ func (r *restorer) putOwnPiecesBack(p *part, pieces []string) {
 
 // refitPieces moves the slots and cores of the pieces that have changed their part.
 func (r *restorer) refitPieces() {
-	if len(r.pieces) == 0 || len(r.carriers) == 0 {
+	if len(r.Occurrences) == 0 || len(r.Carriers) == 0 {
 		return
 	}
-	fittings := kbl.IndexFittings(r.kbl)
-	for _, o := range r.pieces {
+	fittings := kbl.IndexFittings(r.Container)
+	for _, o := range r.Occurrences {
 		if len(fittings.Foreign(o.Object)) > 0 && r.hasChangedPart(o) {
-			fittings.Refit(o.Object, o.part.Object, r.report)
+			fittings.Refit(o.Object, o.Part.Object, r.report)
 		}
 	}
 }
 
 // hasChangedPart reports whether an edit is why an occurrence has fittings of another part.
-func (r *restorer) hasChangedPart(o *occurrence) bool {
-	if !r.format.RecordsFacts { // then only a part that we did not write tells
-		return isNewVersion(o.part)
+func (r *restorer) hasChangedPart(o *bind.Occurrence) bool {
+	if !r.Format.RecordsFacts { // then only a part that we did not write tells
+		return o.Part.IsNewVersion()
 	}
-	return carry.AsWritten(o.remainder.GetValue(), stored.PartFact) != o.part.ID()
+	return carry.AsWritten(o.Remainder.GetValue(), stored.PartFact) != o.Part.ID()
 }

@@ -1,4 +1,4 @@
-package mapping
+package bind
 
 import (
 	"cmp"
@@ -13,12 +13,12 @@ import (
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
-func (x *identifier) bindParts() {
+func (x *binder) bindParts() {
 	parts := x.collectParts()
 	harness := x.chooseHarness(parts)
 	if harness != nil {
 		x.bindPart(harness, x.root)
-		x.harness = harness.Object
+		x.Harness = harness.Object
 	}
 	clues := x.classClues(parts)
 	for _, p := range parts {
@@ -32,7 +32,7 @@ func (x *identifier) bindParts() {
 		case !p.class.Is(kbl.TitleBlockClass):
 			x.bindPart(p, x.root)
 		case harness != nil:
-			x.bindPart(p, x.harness)
+			x.bindPart(p, x.Harness)
 		default:
 			x.report.Lose(diag.ObjectDropped, diag.Instance(p.View.GetKey()),
 				"the %s %q is left out: there is no Harness to hold it", p.class.Name, p.Item.GetId())
@@ -41,34 +41,34 @@ func (x *identifier) bindParts() {
 	x.findPredecessors()
 }
 
-func (x *identifier) collectParts() (parts []*part) {
-	byKey := make(map[string]*part, len(x.model.GetDesignDisciplineItemDefinition()))
-	apmodel.EachPart(x.model, func(levels apmodel.PartLevels) {
-		p := &part{PartLevels: levels}
+func (x *binder) collectParts() (parts []*Part) {
+	byKey := make(map[string]*Part, len(x.Model.GetDesignDisciplineItemDefinition()))
+	apmodel.EachPart(x.Model, func(levels apmodel.PartLevels) {
+		p := &Part{PartLevels: levels}
 		if p.View != nil {
-			p.remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
+			p.Remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
 		}
-		p.class = x.classOf(p.remainder, p.Keys()...)
+		p.class = x.classOf(p.Remainder, p.Keys()...)
 		if !p.class.Is(kbl.PartClass) || p.class.Abstract {
 			p.class = nil
 		}
-		p.declared, p.isCopy = p.class != nil, x.copies[p.remainder]
+		p.IsDeclared, p.isCopy = p.class != nil, x.copies[p.Remainder]
 		parts = append(parts, p)
 	})
-	for _, piece := range x.model.GetNextHigherAssembly() {
+	for _, piece := range x.Model.GetNextHigherAssembly() {
 		byKey[piece.GetRelating()].isAssembly, byKey[piece.GetRelated()].isUsed = true, true
 	}
 	return parts
 }
 
-func (x *identifier) bindPart(p *part, parent schema.Object) {
+func (x *binder) bindPart(p *Part, parent schema.Object) {
 	nativeID := ""
-	if p.declared { // others' views have ids such as "design"
+	if p.IsDeclared { // others' views have ids such as "design"
 		nativeID = p.View.GetId()
 	}
-	p.mapped = x.bind(parent, p.class, p.remainder, nativeID)
-	x.parts = append(x.parts, p)
-	alone := []*part{p}
+	p.Bound = x.bind(parent, p.class, p.Remainder, nativeID)
+	x.Parts = append(x.Parts, p)
+	alone := []*Part{p}
 	for _, key := range p.Keys() {
 		if key != "" {
 			idmap.Append(&x.partsAt, key, alone...)
@@ -86,13 +86,13 @@ type classClues struct {
 	ofView map[string]*schema.Class
 }
 
-func (x *identifier) classClues(parts []*part) (clues classClues) {
-	if !slices.ContainsFunc(parts, func(p *part) bool { return p.class == nil }) {
+func (x *binder) classClues(parts []*Part) (clues classClues) {
+	if !slices.ContainsFunc(parts, func(p *Part) bool { return p.class == nil }) {
 		return clues
 	}
 	for _, p := range parts {
 		switch class, seen := clues.ofItem[p.Item]; {
-		case !p.declared || p.class == nil || p.class == kbl.HarnessClass:
+		case !p.IsDeclared || p.class == nil || p.class == kbl.HarnessClass:
 		case p.class.Is(kbl.TitleBlockClass):
 			nilmap.Put(&clues.ofTitleBlock, p.Item, p.class)
 		case !seen:
@@ -101,7 +101,7 @@ func (x *identifier) classClues(parts []*part) (clues classClues) {
 			clues.ofItem[p.Item] = nil
 		}
 	}
-	for _, piece := range slices.Backward(x.model.GetNextHigherAssembly()) {
+	for _, piece := range slices.Backward(x.Model.GetNextHigherAssembly()) {
 		if class := schema.Lookup(x.unclaimed.Get(piece.GetKey()).GetKblClass()); class != nil && kbl.IsOccurrence(class) {
 			nilmap.Put(&clues.ofView, piece.GetRelated(), kbl.PartClassOf(class))
 		}
@@ -110,7 +110,7 @@ func (x *identifier) classClues(parts []*part) (clues classClues) {
 }
 
 // guessClass classifies a part that we did not.
-func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
+func (x *binder) guessClass(p *Part, clues classClues) *schema.Class {
 	if p.isAssembly {
 		return kbl.AssemblyClass
 	}
@@ -124,7 +124,7 @@ func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 		return ofVersions
 	}
 	ofProfile := x.profile.ClassOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
-		for _, class := range x.classes.Of(p.Keys()...) {
+		for _, class := range x.Classes.Of(p.Keys()...) {
 			ids = append(ids, class.GetId())
 		}
 		return ids
@@ -138,34 +138,32 @@ func (x *identifier) guessClass(p *part, clues classClues) *schema.Class {
 
 // findPredecessors gives each new version the one of ours that it follows: by a
 // relationship, or else as the highest of its item and class.
-func (x *identifier) findPredecessors() {
-	if len(x.model.GetCarriedObject()) == 0 || !slices.ContainsFunc(x.parts, isNewVersion) {
+func (x *binder) findPredecessors() {
+	if len(x.Model.GetCarriedObject()) == 0 || !slices.ContainsFunc(x.Parts, (*Part).IsNewVersion) {
 		return
 	}
 	type family struct {
 		level string
 		class *schema.Class
 	}
-	highest := map[family]*part{}
-	for _, p := range x.parts {
+	highest := map[family]*Part{}
+	for _, p := range x.Parts {
 		for _, level := range []string{p.Item.GetKey(), p.Version.GetKey()} {
 			known := highest[family{level, p.class}]
-			if !isNewVersion(p) && (known == nil || apmodel.CompareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
+			if !p.IsNewVersion() && (known == nil || apmodel.CompareVersions(p.Version.GetId(), known.Version.GetId()) > 0) {
 				highest[family{level, p.class}] = p
 			}
 		}
 	}
 	earlier := map[string]string{}
-	for _, link := range x.model.GetItemVersionRelationship() {
+	for _, link := range x.Model.GetItemVersionRelationship() {
 		if apmodel.IsSequence(link) {
 			earlier[link.GetRelated()] = link.GetRelating()
 		}
 	}
-	for _, p := range x.parts {
-		if isNewVersion(p) {
-			p.predecessor = cmp.Or(highest[family{earlier[p.Version.GetKey()], p.class}], highest[family{p.Item.GetKey(), p.class}])
+	for _, p := range x.Parts {
+		if p.IsNewVersion() {
+			p.Predecessor = cmp.Or(highest[family{earlier[p.Version.GetKey()], p.class}], highest[family{p.Item.GetKey(), p.class}])
 		}
 	}
 }
-
-func isNewVersion(p *part) bool { return !p.ours || p.isCopy }

@@ -1,4 +1,4 @@
-package mapping
+package prepare
 
 import (
 	"cmp"
@@ -24,7 +24,7 @@ import (
 // KBL has one Harness, while a PDM system that revises it keeps both versions. The latest is the
 // Harness. It takes over from our own version whatever it does not state, but for approvals.
 
-// withLatestHarness returns a model with one version of our Harness. It does not change its argument.
+// withLatestHarness returns a model with one version of our Harness.
 func withLatestHarness(model *ap214v1.Model, report *diag.Report) *ap214v1.Model {
 	if versions, _ := harnessVersions(model); len(versions) < 2 {
 		return model

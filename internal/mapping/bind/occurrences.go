@@ -1,4 +1,4 @@
-package mapping
+package bind
 
 import (
 	"slices"
@@ -9,23 +9,23 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
-func (x *identifier) bindOccurrences() {
-	count := len(x.model.GetNextHigherAssembly()) + len(x.model.GetSpecifiedInstance())
-	x.pieces = slices.Grow(x.pieces, count)
+func (x *binder) bindOccurrences() {
+	count := len(x.Model.GetNextHigherAssembly()) + len(x.Model.GetSpecifiedInstance())
+	x.Occurrences = slices.Grow(x.Occurrences, count)
 	x.occurrenceAt.Reserve(count)
-	for _, piece := range x.model.GetNextHigherAssembly() {
+	for _, piece := range x.Model.GetNextHigherAssembly() {
 		x.bindPiece(piece)
 	}
 	x.reportBorrowedMarks()
-	var members map[memberName][]*occurrence
-	for _, member := range x.model.GetSpecifiedInstance() {
+	var members map[memberName][]*Occurrence
+	for _, member := range x.Model.GetSpecifiedInstance() {
 		upper, next := x.occurrenceAt.Get(member.GetUpperUsage()), x.occurrenceAt.Get(member.GetNextUsage())
-		if upper != nil && next != nil && upper.part != next.parent {
+		if upper != nil && next != nil && upper.Part != next.parent {
 			// The assembly has been swapped for another, which may have the same member.
 			if members == nil {
 				members = x.membersByName()
 			}
-			next = sameMember(next, upper.part, members)
+			next = sameMember(next, upper.Part, members)
 		}
 		x.bindSpecified(member, upper, next)
 	}
@@ -33,28 +33,28 @@ func (x *identifier) bindOccurrences() {
 
 // reportBorrowedMarks names the pieces that may be all that is left of a copied one. Where most usages
 // have lost our id, that is only the habit of the other system.
-func (x *identifier) reportBorrowedMarks() {
-	var strangers []*occurrence
-	for _, o := range x.pieces {
-		if o.ours && o.piece.GetId() != o.ID() && !x.copies[o.remainder] {
+func (x *binder) reportBorrowedMarks() {
+	var strangers []*Occurrence
+	for _, o := range x.Occurrences {
+		if o.IsOurs && o.Usage.GetId() != o.ID() && !x.copies[o.Remainder] {
 			strangers = append(strangers, o)
 		}
 	}
 	for _, o := range strangers {
-		if 2*len(strangers) <= len(x.pieces) {
-			x.report.Info(diag.Copied, diag.Place{Instance: o.key(), KBLID: o.ID()},
-				"the usage %q has the carried values of %s, and so takes its place and its connections", o.piece.GetId(), o.ID())
+		if 2*len(strangers) <= len(x.Occurrences) {
+			x.report.Info(diag.Copied, diag.Place{Instance: o.Key(), KBLID: o.ID()},
+				"the usage %q has the carried values of %s, and so takes its place and its connections", o.Usage.GetId(), o.ID())
 		}
 	}
 }
 
 // fits reports whether a class of occurrences can use a part.
-func fits(class *schema.Class, used *part) bool {
+func fits(class *schema.Class, used *Part) bool {
 	return class != nil && !class.Abstract && !kbl.IsSpecified(class) && kbl.IsOccurrence(class) && class.Field("Part").Accepts(used.Class)
 }
 
-func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
-	key, parent, used := piece.GetKey(), x.partAt(piece.GetRelating()), x.partAt(piece.GetRelated())
+func (x *binder) bindPiece(piece *ap214v1.NextHigherAssembly) {
+	key, parent, used := piece.GetKey(), x.PartAt(piece.GetRelating()), x.PartAt(piece.GetRelated())
 	if parent == nil || used == nil || parent.Class != kbl.HarnessClass && parent.Class != kbl.AssemblyClass {
 		x.report.Lose(diag.ObjectDropped, diag.Instance(key),
 			"the usage %q is left out: in KBL only a Harness or an Assembly_part has components", piece.GetName())
@@ -70,17 +70,17 @@ func (x *identifier) bindPiece(piece *ap214v1.NextHigherAssembly) {
 		x.reportNewClass(remainder, piece.GetName(), class, used)
 	}
 	x.addOccurrence(
-		&occurrence{
-			mapped:    x.bind(parent.Object, class, remainder, piece.GetId()),
-			remainder: remainder,
-			piece:     piece,
+		&Occurrence{
+			Bound:     x.bind(parent.Object, class, remainder, piece.GetId()),
+			Remainder: remainder,
+			Usage:     piece,
 			parent:    parent,
-			part:      used,
+			Part:      used,
 		},
 	)
 }
 
-func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *occurrence) {
+func (x *binder) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *Occurrence) {
 	if upper == nil || next == nil || kbl.SpecifiedClass(next.Class) == nil {
 		x.report.Lose(diag.ObjectDropped, diag.Instance(member.GetKey()),
 			"the specified usage %q is left out: KBL cannot specify what it names", member.GetName())
@@ -90,36 +90,36 @@ func (x *identifier) bindSpecified(member *ap214v1.SpecifiedInstance, upper, nex
 	class := schema.Lookup(remainder.GetKblClass())
 	if class == nil || !kbl.IsSpecified(class) || !class.Field("Related_occurrence").Accepts(next.Class) {
 		class = kbl.SpecifiedClass(next.Class)
-		x.reportNewClass(remainder, member.GetName(), class, next.part)
+		x.reportNewClass(remainder, member.GetName(), class, next.Part)
 	}
 	object := x.bind(upper.parent.Object, class, remainder, member.GetId())
 	x.addOccurrence(
-		&occurrence{mapped: object, remainder: remainder, member: member, upper: upper, next: next, parent: upper.parent, part: next.part},
+		&Occurrence{Bound: object, Remainder: remainder, Member: member, Upper: upper, Next: next, parent: upper.parent, Part: next.Part},
 	)
 }
 
-func (x *identifier) reportNewClass(remainder *ap214v1.CarriedObject, name string, class *schema.Class, used *part) {
+func (x *binder) reportNewClass(remainder *ap214v1.CarriedObject, name string, class *schema.Class, used *Part) {
 	if remainder != nil && remainder.GetKblClass() != class.Name {
 		x.report.Warn(diag.PartChanged, placeOf(remainder), "the %s %q now uses the %s %q, and so has the class %s",
 			remainder.GetKblClass(), name, used.Class.Name, used.Item.GetId(), class.Name)
 	}
 }
 
-func (x *identifier) addOccurrence(o *occurrence) {
-	x.pieces = append(x.pieces, o)
-	x.occurrenceAt.Put(o.key(), o)
+func (x *binder) addOccurrence(o *Occurrence) {
+	x.Occurrences = append(x.Occurrences, o)
+	x.occurrenceAt.Put(o.Key(), o)
 }
 
 // memberName is the id or the name of a usage in an assembly.
 type memberName struct {
-	assembly *part
+	assembly *Part
 	id, name string
 }
 
-func (x *identifier) membersByName() map[memberName][]*occurrence {
-	members := map[memberName][]*occurrence{}
-	for _, o := range x.pieces {
-		if o.piece != nil {
+func (x *binder) membersByName() map[memberName][]*Occurrence {
+	members := map[memberName][]*Occurrence{}
+	for _, o := range x.Occurrences {
+		if o.Usage != nil {
 			for _, name := range namesIn(o.parent, o) {
 				members[name] = append(members[name], o)
 			}
@@ -128,12 +128,12 @@ func (x *identifier) membersByName() map[memberName][]*occurrence {
 	return members
 }
 
-func namesIn(assembly *part, o *occurrence) []memberName {
-	return []memberName{{assembly, o.piece.GetId(), o.piece.GetName()}, {assembly: assembly, name: o.piece.GetName()}}
+func namesIn(assembly *Part, o *Occurrence) []memberName {
+	return []memberName{{assembly, o.Usage.GetId(), o.Usage.GetName()}, {assembly: assembly, name: o.Usage.GetName()}}
 }
 
 // sameMember returns the one piece of an assembly that has the name and class of a piece of another, or nil.
-func sameMember(old *occurrence, assembly *part, members map[memberName][]*occurrence) *occurrence {
+func sameMember(old *Occurrence, assembly *Part, members map[memberName][]*Occurrence) *Occurrence {
 	for _, name := range namesIn(assembly, old) {
 		if found := members[name]; len(found) == 1 && found[0].Class == old.Class && name.id+name.name != "" {
 			return found[0]

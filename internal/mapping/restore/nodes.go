@@ -1,4 +1,4 @@
-package mapping
+package restore
 
 import (
 	"math"
@@ -7,10 +7,12 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
 	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/stored"
@@ -29,13 +31,13 @@ func cellOf(v geom.Vector) cell {
 // pointFinder returns a function that gives the id of a point at a position, and makes one if need be.
 func (r *restorer) pointFinder() func(geom.Vector) string {
 	points := map[cell]string{}
-	for _, point := range r.kbl.GetCartesianPoint() {
+	for _, point := range r.Container.GetCartesianPoint() {
 		position, _ := r.space.Position(point.GetId())
 		points[cellOf(position)] = point.GetId()
 	}
 	return func(position geom.Vector) string {
 		if points[cellOf(position)] == "" {
-			points[cellOf(position)] = r.newPoint(position, r.space.Millimetres)
+			points[cellOf(position)] = r.NewPoint(position, r.space.Millimetres)
 		}
 		return points[cellOf(position)]
 	}
@@ -43,8 +45,8 @@ func (r *restorer) pointFinder() func(geom.Vector) string {
 
 // placeLostNodes puts a node whose point is gone, or has lost its name, at the end of its centre lines.
 func (r *restorer) placeLostNodes() {
-	lost := slices.DeleteFunc(slices.Clone(r.kbl.GetNode()), func(node *kblv1.Node) bool {
-		return r.ids.objects.Get(node.GetCartesianPoint()).Class == kbl.PointClass
+	lost := slices.DeleteFunc(slices.Clone(r.Container.GetNode()), func(node *kblv1.Node) bool {
+		return r.Objects().Get(node.GetCartesianPoint()).Class == kbl.PointClass
 	})
 	if len(lost) == 0 {
 		return
@@ -55,8 +57,8 @@ func (r *restorer) placeLostNodes() {
 		farNode string
 	}
 	arms := map[string][]arm{}
-	for _, s := range r.segments {
-		ends, start, end := r.lineEnds(s.line), s.Reference("Start_node"), s.Reference("End_node")
+	for _, s := range r.Segments {
+		ends, start, end := r.lineEnds(s.Line), s.Reference("Start_node"), s.Reference("End_node")
 		arms[start] = append(arms[start], arm{ends, end})
 		arms[end] = append(arms[end], arm{[2]geom.Vector{ends[1], ends[0]}, start})
 	}
@@ -93,27 +95,27 @@ func (r *restorer) placeLostNodes() {
 // addMissingNodes gives nodes to the segments that came without: one that is at the end of the line
 // already, or else a new one.
 func (r *restorer) addMissingNodes() {
-	if !slices.ContainsFunc(r.segments, func(s segment) bool { return !s.ours }) {
+	if !slices.ContainsFunc(r.Segments, func(s bind.Segment) bool { return !s.IsOurs }) {
 		return
 	}
 	pointAt, nodes := r.pointFinder(), map[cell]string{}
-	for _, node := range r.kbl.GetNode() {
+	for _, node := range r.Container.GetNode() {
 		if position, found := r.space.Position(node.GetCartesianPoint()); found {
 			nodes[cellOf(position)] = node.GetId()
 		}
 	}
 	nodeAt := func(position geom.Vector) string {
 		if nodes[cellOf(position)] == "" {
-			node := r.invent(kbl.NodeClass).Message.(*kblv1.Node)
+			node := r.Invent(kbl.NodeClass).Message.(*kblv1.Node)
 			node.Identifier, node.CartesianPoint = new(node.GetId()), pointAt(position)
 			nodes[cellOf(position)] = node.GetId()
 			r.report.Info(diag.DefaultUsed, diag.KBL(node.GetId()), "this Node is made for the end of a curve")
 		}
 		return nodes[cellOf(position)]
 	}
-	for _, s := range r.segments {
-		if !s.ours {
-			ends, message := r.lineEnds(s.line), s.Message.(*kblv1.Segment)
+	for _, s := range r.Segments {
+		if !s.IsOurs {
+			ends, message := r.lineEnds(s.Line), s.Message.(*kblv1.Segment)
 			message.StartNode, message.EndNode = nodeAt(ends[0]), nodeAt(ends[1])
 		}
 	}
@@ -129,9 +131,9 @@ func (r *restorer) checkGaps() {
 	for _, g := range gaps {
 		values[g.Object.ID()] = nil
 	}
-	for _, c := range r.carriers {
-		if _, hasGap := values[c.object.ID()]; hasGap {
-			values[c.object.ID()] = c.carried.GetValue()
+	for _, c := range r.Carriers {
+		if _, hasGap := values[c.Object.ID()]; hasGap {
+			values[c.Object.ID()] = c.Carried.GetValue()
 		}
 	}
 	renamed := r.renamedPoints()
@@ -142,10 +144,10 @@ func (r *restorer) checkGaps() {
 		}
 		before, _ := strconv.ParseFloat(carry.AsWritten(values[g.Object.ID()], stored.GapFact), 64)
 		switch {
-		case r.format.RecordsFacts && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
+		case r.Format.RecordsFacts && g.Millimetres > before*(1+1e-6)+scene.NodeTolerance:
 			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q; it was %.1f mm",
 				what, g.Millimetres, g.Node.GetIdentifier(), before)
-		case r.format.RecordsFacts || r.format.ByOthers:
+		case r.Format.RecordsFacts || r.Format.ByOthers:
 		// Without recorded distances, only a point that we did not write shows an edit.
 		case usesAny(g.Object, renamed):
 			r.report.Warn(diag.MovedFromNode, place, "%s is now %.1f mm from Node %q", what, g.Millimetres, g.Node.GetIdentifier())
@@ -157,11 +159,11 @@ func (r *restorer) checkGaps() {
 
 // renamedPoints returns the ids of the points that did not bring their own, where only those can show an edit.
 func (r *restorer) renamedPoints() (ids map[string]bool) {
-	if r.format.RecordsFacts || r.format.ByOthers {
+	if r.Format.RecordsFacts || r.Format.ByOthers {
 		return nil
 	}
-	for _, point := range r.model.GetCartesianPoint() {
-		if id := r.pointAt.Get(point.GetKey()).id; id != point.GetName() {
+	for _, point := range r.Model.GetCartesianPoint() {
+		if id := r.PointID(point.GetKey()); id != point.GetName() {
 			nilmap.Put(&ids, id, true)
 		}
 	}
@@ -173,4 +175,30 @@ func usesAny(object schema.Object, ids map[string]bool) (found bool) {
 		inner.EachReference(func(_ *schema.Field, id *string) { found = found || ids[*id] })
 	})
 	return found
+}
+
+// lineEnds returns where a centre line begins and ends.
+func (r *restorer) lineEnds(line *ap214v1.CentreLine) [2]geom.Vector {
+	splines := apmodel.LineSplines(line, r.Position)
+	ends := func(spline geom.Spline) [2]geom.Vector {
+		if spline.Degree > scene.HighestDegree {
+			return geom.Polyline(spline.Points).Ends()
+		}
+		if spline.Weights == nil && countsUp(spline.Knots) {
+			start, end := geom.SplineEnds(spline.Degree, spline.Points, false) // to the last digit as a stored file has always been read
+			return [2]geom.Vector{start, end}
+		}
+		return spline.Ends()
+	}
+	return [2]geom.Vector{ends(splines[0])[0], ends(splines[len(splines)-1])[1]}
+}
+
+// countsUp reports whether knots are those that we write for an unclamped curve.
+func countsUp(knots []float64) bool {
+	for i := range knots {
+		if knots[i] != knots[0]+float64(i) {
+			return false
+		}
+	}
+	return true
 }

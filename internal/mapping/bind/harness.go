@@ -1,4 +1,4 @@
-package mapping
+package bind
 
 import (
 	"slices"
@@ -9,8 +9,8 @@ import (
 )
 
 // chooseHarness takes the root that the profile names, else our own Harness, else the one root assembly.
-func (x *identifier) chooseHarness(parts []*part) *part {
-	var named, declared, roots []*part
+func (x *binder) chooseHarness(parts []*Part) *Part {
+	var named, declared, roots []*Part
 	for _, p := range parts {
 		switch {
 		case p.isUsed:
@@ -18,18 +18,18 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 			named = append(named, p)
 		case p.class == kbl.HarnessClass:
 			declared = append(declared, p)
-		case p.isAssembly && !p.declared:
+		case p.isAssembly && !p.IsDeclared:
 			roots = append(roots, p)
 		}
 		if p.class == kbl.HarnessClass || p.isUsed && p.class.Is(kbl.TitleBlockClass) {
 			p.class = nil
 		}
 	}
-	var candidates []*part
+	var candidates []*Part
 	switch {
 	case len(named) > 0:
 		candidates = named[:1]
-		if i := slices.IndexFunc(named, func(p *part) bool { return p.remainder.GetKblClass() == kbl.HarnessClass.Name }); i >= 0 {
+		if i := slices.IndexFunc(named, func(p *Part) bool { return p.Remainder.GetKblClass() == kbl.HarnessClass.Name }); i >= 0 {
 			candidates = named[i : i+1]
 		}
 	case len(declared) == 1:
@@ -56,14 +56,14 @@ func (x *identifier) chooseHarness(parts []*part) *part {
 }
 
 // loneWireframe returns the one part of a file if it has nothing but curves, which are then the routes of a Harness.
-func (x *identifier) loneWireframe(parts []*part) []*part {
-	if len(parts) == 1 && !parts[0].declared && len(x.model.GetCentreLine()) > 0 && !x.extras.HasBody[parts[0].View.GetKey()] {
+func (x *binder) loneWireframe(parts []*Part) []*Part {
+	if len(parts) == 1 && !parts[0].IsDeclared && len(x.Model.GetCentreLine()) > 0 && !x.Extras.HasBody[parts[0].View.GetKey()] {
 		return parts
 	}
 	return nil
 }
 
-func partNumbers(parts []*part) string {
+func partNumbers(parts []*Part) string {
 	const most = 10
 	var numbers []string
 	for _, p := range parts[:min(len(parts), most)] {

@@ -1,4 +1,4 @@
-package mapping
+package prepare
 
 import (
 	"fmt"
@@ -15,9 +15,9 @@ import (
 
 // CAD systems put the curves of an assembly into a child of their own. Such a child is no part, unless it has a version.
 
-// withRoutesInRoots returns a model in which the roots have the curves of those children that hold
-// nothing else. It does not change its argument.
-func withRoutesInRoots(model *ap214v1.Model, extras apmodel.Extras, report *diag.Report) *ap214v1.Model {
+// RoutesInRoots returns a model in which the roots have the curves of those children that hold
+// nothing else.
+func RoutesInRoots(model *ap214v1.Model, extras apmodel.Extras, report *diag.Report) *ap214v1.Model {
 	isUsed := map[string]bool{}
 	if len(model.GetCentreLine()) > 0 {
 		for _, piece := range model.GetNextHigherAssembly() {
@@ -55,7 +55,7 @@ func withRoutesInRoots(model *ap214v1.Model, extras apmodel.Extras, report *diag
 			moveLines(model, view.GetKey(), tree, isHolder, report)
 		}
 	}
-	apmodel.RemoveViews(model, isGone)
+	removeViews(model, isGone)
 	used := apmodel.UsedPoints(model)
 	model.CartesianPoint = slices.DeleteFunc(model.GetCartesianPoint(), func(point *ap214v1.CartesianPoint) bool {
 		return !used[point.GetKey()] && (len(model.GetCarriedObject()) == 0 || point.GetName() == "")

@@ -70,15 +70,8 @@ func (w *writer) tubeShell(t *tube.Tube) ref {
 		}
 	}
 	last := len(rails[0]) - 1
-	start, end := w.ring(
-		t.Ends[0],
-		t.Radius,
-		[2]ref{rails[0][0], rails[3][0]},
-	), w.ring(
-		t.Ends[1],
-		t.Radius,
-		[2]ref{rails[0][last], rails[3][last]},
-	)
+	start := w.ring(t.Ends[0], t.Radius, [2]ref{rails[0][0], rails[3][0]})
+	end := w.ring(t.Ends[1], t.Radius, [2]ref{rails[0][last], rails[3][last]})
 	counts, knots := part21.Integers(slices.Repeat([]int32{2}, len(t.Knots))), part21.Reals(t.Knots)
 	counts[0], counts[len(counts)-1] = 4, 4
 	var long [2]ref
@@ -89,17 +82,8 @@ func (w *writer) tubeShell(t *tube.Tube) ref {
 	var faces refs
 	for side := range long {
 		surface := w.halfSurface([4]refs{rails[3*side], rails[3*side+1], rails[3*side+2], rails[(3*side+3)%6]}, counts, knots)
-		faces = append(faces, w.face(
-			surface,
-			yes,
-			orientedEdge{
-				start.halves[side],
-				yes,
-			},
-			orientedEdge{long[1-side], yes},
-			orientedEdge{end.halves[side], no},
-			orientedEdge{long[side], no},
-		))
+		around := []orientedEdge{{start.halves[side], yes}, {long[1-side], yes}, {end.halves[side], no}, {long[side], no}}
+		faces = append(faces, w.face(surface, yes, around...))
 	}
 	// The start faces against the tangent.
 	faces = append(faces,

@@ -200,11 +200,9 @@ func (w *writer) writeCentreLines() {
 			for _, key := range curve.GetControlPoint() {
 				points = append(points, instances.Get(key))
 			}
-			curves = append(
-				curves,
-				w.Add("B_SPLINE_CURVE_WITH_KNOTS", str(line.GetName()), part21.Integer(curve.GetDegree()), points, unspecified, no, no,
-					part21.Integers(curve.GetKnotMultiplicity()), part21.Reals(curve.GetKnot()), unspecified),
-			)
+			spline := w.Add("B_SPLINE_CURVE_WITH_KNOTS", str(line.GetName()), part21.Integer(curve.GetDegree()), points, unspecified, no, no,
+				part21.Integers(curve.GetKnotMultiplicity()), part21.Reals(curve.GetKnot()), unspecified)
+			curves = append(curves, spline)
 		}
 		w.layers.add(line.GetKey(), curves...)
 		view := line.GetDescribedElement()

@@ -119,15 +119,8 @@ func (r *reader) reportUnread() (solids int) {
 	faces := max(len(r.file.Select("ADVANCED_FACE", "FACE_SURFACE", "TRIANGULATED_FACE"))-own.faces, 0)
 	solids, r.shapeProperties, r.ownSolids = max(solids-own.solids, 0), max(r.shapeProperties-own.properties, 0), own.solids
 	if solids+faces+r.shapeProperties > 0 && !r.expectsShapes {
-		r.report.Info(
-			diag.GeometryNotMapped,
-			diag.Place{},
-			"shapes are not mapped (solids: %d, faces: %d, properties of shapes: %d)",
-			solids,
-			faces,
-
-			r.shapeProperties,
-		)
+		r.report.Info(diag.GeometryNotMapped, diag.Place{}, "shapes are not mapped (solids: %d, faces: %d, properties of shapes: %d)",
+			solids, faces, r.shapeProperties)
 	}
 	return solids
 }

@@ -231,7 +231,8 @@ func (w *writer) siProduct(elements []*ap214v1.UnitElement) ref {
 		var base ref
 		if prefix := element.GetPrefix(); element.GetSiName() == "gram" && prefix != "kilo" {
 			// In a derived unit, the only SI unit of mass that the schema allows is the kilogram.
-			base = w.convertedUnit(prefix+"gram", apmodel.Prefixes[prefix]/1000, []*ap214v1.UnitElement{{SiName: "gram", Prefix: "kilo", Exponent: 1}})
+			kilogram := []*ap214v1.UnitElement{{SiName: "gram", Prefix: "kilo", Exponent: 1}}
+			base = w.convertedUnit(prefix+"gram", apmodel.Prefixes[prefix]/1000, kilogram)
 		} else {
 			base = w.siUnit(prefix, element.GetSiName())
 		}

@@ -17,11 +17,9 @@ func (f *toAP214) aliases(object schema.Object, target string) {
 	}
 	for i := range field.Len(object) {
 		source := field.At(object, i)
+		key := f.serial("alias:", len(f.model.GetAliasIdentification()))
 		alias := &ap214v1.AliasIdentification{
-			Key: f.serial(
-				"alias:",
-				len(f.model.GetAliasIdentification()),
-			),
+			Key:         key,
 			AliasId:     fitted(source.Text("Alias_id")),
 			IsAppliedTo: target,
 			Description: description(source),

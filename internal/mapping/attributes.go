@@ -172,14 +172,8 @@ func (b *toKBL) attribute(owner bind.Bound, property *ap214v1.Property) bool {
 		owner.Add(field.Name, &kblv1.WireLength{LengthType: b.texts.Copy(label), LengthValue: b.number(number)})
 	case field.Class == rangeClass && interval != nil:
 		unit := b.unitReader.unit(interval.GetUnitComponent())
-		owner.Add(
-			field.Name,
-			&kblv1.ValueRange{
-				UnitComponent: unit.id,
-				Minimum:       new(interval.GetLowerLimit() * unit.factor),
-				Maximum:       new(interval.GetUpperLimit() * unit.factor),
-			},
-		)
+		lower, upper := interval.GetLowerLimit()*unit.factor, interval.GetUpperLimit()*unit.factor
+		owner.Add(field.Name, &kblv1.ValueRange{UnitComponent: unit.id, Minimum: &lower, Maximum: &upper})
 	default:
 		return false
 	}

@@ -155,7 +155,8 @@ func (c *collector) carry(s source) error {
 			return nil
 		}
 		carried = c.made.New()
-		carried.Key, carried.KblClass, carried.KblId, carried.Remainder = c.keys.Join(id, stored.CarriedKeySuffix), s.Class.Name, id, counterpart.Exists()
+		carried.Key, carried.Remainder = c.keys.Join(id, stored.CarriedKeySuffix), counterpart.Exists()
+		carried.KblClass, carried.KblId = s.Class.Name, id
 	}
 	carried.DescribedElement, carried.Value = cmp.Or(carried.GetDescribedElement(), s.holder), values
 	for _, link := range links {

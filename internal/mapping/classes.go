@@ -75,11 +75,9 @@ func (f *toAP214) subclass(super, sub string) {
 
 func (f *toAP214) classHierarchy() {
 	for _, edge := range graph.WithoutCycles(f.superclasses) {
+		key := f.serial("hierarchy:", len(f.model.GetGeneralClassificationHierarchy()))
 		f.model.GeneralClassificationHierarchy = append(f.model.GeneralClassificationHierarchy, &ap214v1.GeneralClassificationHierarchy{
-			Key: f.serial(
-				"hierarchy:",
-				len(f.model.GetGeneralClassificationHierarchy()),
-			),
+			Key:                 key,
 			SuperClassification: edge.From,
 			SubClassification:   edge.To,
 		})
@@ -89,11 +87,9 @@ func (f *toAP214) classHierarchy() {
 var definitional = true
 
 func (f *toAP214) classify(element, class string) *ap214v1.ClassificationAssociation {
+	key := f.serial("association:", len(f.model.GetClassificationAssociation()))
 	association := &ap214v1.ClassificationAssociation{
-		Key: f.serial(
-			"association:",
-			len(f.model.GetClassificationAssociation()),
-		),
+		Key:                      key,
 		AssociatedClassification: class,
 		ClassifiedElement:        element,
 		Definitional:             &definitional,

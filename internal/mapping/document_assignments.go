@@ -42,11 +42,9 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 }
 
 func (f *toAP214) assign(document, target string) *ap214v1.DocumentAssignment {
+	key := f.serial("assignment:", len(f.model.GetDocumentAssignment()))
 	assignment := &ap214v1.DocumentAssignment{
-		Key: f.serial(
-			"assignment:",
-			len(f.model.GetDocumentAssignment()),
-		),
+		Key:              key,
 		AssignedDocument: document,
 		IsAssignedTo:     target,
 		Role:             roleDescription,

@@ -151,11 +151,8 @@ func (b *toKBL) reference(r *bind.Reference) {
 func (b *toKBL) numberAndLevel(r *bind.Reference) {
 	if r.Document != nil {
 		b.set(r.Bound, "Document_number", r.Document.DocumentId)
-		if id := r.File.GetFileId(); !slices.Contains(
-			[]string{"", r.Message.(*kblv1.ExternalReference).GetFileName(), r.Document.GetDocumentId(), r.Representation.GetId()},
-			id,
-		) &&
-			!apmodel.SaysNothing(id) {
+		kept := []string{"", ptr.Value(r.Text("File_name")), r.Document.GetDocumentId(), r.Representation.GetId()}
+		if id := r.File.GetFileId(); !slices.Contains(kept, id) && !apmodel.SaysNothing(id) {
 			b.report.Info(diag.NotMapped, diag.Instance(r.File.GetKey()),
 				"KBL has the name of a file and the number of its document, so the file's id %q is left out", id)
 		}
@@ -170,7 +167,7 @@ func (b *toKBL) numberAndLevel(r *bind.Reference) {
 	}
 	number := r.File.FileId
 	if !r.IsOurs && apmodel.SaysNothing(ptr.Value(number)) {
-		number = cmp.Or(r.Message.(*kblv1.ExternalReference).FileName, &r.File.Name)
+		number = cmp.Or(r.Text("File_name"), &r.File.Name)
 	}
 	b.set(r.Bound, "Document_number", number)
 	b.instruct(r.Object, looseMark, "true")

@@ -58,11 +58,9 @@ func (f *toAP214) titleBlocks() {
 				if module == schema.EmptyList {
 					continue
 				}
+				key := f.serial("membership:", len(f.model.GetItemDefinitionRelationship()))
 				f.model.ItemDefinitionRelationship = append(f.model.ItemDefinitionRelationship, &ap214v1.ItemDefinitionRelationship{
-					Key: f.serial(
-						"membership:",
-						len(f.model.GetItemDefinitionRelationship()),
-					),
+					Key:          key,
 					Relating:     p.ID(),
 					Related:      module,
 					RelationType: moduleMembership,
@@ -70,11 +68,9 @@ func (f *toAP214) titleBlocks() {
 			}
 		}
 		if class := f.productClass(p, len(pieces) > 0); class != nil {
+			key := f.key(p.ID(), ":identification")
 			f.model.ProductIdentification = append(f.model.ProductIdentification, &ap214v1.ProductIdentification{
-				Key: f.key(
-					p.ID(),
-					":identification",
-				),
+				Key:                    key,
 				Id:                     p.item.GetId(),
 				AssociatedProductClass: class.GetKey(),
 				Design:                 p.versionLevel(),
@@ -186,7 +182,8 @@ func (b *toKBL) titleBlocks() {
 	}
 	for _, link := range b.Model.GetItemDefinitionRelationship() {
 		from, to := b.PartAt(link.GetRelating()), b.PartAt(link.GetRelated())
-		if link.GetRelationType() == moduleMembership && from != nil && to != nil && from.Class == kbl.ConfigurationClass && to.Class == kbl.ModuleClass {
+		leadsToModule := from != nil && to != nil && from.Class == kbl.ConfigurationClass && to.Class == kbl.ModuleClass
+		if link.GetRelationType() == moduleMembership && leadsToModule {
 			configuration := from.Message.(*kblv1.HarnessConfiguration)
 			configuration.Modules = append(configuration.Modules, to.ID())
 		} else {

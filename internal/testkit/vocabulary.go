@@ -22,7 +22,7 @@ func Vocabulary(tb testing.TB) []string {
 	tb.Helper()
 	const longest = 32
 	phrases := map[string]bool{}
-	for _, folder := range []string{"ap214", "mapping", "mapping/carry"} {
+	for _, folder := range []string{"ap214", "ap214/apmodel", "mapping", "mapping/*", "stored", "stored/*", "units", "profile", "solids"} {
 		paths, _ := filepath.Glob(Root("internal", folder, "*.go"))
 		for _, path := range paths {
 			if strings.HasSuffix(path, "_test.go") {

@@ -69,15 +69,8 @@ func (x *binder) bindPiece(piece *ap214v1.NextHigherAssembly) {
 		}
 		x.reportNewClass(remainder, piece.GetName(), class, used)
 	}
-	x.addOccurrence(
-		&Occurrence{
-			Bound:     x.bind(parent.Object, class, remainder, piece.GetId()),
-			Remainder: remainder,
-			Usage:     piece,
-			parent:    parent,
-			Part:      used,
-		},
-	)
+	object := x.bind(parent.Object, class, remainder, piece.GetId())
+	x.addOccurrence(&Occurrence{Bound: object, Remainder: remainder, Usage: piece, Part: used, parent: parent})
 }
 
 func (x *binder) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *Occurrence) {
@@ -93,9 +86,9 @@ func (x *binder) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *O
 		x.reportNewClass(remainder, member.GetName(), class, next.Part)
 	}
 	object := x.bind(upper.parent.Object, class, remainder, member.GetId())
-	x.addOccurrence(
-		&Occurrence{Bound: object, Remainder: remainder, Member: member, Upper: upper, Next: next, parent: upper.parent, Part: next.Part},
-	)
+	x.addOccurrence(&Occurrence{
+		Bound: object, Remainder: remainder, Member: member, Upper: upper, Next: next, Part: next.Part, parent: upper.parent,
+	})
 }
 
 func (x *binder) reportNewClass(remainder *ap214v1.CarriedObject, name string, class *schema.Class, used *Part) {

@@ -121,7 +121,8 @@ func (s *succession) inheritDetails(heir, piece *ap214v1.NextHigherAssembly) {
 
 // description returns an heir's own, unless that is missing or only lacks the translations.
 func (s *succession) description(own, earlier *ap214v1.MultiLanguageString) *ap214v1.MultiLanguageString {
-	isUntranslatedCopy := len(own.GetAdditionalLanguageDependentString()) == 0 && ptr.Value(apmodel.Primary(own)) == ptr.Value(apmodel.Primary(earlier))
+	hasSameText := ptr.Value(apmodel.Primary(own)) == ptr.Value(apmodel.Primary(earlier))
+	isUntranslatedCopy := hasSameText && len(own.GetAdditionalLanguageDependentString()) == 0
 	if own != nil && !isUntranslatedCopy || proto.Equal(own, earlier) {
 		return own
 	}

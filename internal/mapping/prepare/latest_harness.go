@@ -129,6 +129,7 @@ func latestOf(versions []apmodel.PartLevels, links []*ap214v1.ItemVersionRelatio
 		}
 	}
 	return slices.MaxFunc(versions, func(a, b apmodel.PartLevels) int {
-		return cmp.Or(superseded[b.Version.GetKey()]-superseded[a.Version.GetKey()], apmodel.CompareVersions(a.Version.GetId(), b.Version.GetId()))
+		bySuccession := superseded[b.Version.GetKey()] - superseded[a.Version.GetKey()]
+		return cmp.Or(bySuccession, apmodel.CompareVersions(a.Version.GetId(), b.Version.GetId()))
 	})
 }

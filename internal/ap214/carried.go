@@ -53,38 +53,48 @@ func (r *reader) readCarried(e entity) {
 	r.carried.definitions = slab.Append(r.carried.definitions, e.index)
 }
 
-// carriedValueTasks cuts the reading of the values into parts, whose number does not depend on the processors.
-func (r *reader) carriedValueTasks() (tasks []task) {
-	const fewestObjects, mostTasks = 1024, 12
-	objects := r.model.GetCarriedObject()
-	size := max(fewestObjects, len(objects)/mostTasks+1)
-	for from := 0; from < len(objects); from += size {
-		to := min(from+size, len(objects))
-		tasks = append(tasks, func(helper *reader) { helper.readCarriedValues(objects[from:to], r.carried.definitions[from:to]) })
+// valueLists has the values of some carried objects in a row.
+type valueLists [][]*ap214v1.CarriedValue
+
+// carriedValueScans cuts the reading of the values into parts, whose number does not depend on the processors.
+func carriedValueScans(definitions []part21.Index, used *representationsOf) (scans []scan[valueLists]) {
+	const fewestObjects, mostScans = 1024, 12
+	for some := range slices.Chunk(definitions, max(fewestObjects, len(definitions)/mostScans+1)) {
+		scans = append(scans, func(s *source) valueLists { return readCarriedValues(s, some, used) })
 	}
-	return tasks
+	return scans
 }
 
-func (r *reader) readCarriedValues(objects []*ap214v1.CarriedObject, definitions []part21.Index) {
+func readCarriedValues(s *source, definitions []part21.Index, used *representationsOf) valueLists {
 	var values slab.Of[ap214v1.CarriedValue]
 	var lists slab.Of[*ap214v1.CarriedValue]
 	var items []part21.Index
-	for n, object := range objects {
-		if n%pollInterval == 0 && r.ctx.Err() != nil {
-			return
-		}
-		r.eachRepresentation(definitions[n], func(representation entity) {
-			items = representation.appendRefs(items[:0], 1)
-			if object.Value == nil {
-				object.Value = lists.Slice(len(items))[:0]
+	all := make(valueLists, 0, len(definitions))
+	for definition := range s.oneByOne(definitions) {
+		var list []*ap214v1.CarriedValue
+		for representation := range used.all(definition) {
+			items = s.decode(representation).as("REPRESENTATION").appendRefs(items[:0], 1)
+			if list == nil {
+				list = lists.Slice(len(items))[:0]
 			}
-			for _, index := range items {
-				r.decoder.Reset()
-				value, item := values.New(), r.entity(index)
+			for index := range s.oneByOne(items) {
+				value, item := values.New(), s.decode(index)
 				value.Name, value.Value = item.text(0), item.text(1)
-				object.Value = append(object.Value, value)
+				list = append(list, value)
 			}
-		})
+		}
+		all = append(all, list)
+	}
+	return all
+}
+
+func (r *reader) setCarriedValues(parts []valueLists) {
+	objects := r.model.GetCarriedObject()
+	for _, lists := range parts {
+		for i, list := range lists {
+			objects[i].Value = list
+		}
+		objects = objects[len(lists):]
 	}
 }
 

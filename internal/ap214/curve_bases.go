@@ -10,7 +10,7 @@ import (
 )
 
 func (c curveReader) line(e entity) (basis, bool) {
-	origin, hasOrigin := c.position(e.follow(1), c.millimetres)
+	origin, hasOrigin := e.follow(1).position(c.millimetres)
 	vector := e.follow(2).as("REPRESENTATION_ITEM", "VECTOR")
 	direction, hasDirection := geom.FromSlice(vector.follow(1).as("REPRESENTATION_ITEM", "DIRECTION").numbers(1)).Unit()
 	magnitude, _ := vector.number(2)
@@ -96,7 +96,7 @@ func (c curveReader) pointPosition(index part21.Index) (geom.Vector, bool) {
 	if point := c.points.get(index); point != nil {
 		return apmodel.Position(point), true
 	}
-	return c.position(c.entity(index), c.millimetres)
+	return c.entity(index).position(c.millimetres)
 }
 
 // knotsOf returns the knots that a curve has, or that its kind implies.

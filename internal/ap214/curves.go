@@ -150,7 +150,7 @@ func (c curveReader) trim(e entity, i int, b basis, prefersPoint bool) (paramete
 	members := e.params.At(i).Members()
 	number := slices.IndexFunc(members, func(value part21.Value) bool { return value.Kind == part21.NumberKind })
 	if points := e.refs(i); len(points) > 0 && (prefersPoint || number < 0 || b.unit == 0) {
-		point, found := c.position(c.entity(points[0]), c.millimetres)
+		point, found := c.entity(points[0]).position(c.millimetres)
 		return b.parameterOf(point), found
 	}
 	if number < 0 || b.unit == 0 {

@@ -122,7 +122,7 @@ func (r *reader) readAxes(e entity, millimetres float64) (result axes, found boo
 		r.report.Lose(diag.NotMapped, e.place(), "a placement by %s is not mapped", diag.A(r.typeName(e.index)))
 		return axes{}, false
 	}
-	origin, found := r.position(location, millimetres)
+	origin, found := location.position(millimetres)
 	var spansPlane bool
 	result.frame, spansPlane = geom.FromZX(origin, result.z, result.x)
 	if !spansPlane {

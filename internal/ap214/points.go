@@ -20,14 +20,14 @@ type pointState struct {
 }
 
 // position reads a cartesian_point in millimetres.
-func (r *reader) position(e entity, millimetres float64) (geom.Vector, bool) {
+func (e instance) position(millimetres float64) (geom.Vector, bool) {
 	coordinates := e.as("REPRESENTATION_ITEM", "CARTESIAN_POINT").numbers(1)
 	position := geom.FromSlice(coordinates).Times(millimetres)
 	if e.is("CARTESIAN_POINT") && len(coordinates) > 0 && position.Finite() {
 		return position, true
 	}
-	if e.exists() {
-		r.report.Fault(diag.WrongTarget, e.place(), "expected a CARTESIAN_POINT with finite coordinates, found %s", diag.A(r.typeName(e.index)))
+	if s := e.source; e.exists() {
+		s.report.Fault(diag.WrongTarget, e.place(), "expected a CARTESIAN_POINT with finite coordinates, found %s", diag.A(s.typeName(e.index)))
 	}
 	return geom.Vector{}, false
 }
@@ -35,18 +35,21 @@ func (r *reader) position(e entity, millimetres float64) (geom.Vector, bool) {
 // point adds a cartesian_point to the model, and returns its key or "".
 func (r *reader) point(index part21.Index, millimetres float64) string {
 	if r.points.get(index) == nil {
-		e := r.entity(index)
-		position, found := r.position(e, millimetres)
-		if !found {
-			return ""
-		}
-		name := e.as("REPRESENTATION_ITEM").text(0)
-		if r.isListed(name) {
-			name = "" // the name is the id of the listed point, of which this is a copy
-		}
-		r.points.set(index, apmodel.NewPoint(e.key(), name, position))
+		r.addPoint(r.entity(index).instance, millimetres)
 	}
 	return r.points.get(index).GetKey()
+}
+
+func (p *pointState) addPoint(e instance, millimetres float64) {
+	position, found := e.position(millimetres)
+	if !found {
+		return
+	}
+	name := e.as("REPRESENTATION_ITEM").text(0)
+	if p.isListed(name) {
+		name = "" // the name is the id of the listed point, of which this is a copy
+	}
+	p.points.set(e.index, apmodel.NewPoint(e.key(), name, position))
 }
 
 // sortPoints puts the points into the model in file order.
@@ -64,27 +67,27 @@ func (r *reader) pointLists() (lists []*space) {
 	return lists
 }
 
-func (r *reader) readListedPoints(lists []*space) pointState {
-	for _, list := range lists {
-		for n, index := range list.items {
-			if n%pollInterval == 0 && r.ctx.Err() != nil {
-				return r.pointState
+func listedPoints(lists []*space) scan[pointState] {
+	return func(s *source) (found pointState) {
+		for _, list := range lists {
+			for index := range s.oneByOne(list.items) {
+				if found.points.get(index) == nil {
+					found.addPoint(s.decode(index), list.millimetres)
+				}
 			}
-			r.decoder.Reset()
-			r.point(index, list.millimetres)
+			found.listed = append(found.listed, list.items...)
 		}
-		r.listed = append(r.listed, list.items...)
+		return found
 	}
-	return r.pointState
 }
 
 // isListed reports whether a point in our list of points has a name. Few files have other points, so
 // the names are collected only when one does.
-func (r *reader) isListed(name string) bool {
-	for ; len(r.listed) > 0; r.listed = r.listed[1:] {
-		r.listedNames.Put(r.points.get(r.listed[0]).GetName(), true)
+func (p *pointState) isListed(name string) bool {
+	for ; len(p.listed) > 0; p.listed = p.listed[1:] {
+		p.listedNames.Put(p.points.get(p.listed[0]).GetName(), true)
 	}
-	return r.listedNames.Get(name)
+	return p.listedNames.Get(name)
 }
 
 func (w *writer) writePoints() {

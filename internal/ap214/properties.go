@@ -40,7 +40,8 @@ func (r *reader) readProperties() {
 		params = d.params()
 		r.decoder.Reset()
 		r.decoded[d.index] = true
-		if e := (entity{reader: r, index: d.index, params: params[:]}); strings.HasPrefix(d.name, carriedPrefix) {
+		e := entity{instance{source: &r.source, index: d.index, params: params[:]}, r}
+		if strings.HasPrefix(d.name, carriedPrefix) {
 			r.readCarried(e)
 		} else {
 			r.readDefinition(e)

@@ -51,22 +51,23 @@ func (r *reader) eachRepresentation(definition part21.Index, visit func(represen
 	}
 }
 
-// findProperties needs nothing else of the file.
-func (r *reader) findProperties() (found *propertyState) {
-	found = &propertyState{used: representationsOf{more: map[part21.Index][]part21.Index{}}}
-	r.each(func(e entity) {
-		definition, hasDefinition := e.ref(0)
-		if representation, isInFile := e.ref(1); isInFile && hasDefinition {
+func findProperties(s *source) *propertyState {
+	found := &propertyState{used: representationsOf{more: map[part21.Index][]part21.Index{}}}
+	for index := range s.oneByOne(s.file.Select("PROPERTY_DEFINITION_REPRESENTATION")) {
+		link := s.decode(index)
+		definition, hasDefinition := link.ref(0)
+		if representation, isInFile := link.ref(1); isInFile && hasDefinition {
 			found.used.add(definition, representation)
 		}
-	}, "PROPERTY_DEFINITION_REPRESENTATION")
-	instances := r.file.Select("PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
+	}
+	instances := s.file.Select("PROPERTY_DEFINITION", "MATERIAL_PROPERTY")
 	found.definitions = make([]definition, 0, len(instances))
-	r.eachOf(instances, func(e entity) {
-		e = e.as("PROPERTY_DEFINITION")
-		owner := e.params.At(2)
-		found.definitions = append(found.definitions, definition{e.index, owner.Kind == part21.RefKind, owner.Name, e.text(0), e.text(1)})
-	})
+	for index := range s.oneByOne(instances) {
+		if e := s.decode(index).as("PROPERTY_DEFINITION"); e.exists() {
+			owner := e.params.At(2)
+			found.definitions = append(found.definitions, definition{index, owner.Kind == part21.RefKind, owner.Name, e.text(0), e.text(1)})
+		}
+	}
 	return found
 }
 

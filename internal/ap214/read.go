@@ -9,14 +9,12 @@ import (
 	"cmp"
 	"context"
 	"strconv"
-	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/idmap"
-	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
 // kind is the class of application object that an instance has become. Kinds combine as sets.
@@ -45,27 +43,14 @@ const (
 	anyInstance      = isUsage | isSpecified
 )
 
-// pollInterval is how many instances are handled between two looks at the context.
-const pollInterval = 1024
-
 type reader struct {
-	ctx     context.Context
-	file    *part21.File
-	decoder *part21.Decoder
-	report  *diag.Report
+	source
 	// dataReport is the report while product data is read.
-	dataReport *diag.Report
-	model      *ap214v1.Model
-	kinds      []kind
-	decoded    []bool
-	// isHelper is true for a reader that works beside the main one. It has no model, kinds or decoded.
-	isHelper bool
-	// checked is set once every reference in the file has been checked, so that none is reported twice.
-	checked       bool
+	dataReport    *diag.Report
+	model         *ap214v1.Model
+	kinds         []kind
+	decoded       []bool
 	expectsShapes bool
-	keys          slab.Strings
-	// words are normalized texts, by the text.
-	words map[string]string
 	// materialTwins are by the key of their view.
 	materialTwins idmap.Map[materialTwin]
 
@@ -99,8 +84,8 @@ type Contents struct {
 // Read builds the model of a file. Faults after which it can go on are only reported.
 func Read(ctx context.Context, file *part21.File, options ReadOptions, report *diag.Report) (Contents, error) {
 	r := &reader{
-		ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, model: &ap214v1.Model{}, words: map[string]string{},
-		dataReport: cmp.Or(options.DataReport, report), expectsShapes: options.ExpectsShapes,
+		source: source{ctx: ctx, file: file, decoder: file.NewDecoder(report), report: report, words: map[string]string{}},
+		model:  &ap214v1.Model{}, dataReport: cmp.Or(options.DataReport, report), expectsShapes: options.ExpectsShapes,
 		kinds: make([]kind, file.Len()), decoded: make([]bool, file.Len()),
 	}
 	if err := r.checkSchema(); err != nil {
@@ -124,18 +109,18 @@ func Read(ctx context.Context, file *part21.File, options ReadOptions, report *d
 
 // readObjects reads objects before whatever links to them.
 func (r *reader) readObjects() {
-	r.beside([]task{func(helper *reader) { r.properties = helper.findProperties() }},
+	r.properties = scanDuring(&r.source, []scan[*propertyState]{findProperties},
 		r.asData(r.readAnnotations, r.readOrganizations, r.readClasses, r.readFiles), r.readProducts, r.readUsages, r.readShapes,
-	)
-	lists := r.pointLists()
-	r.beside([]task{func(helper *reader) { r.pointState = helper.readListedPoints(lists) }},
+	)[0]
+	r.pointState = scanDuring(&r.source, []scan[pointState]{listedPoints(r.pointLists())},
 		r.asData(r.readProperties), r.readHeaderFormat, r.readShownNames,
-	)
-	r.beside(r.carriedValueTasks(),
+	)[0]
+	values := scanDuring(&r.source, carriedValueScans(r.carried.definitions, &r.properties.used),
 		r.readPlacements, r.readCentreLines, r.sortPoints,
 		r.asData(r.readMaterials, r.readProductClasses, r.readDocumentAssignments, r.readRelationships, r.readClassifications),
 		r.asData(r.readAliases, r.readApprovals, r.readPersonAssignments, r.readProjects),
 	)
+	r.setCarriedValues(values)
 }
 
 // asData makes one step of several that read product data.
@@ -156,39 +141,18 @@ func (r *reader) each(visit func(entity), names ...string) {
 }
 
 func (r *reader) eachOf(instances []part21.Index, visit func(entity)) {
-	for n, index := range instances {
-		if n%pollInterval == 0 && r.ctx.Err() != nil {
-			return
-		}
-		r.decoder.Reset()
+	for index := range r.oneByOne(instances) {
 		if e := r.entity(index); e.exists() {
 			visit(e)
-		} else if !r.isHelper {
+		} else {
 			r.kinds[index] = isDropped
 		}
 	}
 }
 
 func (r *reader) entity(index part21.Index) entity {
-	if !r.isHelper {
-		r.decoded[index] = true
-	}
-	parts := r.decoder.Decode(index)
-	if len(parts) == 0 {
-		return entity{}
-	}
-	return entity{reader: r, index: index, parts: parts, params: parts[0].Params}
-}
-
-func (r *reader) key(index part21.Index) string {
-	var spelling [24]byte
-	return r.keys.Make(r.file.AppendName(spelling[:0], index))
-}
-
-func (r *reader) place(index part21.Index) diag.Place { return diag.Instance(r.key(index)) }
-
-func (r *reader) typeName(index part21.Index) string {
-	return strings.Join(r.file.TypeOf(index).Names, " ")
+	r.decoded[index] = true
+	return entity{r.decode(index), r}
 }
 
 // targets returns the keys of those items of an assignment for which isTarget holds.

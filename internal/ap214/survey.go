@@ -59,8 +59,8 @@ func mayBeShort(name string) bool {
 }
 
 func (r *reader) checkAllReferences() error {
-	var check func(e entity, values part21.Values)
-	check = func(e entity, values part21.Values) {
+	var check func(e instance, values part21.Values)
+	check = func(e instance, values part21.Values) {
 		for i := range values {
 			e.resolve(&values[i])
 			check(e, values[i].List)
@@ -77,7 +77,7 @@ func (r *reader) checkAllReferences() error {
 			r.decoder.Decode(index)
 		}
 		for _, part := range parts {
-			check(entity{reader: r, index: index}, part.Params)
+			check(instance{source: &r.source, index: index}, part.Params)
 		}
 	}
 	r.checked = true

@@ -72,7 +72,7 @@ func Main() (code int) {
 }
 
 func explain(out io.Writer, command *cobra.Command, err error) int {
-	if code, said := errors.AsType[exitCode](err); said {
+	if code, isExplained := errors.AsType[exitCode](err); isExplained {
 		return int(code)
 	}
 	code := codeOf(err)

@@ -125,13 +125,13 @@ var (
 )
 
 func (w *writer) escaped(object schema.Object, element, text string, escapes *[utf8.RuneSelf]string) {
-	plain := 0
-	for plain < len(text) && text[plain]-' ' < utf8.RuneSelf-' ' && escapes[text[plain]] == "" {
-		plain++
+	unescaped := 0
+	for unescaped < len(text) && text[unescaped]-' ' < utf8.RuneSelf-' ' && escapes[text[unescaped]] == "" {
+		unescaped++
 	}
-	w.text(text[:plain])
+	w.text(text[:unescaped])
 	warned := false
-	for _, r := range text[plain:] {
+	for _, r := range text[unescaped:] {
 		switch {
 		case r < utf8.RuneSelf && escapes[r] != "":
 			w.text(escapes[r])

@@ -60,10 +60,10 @@ func refusalOf(code diag.Code, message string) []*mapperv1.Diagnostic {
 }
 
 func failure(code codes.Code, reason diag.Code, message string, details ...protoadapt.MessageV1) error {
-	plain := status.New(code, diag.Clean(message))
-	detailed, err := plain.WithDetails(append(details, &errdetails.ErrorInfo{Reason: string(reason), Domain: errorDomain})...)
+	bare := status.New(code, diag.Clean(message))
+	detailed, err := bare.WithDetails(append(details, &errdetails.ErrorInfo{Reason: string(reason), Domain: errorDomain})...)
 	if err != nil {
-		return plain.Err()
+		return bare.Err()
 	}
 	return detailed.Err()
 }

@@ -40,7 +40,7 @@ func endsStringInCAD(rest string) bool {
 func appendString(out []byte, text string, forCAD bool) []byte {
 	out = append(out, '\'')
 	simple := 0
-	for simple < len(text) && plain[text[simple]] {
+	for simple < len(text) && standsForItself[text[simple]] {
 		simple++
 	}
 	out = append(out, text[:simple]...)

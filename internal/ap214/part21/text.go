@@ -21,8 +21,8 @@ var codePages = [...]*charmap.Charmap{
 	charmap.ISO8859_6, charmap.ISO8859_7, charmap.ISO8859_8, charmap.ISO8859_9,
 }
 
-// plain marks the bytes that stand for themselves in a string.
-var plain = func() (table [256]bool) {
+// standsForItself marks the bytes that stand for themselves in a string.
+var standsForItself = func() (table [256]bool) {
 	for c := ' '; c <= '~'; c++ {
 		table[c] = c != '\'' && c != '\\'
 	}
@@ -32,7 +32,7 @@ var plain = func() (table [256]bool) {
 // string reads the one at pos, and returns its end.
 func (d *Decoder) string(statement []byte, pos int, isOftenRepeated bool) (text string, end int, err error) {
 	closing := pos + 1
-	for closing < len(statement) && plain[statement[closing]] {
+	for closing < len(statement) && standsForItself[statement[closing]] {
 		closing++
 	}
 	if closing < len(statement) && statement[closing] == '\'' && endsValue(statement, closing+1) {

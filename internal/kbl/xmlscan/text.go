@@ -72,14 +72,14 @@ var (
 )
 
 func (s *Scanner) attributeValue(start, end int) (string, *Error) {
-	value, plain := s.src[start:end], true
+	value, needsNoDecoding := s.src[start:end], true
 	for i := range len(value) {
 		if value[i] == '<' {
 			return "", s.fail(start+i, `"<" in an attribute value`)
 		}
-		plain = plain && value[i] != '&' && value[i] >= ' '
+		needsNoDecoding = needsNoDecoding && value[i] != '&' && value[i] >= ' '
 	}
-	if plain {
+	if needsNoDecoding {
 		return value, nil
 	}
 	var text strings.Builder

@@ -37,7 +37,7 @@ const idName = "id"
 type qualifier uint8
 
 const (
-	plain qualifier = iota
+	unqualified qualifier = iota
 	native
 	surplus
 	digest

@@ -150,7 +150,7 @@ func (r *Restorer) scalar(object schema.Object, field *schema.Field, group []ite
 	}
 	for _, it := range group {
 		switch {
-		case it.qualifier != plain:
+		case it.qualifier != unqualified:
 		case field.Kind == schema.Numbers:
 			for number := range strings.FieldsSeq(it.value) {
 				r.parse(object, field, it.name, number)
@@ -205,7 +205,7 @@ func (r *Restorer) children(parent schema.Object, field *schema.Field, items []i
 					child = natives.take(it.value)
 				}
 			case digest, surplusDigest:
-			case plain:
+			case unqualified:
 				class, wanted = schema.Lookup(it.value), true
 			}
 		}

@@ -33,6 +33,7 @@ type checker struct {
 	policy     Policy
 	report     *diag.Report
 	index      idmap.Map[schema.Object] // the zero Object for one that has been dropped
+	targets idmap.Cursor[schema.Object] // reads the index
 	unforeseen map[string]bool
 	renamed    map[string]string
 	dropped    map[string]bool
@@ -49,6 +50,7 @@ func Check(ctx context.Context, container *kblv1.KblContainer, policy Policy, re
 	c := &checker{ctx: ctx, policy: policy, report: report}
 	root := schema.Of(container)
 	c.indexIDs(root)
+	c.targets = c.index.Cursor()
 	c.object(root)
 	if len(c.dropped) > 0 && ctx.Err() == nil {
 		c.dropDependents(root)
@@ -203,23 +205,20 @@ func (c *checker) children(object schema.Object, field *schema.Field) int {
 		count = 1
 	}
 	var kept []schema.Object
-	sound := c.soundChildren(object, field)
-	outer := c.owner
-	defer func() { c.owner = outer }()
+	outer, holdsObjects := c.owner, HoldsObjects(object.Class, field)
 	for i := range count {
-		if sound != nil && sound[i] {
-			continue
+		child := field.At(object, i)
+		if holdsObjects {
+			c.owner = child
 		}
-		if HoldsObjects(object.Class, field) {
-			c.owner = field.At(object, i)
-		}
-		if !c.object(field.At(object, i)) {
+		if !c.object(child) {
 			if kept == nil {
 				kept = field.Children(object)
 			}
 			kept[i] = schema.Object{}
 		}
 	}
+	c.owner = outer
 	if kept == nil {
 		return count
 	}

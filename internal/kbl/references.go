@@ -34,7 +34,7 @@ func (c *checker) reference(object schema.Object, field *schema.Field, id *strin
 	if renamed, found := c.renamed[*id]; found {
 		*id = renamed
 	}
-	target := c.index.Get(*id)
+	target := c.targets.Get(*id)
 	found := target.Exists()
 	if found && field.Accepts(target.Class) {
 		return true

@@ -27,10 +27,9 @@ func exchange[Request, Response any](
 	if err != nil {
 		return unopenedError{err}
 	}
-	var buffer chunk.Buffer
 	for file := 0; file < len(sources); options = nil {
 		var chunks fileChunks
-		room := buffer.Next()
+		room := make([]byte, chunk.Size) // gRPC may still read a message after it is sent
 		n, err := io.ReadAtLeast(sources[file], room, 1)
 		chunks[file] = room[:n]
 		if errors.Is(err, io.EOF) {
@@ -47,9 +46,8 @@ func exchange[Request, Response any](
 	if err := stream.CloseSend(); err != nil {
 		return err
 	}
-	next := chunk.Receiver[Response](stream)
 	for {
-		response, err := next()
+		response, err := stream.Recv()
 		if errors.Is(err, io.EOF) {
 			return nil
 		}

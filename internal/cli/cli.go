@@ -16,7 +16,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/support/chunk"
 	"github.com/kblstep/kblstep/internal/support/version"
 )
 
@@ -46,9 +45,6 @@ func Main() (code int) {
 			code = exitFailed
 		}
 	}()
-	if err := chunk.Tune(); err != nil {
-		panic(err)
-	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once

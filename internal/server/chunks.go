@@ -1,8 +1,6 @@
 package server
 
 import (
-	"bufio"
-	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -12,7 +10,6 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/chunk"
-	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // mostFiles is the number that a merge with a base has.
@@ -90,26 +87,14 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 	return n, nil
 }
 
-// download sends what is written to it as chunks.
+// download sends chunks of the file that an RPC answers with.
 type download func(chunk []byte) error
 
-// during gives work a writer that sends full chunks beside it: a Send lasts until most of its chunk is on the wire.
-func (send download) during(work func(out io.Writer) error) (err error) {
-	behind := parallel.NewWriter(send)
-	defer func() { err = cmp.Or(err, behind.Close()) }()
-	out := bufio.NewWriterSize(behind, chunk.Size)
+// during gives work a writer, and sends the rest of what it has written unless it fails.
+func (send download) during(work func(out io.Writer) error) error {
+	out := chunk.NewWriter(send)
 	if err := work(out); err != nil {
 		return err
 	}
 	return out.Flush()
-}
-
-func (send download) Write(data []byte) (int, error) {
-	for piece := range slices.Chunk(data, chunk.Size) {
-		// Send has encoded the message when it returns, and none of our handlers keeps it.
-		if err := send(piece); err != nil {
-			return 0, err
-		}
-	}
-	return len(data), nil
 }

@@ -11,7 +11,6 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 // Messages stay far below the 4 MiB that clients allow by default.
@@ -21,7 +20,7 @@ const (
 )
 
 func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertRequest, mapperv1.ConvertResponse]) error {
-	input, options, err := newUpload(chunk.Receiver[mapperv1.ConvertRequest](stream))
+	input, options, err := newUpload(stream.Recv)
 	if err != nil {
 		return err
 	}
@@ -43,7 +42,7 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 }
 
 func (s *service) Validate(stream grpc.BidiStreamingServer[mapperv1.ValidateRequest, mapperv1.ValidateResponse]) error {
-	input, options, err := newUpload(chunk.Receiver[mapperv1.ValidateRequest](stream))
+	input, options, err := newUpload(stream.Recv)
 	if err != nil {
 		return err
 	}

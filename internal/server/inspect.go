@@ -9,11 +9,10 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
-	"github.com/kblstep/kblstep/internal/support/chunk"
 )
 
 func (s *service) Inspect(stream grpc.BidiStreamingServer[mapperv1.InspectRequest, mapperv1.InspectResponse]) error {
-	input, options, err := newUpload(chunk.Receiver[mapperv1.InspectRequest](stream))
+	input, options, err := newUpload(stream.Recv)
 	if err != nil {
 		return err
 	}

@@ -21,12 +21,8 @@ import (
 
 // interceptors is the one chain, outermost first.
 func interceptors(config Config, gate *gate, health *healthState, metrics *metrics, tokens *tokens) []grpc.ServerOption {
-	log, logOptions := callLogger(
-		config.Logger,
-	), []logging.Option{
-		logging.WithLogOnEvents(logging.FinishCall),
-		logging.WithErrorFields(errorFields),
-	}
+	log := callLogger(config.Logger)
+	logOptions := []logging.Option{logging.WithLogOnEvents(logging.FinishCall), logging.WithErrorFields(errorFields)}
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, cause any) error {
 		what := fmt.Sprintf("%T", cause) // only the runtime's own messages are sure to hold nothing of a file
 		if fault, isRuntime := cause.(runtime.Error); isRuntime {
@@ -39,8 +35,8 @@ func interceptors(config Config, gate *gate, health *healthState, metrics *metri
 		unary  grpc.UnaryServerInterceptor
 		stream grpc.StreamServerInterceptor
 	}{
-		// This stands in for gRPC's own receiving, so all others must come after it.
-		{stream: receiveRawRecords},
+		// This stands in for gRPC's own limit, so that to all others a message that is too large was never received.
+		{stream: limitMessageSize},
 		// The request id is next, so that all that follows can name it.
 		{unaryRequestID, streamRequestID},
 		// Metrics and logging precede authentication, so that they see refusals.

@@ -20,11 +20,10 @@ type metrics struct {
 }
 
 func newMetrics(gate *gate) *metrics {
+	seconds := grpcprom.WithHistogramBuckets(prometheus.ExponentialBuckets(0.005, 3, 11))
 	m := &metrics{
 		registry: prometheus.NewRegistry(),
-		grpc: grpcprom.NewServerMetrics(
-			grpcprom.WithServerHandlingTimeHistogram(grpcprom.WithHistogramBuckets(prometheus.ExponentialBuckets(0.005, 3, 11))),
-		),
+		grpc:     grpcprom.NewServerMetrics(grpcprom.WithServerHandlingTimeHistogram(seconds)),
 	}
 	m.registry.MustRegister(m.grpc, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(m.registry)

@@ -14,12 +14,8 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
-const (
-	// largestMessage is what gRPC clients accept by default. A larger response would end their stream.
-	largestMessage = 4 << 20
-	// smallRecord is the size up to which a record lives on its stream's share of memory.
-	smallRecord = 2 << 10
-)
+// smallRecord is the size up to which a record lives on its stream's share of memory.
+const smallRecord = 2 << 10
 
 // recordRPC is what differs between the two directions.
 type recordRPC[Request, Response proto.Message] struct {
@@ -78,7 +74,7 @@ func (rpc recordRPC[Request, Response]) serve(s *service, stream grpc.ServerStre
 	ctx, cancel := context.WithCancel(stream.Context()) // each step asks it, which is slow through the interceptors' layers
 	defer cancel()
 	respond := func(record []byte) (proto.Message, error) { return rpc.respond(ctx, s, record) }
-	return answerInOrder(stream, messageSourceOf(ctx) != nil, respond)
+	return relayRecords(stream, respond)
 }
 
 func (rpc recordRPC[Request, Response]) respond(ctx context.Context, s *service, record []byte) (response Response, err error) {

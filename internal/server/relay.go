@@ -12,7 +12,6 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/kblstep/kblstep/internal/support/parallel"
 )
@@ -36,8 +35,6 @@ const shortestWait = 20 * time.Microsecond
 type relay struct {
 	stream  grpc.ServerStream
 	respond func(record []byte) (proto.Message, error)
-	// mayOverlap is false for a stream on which a failure to receive would cut earlier answers off.
-	mayOverlap bool
 	// ended takes the outcome of the stream: nil, a status, or a workerPanic.
 	ended chan error
 
@@ -55,10 +52,10 @@ type relay struct {
 
 type workerPanic struct{ error }
 
-func answerInOrder(stream grpc.ServerStream, mayOverlap bool, respond func(record []byte) (proto.Message, error)) error {
+func relayRecords(stream grpc.ServerStream, respond func(record []byte) (proto.Message, error)) error {
 	workers := parallel.Workers()
 	r := &relay{
-		stream: stream, mayOverlap: mayOverlap, respond: respond, ended: make(chan error, workers+1),
+		stream: stream, respond: respond, ended: make(chan error, workers+1),
 		queue: make(chan []byte, queuedRecords), caughtUp: make(chan struct{}, 1), lastSent: make(chan bool, 1),
 	}
 	r.lastSent <- true
@@ -91,16 +88,13 @@ func (r *relay) receive() {
 }
 
 func (r *relay) receiveNext() error {
-	// A record is received undecoded, as the unknown fields of an empty message. So its memory can be
-	// reserved before it is decoded, and one that cannot be decoded does not end the stream.
-	var raw emptypb.Empty
-	began := time.Now()
-	if err := r.stream.RecvMsg(&raw); err != nil {
+	raw, began := newEncoded(nil), time.Now()
+	if err := r.stream.RecvMsg(raw); err != nil {
 		return err
 	}
-	record := raw.ProtoReflect().GetUnknown()
+	record := raw.GetUnknown()
 	isLone := r.unanswered.Load() == 0 && time.Since(began) > shortestWait
-	if isLone || !r.mayOverlap || len(record) > smallRecord {
+	if isLone || len(record) > smallRecord {
 		return r.answerAlone(record)
 	}
 	r.unanswered.Add(1)
@@ -197,10 +191,8 @@ func (r *relay) encodedAnswers(records [][]byte) (answers [][]byte, err error) {
 }
 
 func (r *relay) send(answers [][]byte) error {
-	var raw emptypb.Empty
 	for _, answer := range answers {
-		raw.ProtoReflect().SetUnknown(answer)
-		if err := r.stream.SendMsg(&raw); err != nil {
+		if err := r.stream.SendMsg(newEncoded(answer)); err != nil {
 			return err
 		}
 	}

@@ -70,7 +70,7 @@ func TestRecordsAreAnsweredInOrderAndLargeOnesAlone(t *testing.T) {
 		pauseEvery: 1000,
 		padding:    func(number int64) int { return int(number%701/700)*smallRecord + int(number%50) },
 	}
-	err := answerInOrder(s, true, func(record []byte) (proto.Message, error) {
+	err := relayRecords(s, func(record []byte) (proto.Message, error) {
 		number := numberOf(record)
 		if number%97 == 0 {
 			time.Sleep(time.Millisecond)
@@ -90,7 +90,7 @@ func TestRecordsAreAnsweredInOrderAndLargeOnesAlone(t *testing.T) {
 
 func TestAFailureComesAfterAllEarlierAnswersAndNoLaterOne(t *testing.T) {
 	s := &scriptedStream{ctx: t.Context(), count: 5000, padding: func(int64) int { return 0 }}
-	err := answerInOrder(s, true, func(record []byte) (proto.Message, error) {
+	err := relayRecords(s, func(record []byte) (proto.Message, error) {
 		if numberOf(record) == 1234 {
 			return nil, overloaded("no room")
 		}
@@ -103,7 +103,7 @@ func TestAFailureComesAfterAllEarlierAnswersAndNoLaterOne(t *testing.T) {
 
 func TestALoneRecordIsAnsweredInItsTurnOrEndsTheStream(t *testing.T) {
 	s := &scriptedStream{ctx: t.Context(), count: 200, pauseEvery: 5, padding: func(int64) int { return 0 }}
-	err := answerInOrder(s, true, func(record []byte) (proto.Message, error) {
+	err := relayRecords(s, func(record []byte) (proto.Message, error) {
 		if numberOf(record) == 150 {
 			return nil, overloaded("no room")
 		}

@@ -81,7 +81,7 @@ func serverOptions(config Config, gate *gate, health *healthState, metrics *metr
 	return append(interceptors(config, gate, health, metrics, tokens),
 		grpc.Creds(transport),
 		grpc.StaticStreamWindowSize(streamWindow), grpc.StaticConnWindowSize(connectionWindow),
-		grpc.MaxHeaderListSize(64<<10),
+		grpc.MaxHeaderListSize(64<<10), grpc.MaxRecvMsgSize(largestReceived),
 		// With the default, a file takes four times the system calls. Connections share these buffers.
 		grpc.WriteBufferSize(128<<10),
 		// A connection that never finishes its handshake would hold up a shutdown.

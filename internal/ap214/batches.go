@@ -6,7 +6,7 @@ import (
 )
 
 // instancesPerBatch is about how many one processor writes at a time.
-const instancesPerBatch = 4096
+const instancesPerBatch = 1536
 
 // writeEach calls write with each number below count, on several processors. Instances must tell how many
 // that call adds. Write must change nothing in its writer, so any shared instance must exist already.

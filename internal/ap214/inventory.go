@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,7 +80,7 @@ func countOf(present bool) int {
 // carriedInventory counts each KBL id once, by its fullest object, so that a copy does not hide a loss.
 func carriedInventory(objects []*ap214v1.CarriedObject) inventory {
 	const worthSharing = 8192
-	counts, copies, stems := inventory{}, lesserCopies(objects), map[string]string{}
+	counts, copies := inventory{}, lesserCopies(objects)
 	for _, byClass := range parallel.Map(objects, worthSharing, func(some []*ap214v1.CarriedObject) map[string]*classCount {
 		byClass := map[string]*classCount{}
 		for _, object := range some {
@@ -94,10 +93,7 @@ func carriedInventory(objects []*ap214v1.CarriedObject) inventory {
 		for class, count := range byClass {
 			counts[class] += count.objects
 			for name, values := range count.values {
-				if stems[name] == "" {
-					stems[name] = "/" + positionOrQualifier.ReplaceAllString(name, "")
-				}
-				counts[class+stems[name]] += *values
+				counts[class+"/"+stemOf(name)] += *values
 			}
 		}
 	}
@@ -146,7 +142,24 @@ func entryOf[V any](m map[string]*V, key string) *V {
 	return entry
 }
 
-var positionOrQualifier = regexp.MustCompile(`\[\d+\]| \(.*`)
+// stemOf returns the name of a carried value without its positions, such as "[2]", and its qualifier.
+func stemOf(name string) string {
+	name, _, _ = strings.Cut(name, " (")
+	var stem strings.Builder
+	for {
+		before, after, isOpen := strings.Cut(name, "[")
+		stem.WriteString(before)
+		if !isOpen {
+			return stem.String()
+		}
+		if rest := strings.TrimLeft(after, "0123456789"); rest != after && strings.HasPrefix(rest, "]") {
+			name = rest[1:]
+		} else {
+			stem.WriteByte('[')
+			name = after
+		}
+	}
+}
 
 func (w *writer) writeInventory() {
 	if w.inventory == 0 {

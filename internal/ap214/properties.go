@@ -236,7 +236,12 @@ func (w *writer) represent(definition ref, name string, items refs, contextType 
 }
 
 func (w *writer) plainContext(contextType string) ref {
-	return w.once(sharedKey{entity: "REPRESENTATION_CONTEXT", name: contextType}, func() ref {
-		return w.Add("REPRESENTATION_CONTEXT", str(""), str(contextType))
-	})
+	write := func() ref { return w.Add("REPRESENTATION_CONTEXT", str(""), str(contextType)) }
+	if contextType != "" {
+		return w.once(sharedKey{entity: "REPRESENTATION_CONTEXT", name: contextType}, write)
+	}
+	if w.namelessContext == 0 {
+		w.namelessContext = write()
+	}
+	return w.namelessContext
 }

@@ -28,8 +28,8 @@ type ReadOptions struct {
 // pollInterval is how many objects are handled between two looks at the context.
 const pollInterval = 4096
 
-// bytesPerObject is a little less than the mean in real files.
-const bytesPerObject = 160
+// bytesPerObject is less than the mean in real files.
+const bytesPerObject = 100
 
 type reader struct {
 	ctx        context.Context

@@ -18,12 +18,18 @@ import (
 // and no retry policy repeats a call that has received headers.
 const requestIDHeader = "x-request-id"
 
-var plainRequestID = regexp.MustCompile(`^[\w.:/+=@-]{1,128}$`)
+const longestRequestID = 128
+
+var requestIDCharacters = regexp.MustCompile(`^[\w.:/+=@-]+$`)
+
+func isFitRequestID(id string) bool {
+	return len(id) <= longestRequestID && requestIDCharacters.MatchString(id)
+}
 
 // withRequestID takes the caller's or the mesh's id, or makes one, for the log and trace. It returns the id for the response.
 func withRequestID(ctx context.Context) (context.Context, metadata.MD) {
 	id := append(metadata.ValueFromIncomingContext(ctx, requestIDHeader), "")[0]
-	if !plainRequestID.MatchString(id) {
+	if !isFitRequestID(id) {
 		id = rand.Text()
 	}
 	fields := logging.Fields{"request_id", id}

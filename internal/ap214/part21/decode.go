@@ -120,7 +120,10 @@ func (d *Decoder) prepareFor(statement []byte) {
 	if needed := int64(3*len(statement) + perValue*values); needed > d.reserved && d.err == nil {
 		d.err, d.reserved = d.file.reserve(needed-d.reserved), needed
 	}
-	if d.err == nil && len(d.levels) > 1 && cap(d.levels[1])-len(d.levels[1]) < values {
+	for len(d.levels) < 2 {
+		d.levels = append(d.levels, nil)
+	}
+	if d.err == nil && cap(d.levels[1])-len(d.levels[1]) < values {
 		d.levels[1] = slab.Touched[Value](max(values, 2*cap(d.levels[1])))[:0] // the lists so far keep their memory
 	}
 }

@@ -2,9 +2,9 @@ package part21
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/maphash"
 	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -53,11 +53,23 @@ func (d *Decoder) string(statement []byte, pos int, isOftenRepeated bool) (text 
 	return text, closing + 1, nil
 }
 
-var recentSeed = maphash.MakeSeed()
+// roughHash looks only at the ends of a text. Two texts with one hash merely take turns in Decoder.recent.
+func roughHash(text []byte) uint64 {
+	const spread = 0x9E3779B97F4A7C15
+	ends := uint64(len(text))
+	if len(text) >= 8 {
+		ends += binary.LittleEndian.Uint64(text) ^ binary.LittleEndian.Uint64(text[len(text)-8:])*spread
+	} else {
+		for _, c := range text {
+			ends = ends<<8 | uint64(c)
+		}
+	}
+	return (ends ^ ends>>32) * spread >> 32
+}
 
 // recentText shares a text with its last occurrence, if that is not long ago.
 func (d *Decoder) recentText(raw []byte) string {
-	known := &d.recent[maphash.Bytes(recentSeed, raw)%uint64(len(d.recent))]
+	known := &d.recent[roughHash(raw)%uint64(len(d.recent))]
 	if *known != string(raw) {
 		*known = d.texts.Make(raw)
 	}

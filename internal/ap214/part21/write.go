@@ -122,7 +122,7 @@ func (w *Writer) Last() Ref { return w.last }
 // Branch empties a writer that has no file, and has it name instances from the one after some other.
 // It holds them until Join. The zero Writer is such a one.
 func (w *Writer) Branch(after Ref) {
-	*w = Writer{buffer: slices.Grow(w.buffer[:0], 4*flushSize), branched: after, last: after}
+	*w = Writer{buffer: slices.Grow(w.buffer[:0], flushSize), branched: after, last: after}
 }
 
 // Join writes what a branch holds. The instances before it must have been written, and no more.

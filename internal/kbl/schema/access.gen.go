@@ -3,14 +3,16 @@
 package schema
 
 import (
-	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"google.golang.org/protobuf/proto"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 )
 
 func generatedClasses() []classAccess {
 	return []classAccess{
 		{
 			message: (*kblv1.ExternalReference)(nil),
+			name:    "External_reference",
 			create:  func(id string) proto.Message { return &kblv1.ExternalReference{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ExternalReference).Id },
 			present: func(m proto.Message) FieldSet {
@@ -24,21 +26,30 @@ func generatedClasses() []classAccess {
 					setIf(o.CreatingSystem != nil, 1<<6) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentType }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentNumber }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).ChangeLevel }},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).FileName }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).Location }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DataFormat }},
-				{tag: 8, text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).CreatingSystem }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ExternalReference).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Document_type", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentType }}},
+				{Name: "Document_number", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DocumentNumber }}},
+				{Name: "Change_level", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).ChangeLevel }}},
+				{Name: "File_name", Index: 3, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).FileName }}},
+				{Name: "Location", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).Location }}},
+				{Name: "Data_format", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).DataFormat }}},
+				{Name: "Creating_system", Index: 6, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ExternalReference).CreatingSystem }}},
+				{Name: "Processing_information", Index: 7, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ExternalReference).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.InstallationInstruction)(nil),
+			name:    "Installation_instruction",
 			create:  func(id string) proto.Message { return &kblv1.InstallationInstruction{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.InstallationInstruction).Id },
 			present: func(m proto.Message) FieldSet {
@@ -48,15 +59,20 @@ func generatedClasses() []classAccess {
 					setIf(o.Classification != nil, 1<<2) |
 					setIf(len(o.ExternalReference) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionType }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionValue }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).Classification }},
-				{tag: 5, reference: func(m proto.Message) *string { return &m.(*kblv1.InstallationInstruction).ExternalReference }},
+			fields: []Field{
+				{Name: "Instruction_type", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionType }}},
+				{Name: "Instruction_value", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).InstructionValue }}},
+				{Name: "Classification", Index: 2, Min: 0, Max: 1, NewIn25: true, Values: []string{"custom property", "text", "external reference", "file"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.InstallationInstruction).Classification }}},
+				{Name: "External_reference", Index: 3, Min: 0, Max: 1, NewIn25: true, targetNames: "External_reference",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.InstallationInstruction).ExternalReference }}},
 			},
 		},
 		{
 			message: (*kblv1.ProcessingInstruction)(nil),
+			name:    "Processing_instruction",
 			create:  func(id string) proto.Message { return &kblv1.ProcessingInstruction{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ProcessingInstruction).Id },
 			present: func(m proto.Message) FieldSet {
@@ -66,15 +82,20 @@ func generatedClasses() []classAccess {
 					setIf(o.Classification != nil, 1<<2) |
 					setIf(len(o.ExternalReference) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionType }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionValue }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).Classification }},
-				{tag: 5, reference: func(m proto.Message) *string { return &m.(*kblv1.ProcessingInstruction).ExternalReference }},
+			fields: []Field{
+				{Name: "Instruction_type", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionType }}},
+				{Name: "Instruction_value", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).InstructionValue }}},
+				{Name: "Classification", Index: 2, Min: 0, Max: 1, NewIn25: true, Values: []string{"custom property", "text", "external reference", "file"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ProcessingInstruction).Classification }}},
+				{Name: "External_reference", Index: 3, Min: 0, Max: 1, NewIn25: true, targetNames: "External_reference",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ProcessingInstruction).ExternalReference }}},
 			},
 		},
 		{
 			message: (*kblv1.AliasIdentification)(nil),
+			name:    "Alias_identification",
 			create:  func(id string) proto.Message { return &kblv1.AliasIdentification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AliasIdentification).Id },
 			present: func(m proto.Message) FieldSet {
@@ -84,29 +105,36 @@ func generatedClasses() []classAccess {
 					setIf(o.Description != nil, 1<<2) |
 					setIf(len(o.LocalizedDescription) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).AliasId }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).Scope }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.AliasIdentification).LocalizedDescription
-				})},
+			fields: []Field{
+				{Name: "Alias_id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).AliasId }}},
+				{Name: "Scope", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).Scope }}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AliasIdentification).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.AliasIdentification).LocalizedDescription
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.CartesianPoint)(nil),
+			name:    "Cartesian_point",
 			create:  func(id string) proto.Message { return &kblv1.CartesianPoint{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CartesianPoint).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.CartesianPoint)
 				return setIf(len(o.Coordinates) > 0, 1<<0)
 			},
-			fields: []fieldAccess{
-				{tag: 2, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.CartesianPoint).Coordinates }},
+			fields: []Field{
+				{Name: "Coordinates", Index: 0, Min: 2, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.CartesianPoint).Coordinates }}},
 			},
 		},
 		{
 			message: (*kblv1.FuseType)(nil),
+			name:    "Fuse_type",
 			create:  func(id string) proto.Message { return &kblv1.FuseType{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.FuseType).Id },
 			present: func(m proto.Message) FieldSet {
@@ -114,13 +142,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.Key != nil, 1<<0) |
 					setIf(o.ReferenceSystem != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).Key }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).ReferenceSystem }},
+			fields: []Field{
+				{Name: "Key", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).Key }}},
+				{Name: "Reference_system", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.FuseType).ReferenceSystem }}},
 			},
 		},
 		{
 			message: (*kblv1.LocalizedString)(nil),
+			name:    "Localized_string",
 			create:  func(id string) proto.Message { return &kblv1.LocalizedString{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.LocalizedString).Id },
 			present: func(m proto.Message) FieldSet {
@@ -128,13 +159,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.LanguageCode != nil, 1<<0) |
 					setIf(o.Value != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).LanguageCode }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).Value }},
+			fields: []Field{
+				{Name: "Language_code", Index: 0, Min: 1, Max: 1, Values: []string{"Aa", "Ab", "Af", "Am", "Ar", "As", "Ay", "Az", "Ba", "Be", "Bg", "Bh", "Bi", "Bn", "Bo", "Br", "Ca", "Co", "Cs", "Cy", "Da", "De", "Dz", "El", "En", "Eo", "Es", "Et", "Eu", "Fa", "Fi", "Fj", "Fo", "Fr", "Fy", "Ga", "Gd", "Gl", "Gn", "Gu", "Ha", "Hi", "He", "Hr", "Hu", "Hy", "Ia", "Id", "Ie", "Ik", "In", "Is", "It", "Iu", "Iw", "Ja", "Ji", "Jw", "Ka", "Kk", "Kl", "Km", "Kn", "Ko", "Ks", "Ku", "Ky", "La", "Ln", "Lo", "Lt", "Lv", "Mg", "Mi", "Mk", "Ml", "Mn", "Mo", "Mr", "Ms", "Mt", "My", "Na", "Ne", "Nl", "No", "Oc", "Om", "Or", "Pa", "Pl", "Ps", "Pt", "Qu", "Rm", "Rn", "Ro", "Ru", "Rw", "Sa", "Sd", "Sg", "Sh", "Si", "Sk", "Sl", "Sm", "Sn", "So", "Sq", "Sr", "Ss", "St", "Su", "Sv", "Sw", "Ta", "Te", "Tg", "Th", "Zi", "Tk", "Tl", "Tn", "To", "Tr", "Ts", "Tt", "Tw", "Ug", "Uk", "Ur", "Uz", "Vi", "Vo", "Wo", "Xh", "Yi", "Yo", "Za", "Zh", "Zu"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).LanguageCode }}},
+				{Name: "Value", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.LocalizedString).Value }}},
 			},
 		},
 		{
 			message: (*kblv1.Material)(nil),
+			name:    "Material",
 			create:  func(id string) proto.Message { return &kblv1.Material{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Material).Id },
 			present: func(m proto.Message) FieldSet {
@@ -142,13 +176,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.MaterialKey != nil, 1<<0) |
 					setIf(o.MaterialReferenceSystem != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialKey }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialReferenceSystem }},
+			fields: []Field{
+				{Name: "Material_key", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialKey }}},
+				{Name: "Material_reference_system", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Material).MaterialReferenceSystem }}},
 			},
 		},
 		{
 			message: (*kblv1.NumericalValue)(nil),
+			name:    "Numerical_value",
 			create:  func(id string) proto.Message { return &kblv1.NumericalValue{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.NumericalValue).Id },
 			present: func(m proto.Message) FieldSet {
@@ -156,13 +193,16 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.UnitComponent) > 0, 1<<0) |
 					setIf(o.ValueComponent != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.NumericalValue).UnitComponent }},
-				{tag: 3, number: func(m proto.Message) **float64 { return &m.(*kblv1.NumericalValue).ValueComponent }},
+			fields: []Field{
+				{Name: "Unit_component", Index: 0, Min: 1, Max: 1, targetNames: "Unit",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.NumericalValue).UnitComponent }}},
+				{Name: "Value_component", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.NumericalValue).ValueComponent }}},
 			},
 		},
 		{
 			message: (*kblv1.Tolerance)(nil),
+			name:    "Tolerance",
 			create:  func(id string) proto.Message { return &kblv1.Tolerance{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Tolerance).Id },
 			present: func(m proto.Message) FieldSet {
@@ -170,13 +210,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.LowerLimit != nil, 1<<0) |
 					setIf(o.UpperLimit != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).LowerLimit })},
-				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).UpperLimit })},
+			fields: []Field{
+				{Name: "Lower_limit", Index: 0, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).LowerLimit })}},
+				{Name: "Upper_limit", Index: 1, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Tolerance).UpperLimit })}},
 			},
 		},
 		{
 			message: (*kblv1.Transformation)(nil),
+			name:    "Transformation",
 			create:  func(id string) proto.Message { return &kblv1.Transformation{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Transformation).Id },
 			present: func(m proto.Message) FieldSet {
@@ -185,14 +228,18 @@ func generatedClasses() []classAccess {
 					setIf(len(o.V) > 0, 1<<1) |
 					setIf(len(o.CartesianPoint) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).U }},
-				{tag: 3, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).V }},
-				{tag: 4, reference: func(m proto.Message) *string { return &m.(*kblv1.Transformation).CartesianPoint }},
+			fields: []Field{
+				{Name: "U", Index: 0, Min: 2, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).U }}},
+				{Name: "V", Index: 1, Min: 2, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Transformation).V }}},
+				{Name: "Cartesian_point", Index: 2, Min: 1, Max: 1, targetNames: "Cartesian_point",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Transformation).CartesianPoint }}},
 			},
 		},
 		{
 			message: (*kblv1.Unit)(nil),
+			name:    "Unit",
 			create:  func(id string) proto.Message { return &kblv1.Unit{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Unit).Id },
 			present: func(m proto.Message) FieldSet {
@@ -202,15 +249,20 @@ func generatedClasses() []classAccess {
 					setIf(o.SiPrefix != nil, 1<<2) |
 					setIf(o.SiDimension != nil, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).UnitName }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiUnitName }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiPrefix }},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiDimension }},
+			fields: []Field{
+				{Name: "Unit_name", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Unit).UnitName }}},
+				{Name: "Si_unit_name", Index: 1, Min: 0, Max: 1, Values: []string{"metre", "gram", "ampere"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiUnitName }}},
+				{Name: "Si_prefix", Index: 2, Min: 0, Max: 1, Values: []string{"milli", "centi", "micro", "kilo"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiPrefix }}},
+				{Name: "Si_dimension", Index: 3, Min: 0, Max: 1, Values: []string{"square", "cubic"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Unit).SiDimension }}},
 			},
 		},
 		{
 			message: (*kblv1.ValueRange)(nil),
+			name:    "Value_range",
 			create:  func(id string) proto.Message { return &kblv1.ValueRange{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ValueRange).Id },
 			present: func(m proto.Message) FieldSet {
@@ -219,14 +271,20 @@ func generatedClasses() []classAccess {
 					setIf(o.Minimum != nil, 1<<1) |
 					setIf(o.Maximum != nil, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ValueRange).UnitComponent }},
-				{tag: 3, number: func(m proto.Message) **float64 { return &m.(*kblv1.ValueRange).Minimum }},
-				{tag: 4, number: func(m proto.Message) **float64 { return &m.(*kblv1.ValueRange).Maximum }},
+			fields: []Field{
+				{Name: "Unit_component", Index: 0, Min: 1, Max: 1, targetNames: "Unit",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ValueRange).UnitComponent }}},
+				{Name: "Minimum", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.ValueRange).Minimum }}},
+				{Name: "Maximum", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.ValueRange).Maximum }}},
 			},
 		},
 		{
-			message: (*kblv1.ValueWithUnit)(nil),
+			message:    (*kblv1.ValueWithUnit)(nil),
+			name:       "Value_with_unit",
+			abstract:   true,
+			subclasses: "Numerical_value Value_range",
 			unwrap: func(m proto.Message) proto.Message {
 				switch s := m.(*kblv1.ValueWithUnit).GetSubclass().(type) {
 				case *kblv1.ValueWithUnit_NumericalValue:
@@ -248,6 +306,7 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.WireColour)(nil),
+			name:    "Wire_colour",
 			create:  func(id string) proto.Message { return &kblv1.WireColour{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireColour).Id },
 			present: func(m proto.Message) FieldSet {
@@ -255,13 +314,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.ColourType != nil, 1<<0) |
 					setIf(o.ColourValue != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourType }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourValue }},
+			fields: []Field{
+				{Name: "Colour_type", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourType }}},
+				{Name: "Colour_value", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireColour).ColourValue }}},
 			},
 		},
 		{
 			message: (*kblv1.WireLength)(nil),
+			name:    "Wire_length",
 			create:  func(id string) proto.Message { return &kblv1.WireLength{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireLength).Id },
 			present: func(m proto.Message) FieldSet {
@@ -269,13 +331,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.LengthType != nil, 1<<0) |
 					setIf(o.LengthValue != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireLength).LengthType }},
-				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.WireLength).LengthValue })},
+			fields: []Field{
+				{Name: "Length_type", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireLength).LengthType }}},
+				{Name: "Length_value", Index: 1, Min: 1, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.WireLength).LengthValue })}},
 			},
 		},
 		{
 			message: (*kblv1.Connection)(nil),
+			name:    "Connection",
 			create:  func(id string) proto.Message { return &kblv1.Connection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Connection).Id },
 			present: func(m proto.Message) FieldSet {
@@ -293,27 +358,40 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<10) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<11)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Description }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Connection).LocalizedDescription })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).SignalName }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).SignalType }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Connection).NominalVoltage }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.Connection).ExternalReferences }},
-				{tag: 9, reference: func(m proto.Message) *string { return &m.(*kblv1.Connection).RealizedSchematicConnection }},
-				{tag: 10, reference: func(m proto.Message) *string { return &m.(*kblv1.Connection).Wire }},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.Extremity { return &m.(*kblv1.Connection).Extremities })},
-				{tag: 12, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.Connection).InstallationInformation
-				})},
-				{tag: 13, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Connection).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Identifier }}},
+				{Name: "Description", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Connection).Description }}},
+				{Name: "Localized_description", Index: 2, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Connection).LocalizedDescription })}},
+				{Name: "Signal_name", Index: 3, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Connection).SignalName }}},
+				{Name: "Signal_type", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Connection).SignalType }}},
+				{Name: "Nominal_voltage", Index: 5, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Connection).NominalVoltage }}},
+				{Name: "External_references", Index: 6, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Connection).ExternalReferences }}},
+				{Name: "Realized_schematic_connection", Index: 7, Min: 0, Max: 1, targetNames: "Schematic_connection",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Connection).RealizedSchematicConnection }}},
+				{Name: "Wire", Index: 8, Min: 1, Max: 1, targetNames: "Core_occurrence Wire_occurrence",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Connection).Wire }}},
+				{Name: "Extremities", Index: 9, Min: 2, Max: 0, className: "Extremity",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Extremity { return &m.(*kblv1.Connection).Extremities })}},
+				{Name: "Installation_information", Index: 10, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.Connection).InstallationInformation
+					})}},
+				{Name: "Processing_information", Index: 11, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Connection).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.ContactPoint)(nil),
+			name:    "Contact_point",
 			create:  func(id string) proto.Message { return &kblv1.ContactPoint{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ContactPoint).Id },
 			present: func(m proto.Message) FieldSet {
@@ -323,17 +401,22 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ContactedCavity) > 0, 1<<2) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ContactPoint).Identifier }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ContactPoint).AssociatedParts }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.ContactPoint).ContactedCavity }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ContactPoint).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ContactPoint).Identifier }}},
+				{Name: "Associated_parts", Index: 1, Min: 0, Max: 0, targetNames: "Cavity_seal_occurrence Special_terminal_occurrence Terminal_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ContactPoint).AssociatedParts }}},
+				{Name: "Contacted_cavity", Index: 2, Min: 1, Max: 0, targetNames: "Cavity_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ContactPoint).ContactedCavity }}},
+				{Name: "Processing_information", Index: 3, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ContactPoint).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Extremity)(nil),
+			name:    "Extremity",
 			create:  func(id string) proto.Message { return &kblv1.Extremity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Extremity).Id },
 			present: func(m proto.Message) FieldSet {
@@ -342,16 +425,20 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ContactPoint) > 0, 1<<1) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, number: func(m proto.Message) **float64 { return &m.(*kblv1.Extremity).PositionOnWire }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.Extremity).ContactPoint }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Extremity).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Position_on_wire", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.Extremity).PositionOnWire }}},
+				{Name: "Contact_point", Index: 1, Min: 1, Max: 1, targetNames: "Contact_point",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Extremity).ContactPoint }}},
+				{Name: "Processing_information", Index: 2, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Extremity).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SchematicConnection)(nil),
+			name:    "Schematic_connection",
 			create:  func(id string) proto.Message { return &kblv1.SchematicConnection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.SchematicConnection).Id },
 			present: func(m proto.Message) FieldSet {
@@ -365,21 +452,30 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Cavities) > 0, 1<<6) |
 					setIf(len(o.ExternalReferences) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Description }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.SchematicConnection).LocalizedDescription
-				})},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).SignalName }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).SignalType }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).NominalVoltage }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.SchematicConnection).Cavities }},
-				{tag: 9, references: func(m proto.Message) *[]string { return &m.(*kblv1.SchematicConnection).ExternalReferences }},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Identifier }}},
+				{Name: "Description", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).Description }}},
+				{Name: "Localized_description", Index: 2, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.SchematicConnection).LocalizedDescription
+					})}},
+				{Name: "Signal_name", Index: 3, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).SignalName }}},
+				{Name: "Signal_type", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).SignalType }}},
+				{Name: "Nominal_voltage", Index: 5, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SchematicConnection).NominalVoltage }}},
+				{Name: "Cavities", Index: 6, Min: 1, Max: 0, targetNames: "Cavity_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.SchematicConnection).Cavities }}},
+				{Name: "External_references", Index: 7, Min: 0, Max: 0, NewIn25: true, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.SchematicConnection).ExternalReferences }}},
 			},
 		},
 		{
 			message: (*kblv1.WiringGroup)(nil),
+			name:    "Wiring_group",
 			create:  func(id string) proto.Message { return &kblv1.WiringGroup{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WiringGroup).Id },
 			present: func(m proto.Message) FieldSet {
@@ -390,20 +486,26 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<3) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Type }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.WiringGroup).AssignedWire }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.WiringGroup).InstallationInformation
-				})},
-				{tag: 6, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.WiringGroup).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Identifier }}},
+				{Name: "Type", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WiringGroup).Type }}},
+				{Name: "Assigned_wire", Index: 2, Min: 1, Max: 0, targetNames: "Core_occurrence Wire_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.WiringGroup).AssignedWire }}},
+				{Name: "Installation_information", Index: 3, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.WiringGroup).InstallationInformation
+					})}},
+				{Name: "Processing_information", Index: 4, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.WiringGroup).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Approval)(nil),
+			name:    "Approval",
 			create:  func(id string) proto.Message { return &kblv1.Approval{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Approval).Id },
 			present: func(m proto.Message) FieldSet {
@@ -414,16 +516,22 @@ func generatedClasses() []classAccess {
 					setIf(o.TypeOfApproval != nil, 1<<3) |
 					setIf(len(o.IsAppliedTo) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Name }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Department }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Date }},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Approval).TypeOfApproval }},
-				{tag: 6, references: func(m proto.Message) *[]string { return &m.(*kblv1.Approval).IsAppliedTo }},
+			fields: []Field{
+				{Name: "Name", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Name }}},
+				{Name: "Department", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Department }}},
+				{Name: "Date", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Approval).Date }}},
+				{Name: "Type_of_approval", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Approval).TypeOfApproval }}},
+				{Name: "Is_applied_to", Index: 4, Min: 1, Max: 0, targetNames: "Part_with_title_block",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Approval).IsAppliedTo }}},
 			},
 		},
 		{
 			message: (*kblv1.Change)(nil),
+			name:    "Change",
 			create:  func(id string) proto.Message { return &kblv1.Change{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Change).Id },
 			present: func(m proto.Message) FieldSet {
@@ -438,20 +546,30 @@ func generatedClasses() []classAccess {
 					setIf(o.ApproverName != nil, 1<<7) |
 					setIf(o.ApproverDepartment != nil, 1<<8)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Change).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Change).Description }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Change).LocalizedDescription })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Change).ChangeRequest }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Change).ChangeDate }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Change).ResponsibleDesigner }},
-				{tag: 8, text: func(m proto.Message) **string { return &m.(*kblv1.Change).DesignerDepartment }},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Change).ApproverName }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Change).ApproverDepartment }},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).Identifier }}},
+				{Name: "Description", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).Description }}},
+				{Name: "Localized_description", Index: 2, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Change).LocalizedDescription })}},
+				{Name: "Change_request", Index: 3, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).ChangeRequest }}},
+				{Name: "Change_date", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).ChangeDate }}},
+				{Name: "Responsible_designer", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).ResponsibleDesigner }}},
+				{Name: "Designer_department", Index: 6, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).DesignerDepartment }}},
+				{Name: "Approver_name", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).ApproverName }}},
+				{Name: "Approver_department", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Change).ApproverDepartment }}},
 			},
 		},
 		{
 			message: (*kblv1.ChangeDescription)(nil),
+			name:    "Change_description",
 			create:  func(id string) proto.Message { return &kblv1.ChangeDescription{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ChangeDescription).Id },
 			present: func(m proto.Message) FieldSet {
@@ -469,25 +587,38 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ExternalReferences) > 0, 1<<10) |
 					setIf(len(o.RelatedChanges) > 0, 1<<11)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Description }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.ChangeDescription).LocalizedDescription
-				})},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ChangeRequest }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ChangeDate }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ResponsibleDesigner }},
-				{tag: 8, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).DesignerDepartment }},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ApproverName }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ApproverDepartment }},
-				{tag: 11, references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).ChangedElements }},
-				{tag: 12, references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).ExternalReferences }},
-				{tag: 13, references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).RelatedChanges }},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Identifier }}},
+				{Name: "Description", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).Description }}},
+				{Name: "Localized_description", Index: 2, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.ChangeDescription).LocalizedDescription
+					})}},
+				{Name: "Change_request", Index: 3, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ChangeRequest }}},
+				{Name: "Change_date", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ChangeDate }}},
+				{Name: "Responsible_designer", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ResponsibleDesigner }}},
+				{Name: "Designer_department", Index: 6, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).DesignerDepartment }}},
+				{Name: "Approver_name", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ApproverName }}},
+				{Name: "Approver_department", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ChangeDescription).ApproverDepartment }}},
+				{Name: "Changed_elements", Index: 9, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connection Connector_occurrence Contact_point Dimension_specification Fixing_assignment Fixing_occurrence General_wire_occurrence Module_configuration Node Protection_area Routing Schematic_connection Segment Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence Wiring_group",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).ChangedElements }}},
+				{Name: "External_references", Index: 10, Min: 0, Max: 0, NewIn25: true, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).ExternalReferences }}},
+				{Name: "Related_changes", Index: 11, Min: 0, Max: 0, targetNames: "Change",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ChangeDescription).RelatedChanges }}},
 			},
 		},
 		{
 			message: (*kblv1.Creation)(nil),
+			name:    "Creation",
 			create:  func(id string) proto.Message { return &kblv1.Creation{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Creation).Id },
 			present: func(m proto.Message) FieldSet {
@@ -497,15 +628,22 @@ func generatedClasses() []classAccess {
 					setIf(o.Date != nil, 1<<2) |
 					setIf(len(o.IsAppliedTo) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Name }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Department }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Date }},
-				{tag: 5, references: func(m proto.Message) *[]string { return &m.(*kblv1.Creation).IsAppliedTo }},
+			fields: []Field{
+				{Name: "Name", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Name }}},
+				{Name: "Department", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Department }}},
+				{Name: "Date", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Creation).Date }}},
+				{Name: "Is_applied_to", Index: 3, Min: 1, Max: 0, targetNames: "Part_with_title_block",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Creation).IsAppliedTo }}},
 			},
 		},
 		{
-			message: (*kblv1.AbstractSlotOccurrence)(nil),
+			message:    (*kblv1.AbstractSlotOccurrence)(nil),
+			name:       "Abstract_slot_occurrence",
+			abstract:   true,
+			subclasses: "Modular_slot_occurrence Slot_occurrence",
 			unwrap: func(m proto.Message) proto.Message {
 				switch s := m.(*kblv1.AbstractSlotOccurrence).GetSubclass().(type) {
 				case *kblv1.AbstractSlotOccurrence_ModularSlotOccurrence:
@@ -526,9 +664,11 @@ func generatedClasses() []classAccess {
 			},
 		},
 		{
-			message: (*kblv1.AccessoryOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.AccessoryOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.AccessoryOccurrence).Id },
+			message:    (*kblv1.AccessoryOccurrence)(nil),
+			name:       "Accessory_occurrence",
+			subclasses: "Specified_accessory_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.AccessoryOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.AccessoryOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.AccessoryOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -540,23 +680,32 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<6) |
 					setIf(len(o.InstallationInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AccessoryOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AccessoryOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.AccessoryOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.AccessoryOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.AccessoryOccurrence).Placement })},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.AccessoryOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.AccessoryOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.AccessoryOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AccessoryOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AccessoryOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AccessoryOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.AccessoryOccurrence).LocalizedDescription
+					})}},
+				{Name: "Placement", Index: 4, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.AccessoryOccurrence).Placement })}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "Accessory",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.AccessoryOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.AccessoryOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 7, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.AccessoryOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedAccessoryOccurrence)(nil),
+			name:    "Specified_accessory_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.AccessoryOccurrence{Id: id, Subclass: &kblv1.AccessoryOccurrence_SpecifiedAccessoryOccurrence{SpecifiedAccessoryOccurrence: &kblv1.SpecifiedAccessoryOccurrence{}}}
 			},
@@ -568,17 +717,20 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<8) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<9)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 8, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 9, Min: 1, Max: 0, targetNames: "Accessory_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.AccessoryOccurrence).GetSpecifiedAccessoryOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.AssemblyPartOccurrence)(nil),
+			name:    "Assembly_part_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.AssemblyPartOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AssemblyPartOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -592,23 +744,32 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<6) |
 					setIf(len(o.InstallationInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPartOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AssemblyPartOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPartOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.AssemblyPartOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.AssemblyPartOccurrence).Placement })},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.AssemblyPartOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.AssemblyPartOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.AssemblyPartOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPartOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AssemblyPartOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPartOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.AssemblyPartOccurrence).LocalizedDescription
+					})}},
+				{Name: "Placement", Index: 4, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.AssemblyPartOccurrence).Placement })}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "Assembly_part",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.AssemblyPartOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.AssemblyPartOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 7, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.AssemblyPartOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.CavityOccurrence)(nil),
+			name:    "Cavity_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.CavityOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -618,19 +779,25 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Part) > 0, 1<<2) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).AssociatedPlug }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityOccurrence).MatedCavities }},
-				{tag: 4, reference: func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).Part }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.CavityOccurrence).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Associated_plug", Index: 0, Min: 0, Max: 1, targetNames: "Cavity_plug_occurrence",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).AssociatedPlug }}},
+				{Name: "Mated_cavities", Index: 1, Min: 0, Max: 0, targetNames: "Cavity_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityOccurrence).MatedCavities }}},
+				{Name: "Part", Index: 2, Min: 1, Max: 1, targetNames: "Cavity",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CavityOccurrence).Part }}},
+				{Name: "Processing_information", Index: 3, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.CavityOccurrence).ProcessingInformation
+					})}},
 			},
 		},
 		{
-			message: (*kblv1.CavityPlugOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.CavityPlugOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Id },
+			message:    (*kblv1.CavityPlugOccurrence)(nil),
+			name:       "Cavity_plug_occurrence",
+			subclasses: "Specified_cavity_plug_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.CavityPlugOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.CavityPlugOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -638,17 +805,22 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<2) |
 					setIf(len(o.InstallationInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlugOccurrence).Identifier }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Part }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityPlugOccurrence).ReferenceElement }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.CavityPlugOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlugOccurrence).Identifier }}},
+				{Name: "Part", Index: 1, Min: 1, Max: 1, targetNames: "Cavity_plug",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CavityPlugOccurrence).Part }}},
+				{Name: "Reference_element", Index: 2, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityPlugOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 3, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.CavityPlugOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedCavityPlugOccurrence)(nil),
+			name:    "Specified_cavity_plug_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.CavityPlugOccurrence{Id: id, Subclass: &kblv1.CavityPlugOccurrence_SpecifiedCavityPlugOccurrence{SpecifiedCavityPlugOccurrence: &kblv1.SpecifiedCavityPlugOccurrence{}}}
 			},
@@ -660,19 +832,23 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<4) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<5)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 4, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 5, Min: 1, Max: 0, targetNames: "Cavity_plug_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CavityPlugOccurrence).GetSpecifiedCavityPlugOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.CavitySealOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.CavitySealOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Id },
+			message:    (*kblv1.CavitySealOccurrence)(nil),
+			name:       "Cavity_seal_occurrence",
+			subclasses: "Specified_cavity_seal_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.CavitySealOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.CavitySealOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -681,18 +857,24 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<3) |
 					setIf(len(o.Replacing) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySealOccurrence).Identifier }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Part }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavitySealOccurrence).ReferenceElement }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.CavitySealOccurrence).InstallationInformation
-				})},
-				{tag: 6, children: many(func(m proto.Message) *[]*kblv1.PartSubstitution { return &m.(*kblv1.CavitySealOccurrence).Replacing })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySealOccurrence).Identifier }}},
+				{Name: "Part", Index: 1, Min: 1, Max: 1, targetNames: "Cavity_seal",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CavitySealOccurrence).Part }}},
+				{Name: "Reference_element", Index: 2, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CavitySealOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 3, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.CavitySealOccurrence).InstallationInformation
+					})}},
+				{Name: "Replacing", Index: 4, Min: 0, Max: 0, className: "Part_substitution",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.PartSubstitution { return &m.(*kblv1.CavitySealOccurrence).Replacing })}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedCavitySealOccurrence)(nil),
+			name:    "Specified_cavity_seal_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.CavitySealOccurrence{Id: id, Subclass: &kblv1.CavitySealOccurrence_SpecifiedCavitySealOccurrence{SpecifiedCavitySealOccurrence: &kblv1.SpecifiedCavitySealOccurrence{}}}
 			},
@@ -704,19 +886,23 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 5, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 6, Min: 1, Max: 0, targetNames: "Cavity_seal_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CavitySealOccurrence).GetSpecifiedCavitySealOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.CoPackOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.CoPackOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.CoPackOccurrence).Id },
+			message:    (*kblv1.CoPackOccurrence)(nil),
+			name:       "Co_pack_occurrence",
+			subclasses: "Specified_co_pack_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.CoPackOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.CoPackOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.CoPackOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -727,22 +913,30 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<5) |
 					setIf(len(o.InstallationInformation) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CoPackOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.CoPackOccurrence).LocalizedDescription
-				})},
-				{tag: 6, reference: func(m proto.Message) *string { return &m.(*kblv1.CoPackOccurrence).Part }},
-				{tag: 7, references: func(m proto.Message) *[]string { return &m.(*kblv1.CoPackOccurrence).ReferenceElement }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.CoPackOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CoPackOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.CoPackOccurrence).LocalizedDescription
+					})}},
+				{Name: "Part", Index: 4, Min: 1, Max: 1, targetNames: "Co_pack_part",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CoPackOccurrence).Part }}},
+				{Name: "Reference_element", Index: 5, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CoPackOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 6, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.CoPackOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedCoPackOccurrence)(nil),
+			name:    "Specified_co_pack_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.CoPackOccurrence{Id: id, Subclass: &kblv1.CoPackOccurrence_SpecifiedCoPackOccurrence{SpecifiedCoPackOccurrence: &kblv1.SpecifiedCoPackOccurrence{}}}
 			},
@@ -752,17 +946,20 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<7) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<8)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 7, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 8, Min: 1, Max: 0, targetNames: "Co_pack_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.CoPackOccurrence).GetSpecifiedCoPackOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentBoxConnectorOccurrence)(nil),
+			name:    "Component_box_connector_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnectorOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnectorOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -770,17 +967,21 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.Part) > 0, 1<<0) |
 					setIf(len(o.Slots) > 0, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnectorOccurrence).Part }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AbstractSlotOccurrence {
-					return &m.(*kblv1.ComponentBoxConnectorOccurrence).Slots
-				})},
+			fields: []Field{
+				{Name: "Part", Index: 0, Min: 1, Max: 1, targetNames: "Component_box_connector",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnectorOccurrence).Part }}},
+				{Name: "Slots", Index: 1, Min: 0, Max: 0, className: "Abstract_slot_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AbstractSlotOccurrence {
+						return &m.(*kblv1.ComponentBoxConnectorOccurrence).Slots
+					})}},
 			},
 		},
 		{
-			message: (*kblv1.ComponentBoxOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.ComponentBoxOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxOccurrence).Id },
+			message:    (*kblv1.ComponentBoxOccurrence)(nil),
+			name:       "Component_box_occurrence",
+			subclasses: "Specified_component_box_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.ComponentBoxOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.ComponentBoxOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -795,30 +996,42 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ContactPoints) > 0, 1<<9) |
 					setIf(len(o.InstallationInformation) > 0, 1<<10)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentBoxOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.ComponentBoxOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.ComponentBoxOccurrence).Placement })},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnectorOccurrence {
-					return &m.(*kblv1.ComponentBoxOccurrence).ComponentBoxConnectors
-				})},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.ComponentSlotOccurrence {
-					return &m.(*kblv1.ComponentBoxOccurrence).ComponentSlots
-				})},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.ContactPoint { return &m.(*kblv1.ComponentBoxOccurrence).ContactPoints })},
-				{tag: 12, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.ComponentBoxOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentBoxOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.ComponentBoxOccurrence).LocalizedDescription
+					})}},
+				{Name: "Placement", Index: 4, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.ComponentBoxOccurrence).Placement })}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "Component_box",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxOccurrence).ReferenceElement }}},
+				{Name: "Component_box_connectors", Index: 7, Min: 0, Max: 0, className: "Component_box_connector_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnectorOccurrence {
+						return &m.(*kblv1.ComponentBoxOccurrence).ComponentBoxConnectors
+					})}},
+				{Name: "Component_slots", Index: 8, Min: 0, Max: 0, className: "Component_slot_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentSlotOccurrence {
+						return &m.(*kblv1.ComponentBoxOccurrence).ComponentSlots
+					})}},
+				{Name: "Contact_points", Index: 9, Min: 0, Max: 0, className: "Contact_point",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ContactPoint { return &m.(*kblv1.ComponentBoxOccurrence).ContactPoints })}},
+				{Name: "Installation_information", Index: 10, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.ComponentBoxOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedComponentBoxOccurrence)(nil),
+			name:    "Specified_component_box_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.ComponentBoxOccurrence{Id: id, Subclass: &kblv1.ComponentBoxOccurrence_SpecifiedComponentBoxOccurrence{SpecifiedComponentBoxOccurrence: &kblv1.SpecifiedComponentBoxOccurrence{}}}
 			},
@@ -830,31 +1043,37 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<11) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<12)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 11, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 12, Min: 1, Max: 0, targetNames: "Component_box_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ComponentBoxOccurrence).GetSpecifiedComponentBoxOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentCavityOccurrence)(nil),
+			name:    "Component_cavity_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.ComponentCavityOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentCavityOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.ComponentCavityOccurrence)
 				return setIf(len(o.Part) > 0, 1<<0)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentCavityOccurrence).Part }},
+			fields: []Field{
+				{Name: "Part", Index: 0, Min: 1, Max: 1, targetNames: "Component_cavity",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentCavityOccurrence).Part }}},
 			},
 		},
 		{
-			message: (*kblv1.ComponentOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.ComponentOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentOccurrence).Id },
+			message:    (*kblv1.ComponentOccurrence)(nil),
+			name:       "Component_occurrence",
+			subclasses: "Fuse_occurrence Specified_component_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.ComponentOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.ComponentOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.ComponentOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -867,26 +1086,36 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ComponentPinMaps) > 0, 1<<7) |
 					setIf(len(o.InstallationInformation) > 0, 1<<8)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.ComponentOccurrence).LocalizedDescription
-				})},
-				{tag: 6, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentOccurrence).Mounting }},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.ComponentPinMap {
-					return &m.(*kblv1.ComponentOccurrence).ComponentPinMaps
-				})},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.ComponentOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.ComponentOccurrence).LocalizedDescription
+					})}},
+				{Name: "Mounting", Index: 4, Min: 0, Max: 0, targetNames: "Cavity_occurrence Component_cavity_occurrence Component_slot_occurrence Connector_occurrence Slot_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentOccurrence).Mounting }}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "Component",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentOccurrence).ReferenceElement }}},
+				{Name: "Component_pin_maps", Index: 7, Min: 0, Max: 0, NewIn25: true, className: "Component_pin_map",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentPinMap {
+						return &m.(*kblv1.ComponentOccurrence).ComponentPinMaps
+					})}},
+				{Name: "Installation_information", Index: 8, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.ComponentOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.FuseOccurrence)(nil),
+			name:    "Fuse_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.ComponentOccurrence{Id: id, Subclass: &kblv1.ComponentOccurrence_FuseOccurrence{FuseOccurrence: &kblv1.FuseOccurrence{}}}
 			},
@@ -897,20 +1126,24 @@ func generatedClasses() []classAccess {
 					setIf(o.MaximumOperatingCurrent != nil, 1<<10) |
 					setIf(len(o.AttachedConsumers) > 0, 1<<11)
 			},
-			fields: []fieldAccess{
-				{tag: 1, children: one(func(m proto.Message) **kblv1.NumericalValue {
-					return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().DesignedOperatingCurrent
-				})},
-				{tag: 2, children: one(func(m proto.Message) **kblv1.NumericalValue {
-					return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().MaximumOperatingCurrent
-				})},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.Consumers {
-					return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().AttachedConsumers
-				})},
+			fields: []Field{
+				{Name: "Designed_operating_current", Index: 9, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue {
+						return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().DesignedOperatingCurrent
+					})}},
+				{Name: "Maximum_operating_current", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue {
+						return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().MaximumOperatingCurrent
+					})}},
+				{Name: "AttachedConsumers", Index: 11, Min: 0, Max: 0, className: "Consumers",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Consumers {
+						return &m.(*kblv1.ComponentOccurrence).GetFuseOccurrence().AttachedConsumers
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedComponentOccurrence)(nil),
+			name:    "Specified_component_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.ComponentOccurrence{Id: id, Subclass: &kblv1.ComponentOccurrence_SpecifiedComponentOccurrence{SpecifiedComponentOccurrence: &kblv1.SpecifiedComponentOccurrence{}}}
 			},
@@ -922,17 +1155,20 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<9) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<10)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 9, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 10, Min: 1, Max: 0, targetNames: "Component_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ComponentOccurrence).GetSpecifiedComponentOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentPinMap)(nil),
+			name:    "Component_pin_map",
 			create:  func(id string) proto.Message { return &kblv1.ComponentPinMap{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentPinMap).Id },
 			present: func(m proto.Message) FieldSet {
@@ -941,14 +1177,18 @@ func generatedClasses() []classAccess {
 					setIf(o.CavityNumber != nil, 1<<1) |
 					setIf(len(o.ConnectedContactPoints) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).ComponentPinNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).CavityNumber }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentPinMap).ConnectedContactPoints }},
+			fields: []Field{
+				{Name: "Component_pin_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).ComponentPinNumber }}},
+				{Name: "Cavity_number", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentPinMap).CavityNumber }}},
+				{Name: "Connected_contact_points", Index: 2, Min: 0, Max: 0, targetNames: "Contact_point",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentPinMap).ConnectedContactPoints }}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentSlotOccurrence)(nil),
+			name:    "Component_slot_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.ComponentSlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentSlotOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -957,18 +1197,23 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Part) > 0, 1<<1) |
 					setIf(len(o.ComponentCavities) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlotOccurrence).Identifier }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentSlotOccurrence).Part }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.ComponentCavityOccurrence {
-					return &m.(*kblv1.ComponentSlotOccurrence).ComponentCavities
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlotOccurrence).Identifier }}},
+				{Name: "Part", Index: 1, Min: 1, Max: 1, targetNames: "Component_slot",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ComponentSlotOccurrence).Part }}},
+				{Name: "Component_cavities", Index: 2, Min: 0, Max: 0, className: "Component_cavity_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentCavityOccurrence {
+						return &m.(*kblv1.ComponentSlotOccurrence).ComponentCavities
+					})}},
 			},
 		},
 		{
-			message: (*kblv1.ConnectorOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.ConnectorOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.ConnectorOccurrence).Id },
+			message:    (*kblv1.ConnectorOccurrence)(nil),
+			name:       "Connector_occurrence",
+			subclasses: "Specified_connector_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.ConnectorOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.ConnectorOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.ConnectorOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -983,26 +1228,38 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<9) |
 					setIf(len(o.Slots) > 0, 1<<10)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ConnectorOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.ConnectorOccurrence).LocalizedDescription
-				})},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Usage }},
-				{tag: 7, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.ConnectorOccurrence).Placement })},
-				{tag: 8, reference: func(m proto.Message) *string { return &m.(*kblv1.ConnectorOccurrence).Part }},
-				{tag: 9, references: func(m proto.Message) *[]string { return &m.(*kblv1.ConnectorOccurrence).ReferenceElement }},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.ContactPoint { return &m.(*kblv1.ConnectorOccurrence).ContactPoints })},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.ConnectorOccurrence).InstallationInformation
-				})},
-				{tag: 12, children: many(func(m proto.Message) *[]*kblv1.SlotOccurrence { return &m.(*kblv1.ConnectorOccurrence).Slots })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ConnectorOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.ConnectorOccurrence).LocalizedDescription
+					})}},
+				{Name: "Usage", Index: 4, Min: 0, Max: 1, Values: []string{"no end", "ring terminal", "splice", "dangler"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorOccurrence).Usage }}},
+				{Name: "Placement", Index: 5, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.ConnectorOccurrence).Placement })}},
+				{Name: "Part", Index: 6, Min: 1, Max: 1, targetNames: "Connector_housing",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ConnectorOccurrence).Part }}},
+				{Name: "Reference_element", Index: 7, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ConnectorOccurrence).ReferenceElement }}},
+				{Name: "Contact_points", Index: 8, Min: 0, Max: 0, className: "Contact_point",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ContactPoint { return &m.(*kblv1.ConnectorOccurrence).ContactPoints })}},
+				{Name: "Installation_information", Index: 9, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.ConnectorOccurrence).InstallationInformation
+					})}},
+				{Name: "Slots", Index: 10, Min: 0, Max: 0, className: "Slot_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.SlotOccurrence { return &m.(*kblv1.ConnectorOccurrence).Slots })}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedConnectorOccurrence)(nil),
+			name:    "Specified_connector_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.ConnectorOccurrence{Id: id, Subclass: &kblv1.ConnectorOccurrence_SpecifiedConnectorOccurrence{SpecifiedConnectorOccurrence: &kblv1.SpecifiedConnectorOccurrence{}}}
 			},
@@ -1014,17 +1271,20 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<11) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<12)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 11, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 12, Min: 1, Max: 0, targetNames: "Connector_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.ConnectorOccurrence).GetSpecifiedConnectorOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.Consumers)(nil),
+			name:    "Consumers",
 			create:  func(id string) proto.Message { return &kblv1.Consumers{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Consumers).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1034,15 +1294,20 @@ func generatedClasses() []classAccess {
 					setIf(o.Description != nil, 1<<2) |
 					setIf(len(o.LocalizedDescription) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Consumers).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Consumers).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.Consumers).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Consumers).LocalizedDescription })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Consumers).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Consumers).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Consumers).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Consumers).LocalizedDescription })}},
 			},
 		},
 		{
 			message: (*kblv1.CoreOccurrence)(nil),
+			name:    "Core_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.CoreOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CoreOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1053,20 +1318,27 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<3) |
 					setIf(len(o.LengthInformation) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoreOccurrence).WireNumber }},
-				{tag: 3, boolean: func(m proto.Message) **bool { return &m.(*kblv1.CoreOccurrence).Unconnected }},
-				{tag: 4, reference: func(m proto.Message) *string { return &m.(*kblv1.CoreOccurrence).Part }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.CoreOccurrence).InstallationInformation
-				})},
-				{tag: 6, children: many(func(m proto.Message) *[]*kblv1.WireLength { return &m.(*kblv1.CoreOccurrence).LengthInformation })},
+			fields: []Field{
+				{Name: "Wire_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoreOccurrence).WireNumber }}},
+				{Name: "Unconnected", Index: 1, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{boolean: func(m proto.Message) **bool { return &m.(*kblv1.CoreOccurrence).Unconnected }}},
+				{Name: "Part", Index: 2, Min: 1, Max: 1, targetNames: "Core",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.CoreOccurrence).Part }}},
+				{Name: "Installation_information", Index: 3, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.CoreOccurrence).InstallationInformation
+					})}},
+				{Name: "Length_information", Index: 4, Min: 1, Max: 0, className: "Wire_length",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireLength { return &m.(*kblv1.CoreOccurrence).LengthInformation })}},
 			},
 		},
 		{
-			message: (*kblv1.FixingOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.FixingOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.FixingOccurrence).Id },
+			message:    (*kblv1.FixingOccurrence)(nil),
+			name:       "Fixing_occurrence",
+			subclasses: "Specified_fixing_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.FixingOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.FixingOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.FixingOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -1078,23 +1350,32 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<6) |
 					setIf(len(o.InstallationInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FixingOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingOccurrence).AliasId })},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.FixingOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.FixingOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.FixingOccurrence).Placement })},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.FixingOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.FixingOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.FixingOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.FixingOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingOccurrence).AliasId })}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.FixingOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.FixingOccurrence).LocalizedDescription
+					})}},
+				{Name: "Placement", Index: 4, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.FixingOccurrence).Placement })}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "Fixing",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.FixingOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.FixingOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 7, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.FixingOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedFixingOccurrence)(nil),
+			name:    "Specified_fixing_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.FixingOccurrence{Id: id, Subclass: &kblv1.FixingOccurrence_SpecifiedFixingOccurrence{SpecifiedFixingOccurrence: &kblv1.SpecifiedFixingOccurrence{}}}
 			},
@@ -1104,19 +1385,24 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<8) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<9)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 8, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 9, Min: 1, Max: 0, targetNames: "Fixing_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.FixingOccurrence).GetSpecifiedFixingOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.GeneralWireOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.GeneralWireOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Id },
+			message:    (*kblv1.GeneralWireOccurrence)(nil),
+			name:       "General_wire_occurrence",
+			abstract:   true,
+			subclasses: "Special_wire_occurrence Wire_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.GeneralWireOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.GeneralWireOccurrence)
 				return setIf(len(o.Part) > 0, 1<<0) |
@@ -1124,17 +1410,23 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<2) |
 					setIf(len(o.LengthInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Part }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralWireOccurrence).ReferenceElement }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.GeneralWireOccurrence).InstallationInformation
-				})},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.WireLength { return &m.(*kblv1.GeneralWireOccurrence).LengthInformation })},
+			fields: []Field{
+				{Name: "Part", Index: 0, Min: 1, Max: 1, targetNames: "General_wire",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.GeneralWireOccurrence).Part }}},
+				{Name: "Reference_element", Index: 1, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralWireOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 2, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.GeneralWireOccurrence).InstallationInformation
+					})}},
+				{Name: "Length_information", Index: 3, Min: 1, Max: 0, className: "Wire_length",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireLength { return &m.(*kblv1.GeneralWireOccurrence).LengthInformation })}},
 			},
 		},
 		{
-			message: (*kblv1.SpecialWireOccurrence)(nil),
+			message:    (*kblv1.SpecialWireOccurrence)(nil),
+			name:       "Special_wire_occurrence",
+			subclasses: "Specified_special_wire_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{}}}
 			},
@@ -1144,17 +1436,20 @@ func generatedClasses() []classAccess {
 				return setIf(o.SpecialWireId != nil, 1<<4) |
 					setIf(len(o.CoreOccurrence) > 0, 1<<5)
 			},
-			fields: []fieldAccess{
-				{tag: 1, text: func(m proto.Message) **string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().SpecialWireId
-				}},
-				{tag: 2, children: many(func(m proto.Message) *[]*kblv1.CoreOccurrence {
-					return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().CoreOccurrence
-				})},
+			fields: []Field{
+				{Name: "Special_wire_id", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().SpecialWireId
+					}}},
+				{Name: "Core_occurrence", Index: 5, Min: 0, Max: 0, className: "Core_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CoreOccurrence {
+						return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().CoreOccurrence
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedSpecialWireOccurrence)(nil),
+			name:    "Specified_special_wire_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_SpecialWireOccurrence{SpecialWireOccurrence: &kblv1.SpecialWireOccurrence{Subclass: &kblv1.SpecialWireOccurrence_SpecifiedSpecialWireOccurrence{SpecifiedSpecialWireOccurrence: &kblv1.SpecifiedSpecialWireOccurrence{}}}}}
 			},
@@ -1166,17 +1461,21 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<6) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 6, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 7, Min: 1, Max: 0, targetNames: "Special_wire_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetSpecialWireOccurrence().GetSpecifiedSpecialWireOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.WireOccurrence)(nil),
+			message:    (*kblv1.WireOccurrence)(nil),
+			name:       "Wire_occurrence",
+			subclasses: "Specified_wire_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{}}}
 			},
@@ -1185,14 +1484,16 @@ func generatedClasses() []classAccess {
 				o := m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence()
 				return setIf(o.WireNumber != nil, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 1, text: func(m proto.Message) **string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().WireNumber
-				}},
+			fields: []Field{
+				{Name: "Wire_number", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().WireNumber
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedWireOccurrence)(nil),
+			name:    "Specified_wire_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.GeneralWireOccurrence{Id: id, Subclass: &kblv1.GeneralWireOccurrence_WireOccurrence{WireOccurrence: &kblv1.WireOccurrence{Subclass: &kblv1.WireOccurrence_SpecifiedWireOccurrence{SpecifiedWireOccurrence: &kblv1.SpecifiedWireOccurrence{}}}}}
 			},
@@ -1204,17 +1505,20 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 5, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 6, Min: 1, Max: 0, targetNames: "Wire_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.GeneralWireOccurrence).GetWireOccurrence().GetSpecifiedWireOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
 			message: (*kblv1.ModularSlotOccurrence)(nil),
+			name:    "Modular_slot_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.ModularSlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModularSlotOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1222,25 +1526,30 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.Part) > 0, 1<<0) |
 					setIf(len(o.UsedInsets) > 0, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.ModularSlotOccurrence).Part }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlotOccurrence).UsedInsets }},
+			fields: []Field{
+				{Name: "Part", Index: 0, Min: 1, Max: 1, targetNames: "Modular_slot",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ModularSlotOccurrence).Part }}},
+				{Name: "Used_insets", Index: 1, Min: 0, Max: 0, targetNames: "Component_box_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlotOccurrence).UsedInsets }}},
 			},
 		},
 		{
 			message: (*kblv1.PartSubstitution)(nil),
+			name:    "Part_substitution",
 			create:  func(id string) proto.Message { return &kblv1.PartSubstitution{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.PartSubstitution).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.PartSubstitution)
 				return setIf(len(o.Replaced) > 0, 1<<0)
 			},
-			fields: []fieldAccess{
-				{tag: 2, reference: func(m proto.Message) *string { return &m.(*kblv1.PartSubstitution).Replaced }},
+			fields: []Field{
+				{Name: "Replaced", Index: 0, Min: 1, Max: 1, targetNames: "Cavity_plug_occurrence",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.PartSubstitution).Replaced }}},
 			},
 		},
 		{
 			message: (*kblv1.SlotOccurrence)(nil),
+			name:    "Slot_occurrence",
 			create:  func(id string) proto.Message { return &kblv1.SlotOccurrence{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.SlotOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1251,20 +1560,27 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Cavities) > 0, 1<<3) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, references: func(m proto.Message) *[]string { return &m.(*kblv1.SlotOccurrence).MatedSlots }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.SlotOccurrence).Part }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.SlotOccurrence).ReferenceElement }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.CavityOccurrence { return &m.(*kblv1.SlotOccurrence).Cavities })},
-				{tag: 6, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.SlotOccurrence).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Mated_slots", Index: 0, Min: 0, Max: 0, targetNames: "Slot_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.SlotOccurrence).MatedSlots }}},
+				{Name: "Part", Index: 1, Min: 1, Max: 1, targetNames: "Slot",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.SlotOccurrence).Part }}},
+				{Name: "Reference_element", Index: 2, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.SlotOccurrence).ReferenceElement }}},
+				{Name: "Cavities", Index: 3, Min: 1, Max: 0, className: "Cavity_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavityOccurrence { return &m.(*kblv1.SlotOccurrence).Cavities })}},
+				{Name: "Processing_information", Index: 4, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.SlotOccurrence).ProcessingInformation
+					})}},
 			},
 		},
 		{
-			message: (*kblv1.SpecialTerminalOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.SpecialTerminalOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.SpecialTerminalOccurrence).Id },
+			message:    (*kblv1.SpecialTerminalOccurrence)(nil),
+			name:       "Special_terminal_occurrence",
+			subclasses: "Specified_special_terminal_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.SpecialTerminalOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.SpecialTerminalOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.SpecialTerminalOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -1277,28 +1593,38 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<7) |
 					setIf(len(o.Replacing) > 0, 1<<8)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.SpecialTerminalOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
-					return &m.(*kblv1.SpecialTerminalOccurrence).AliasId
-				})},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.SpecialTerminalOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.SpecialTerminalOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.SpecialTerminalOccurrence).Placement })},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.SpecialTerminalOccurrence).Part }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.SpecialTerminalOccurrence).ReferenceElement }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.SpecialTerminalOccurrence).InstallationInformation
-				})},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.PartSubstitution {
-					return &m.(*kblv1.SpecialTerminalOccurrence).Replacing
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SpecialTerminalOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
+						return &m.(*kblv1.SpecialTerminalOccurrence).AliasId
+					})}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.SpecialTerminalOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.SpecialTerminalOccurrence).LocalizedDescription
+					})}},
+				{Name: "Placement", Index: 4, Min: 0, Max: 1, className: "Transformation",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Transformation { return &m.(*kblv1.SpecialTerminalOccurrence).Placement })}},
+				{Name: "Part", Index: 5, Min: 1, Max: 1, targetNames: "General_terminal",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.SpecialTerminalOccurrence).Part }}},
+				{Name: "Reference_element", Index: 6, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.SpecialTerminalOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 7, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.SpecialTerminalOccurrence).InstallationInformation
+					})}},
+				{Name: "Replacing", Index: 8, Min: 0, Max: 0, className: "Part_substitution",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.PartSubstitution {
+						return &m.(*kblv1.SpecialTerminalOccurrence).Replacing
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedSpecialTerminalOccurrence)(nil),
+			name:    "Specified_special_terminal_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.SpecialTerminalOccurrence{Id: id, Subclass: &kblv1.SpecialTerminalOccurrence_SpecifiedSpecialTerminalOccurrence{SpecifiedSpecialTerminalOccurrence: &kblv1.SpecifiedSpecialTerminalOccurrence{}}}
 			},
@@ -1310,19 +1636,23 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<9) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<10)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 9, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 10, Min: 1, Max: 0, targetNames: "Special_terminal_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.SpecialTerminalOccurrence).GetSpecifiedSpecialTerminalOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.TerminalOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.TerminalOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Id },
+			message:    (*kblv1.TerminalOccurrence)(nil),
+			name:       "Terminal_occurrence",
+			subclasses: "Specified_terminal_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.TerminalOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.TerminalOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -1331,18 +1661,24 @@ func generatedClasses() []classAccess {
 					setIf(len(o.InstallationInformation) > 0, 1<<3) |
 					setIf(len(o.Replacing) > 0, 1<<4)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.TerminalOccurrence).Identifier }},
-				{tag: 3, reference: func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Part }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.TerminalOccurrence).ReferenceElement }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.TerminalOccurrence).InstallationInformation
-				})},
-				{tag: 6, children: many(func(m proto.Message) *[]*kblv1.PartSubstitution { return &m.(*kblv1.TerminalOccurrence).Replacing })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.TerminalOccurrence).Identifier }}},
+				{Name: "Part", Index: 1, Min: 1, Max: 1, targetNames: "General_terminal",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.TerminalOccurrence).Part }}},
+				{Name: "Reference_element", Index: 2, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.TerminalOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 3, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.TerminalOccurrence).InstallationInformation
+					})}},
+				{Name: "Replacing", Index: 4, Min: 0, Max: 0, className: "Part_substitution",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.PartSubstitution { return &m.(*kblv1.TerminalOccurrence).Replacing })}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedTerminalOccurrence)(nil),
+			name:    "Specified_terminal_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.TerminalOccurrence{Id: id, Subclass: &kblv1.TerminalOccurrence_SpecifiedTerminalOccurrence{SpecifiedTerminalOccurrence: &kblv1.SpecifiedTerminalOccurrence{}}}
 			},
@@ -1354,19 +1690,23 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<5) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 5, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 6, Min: 1, Max: 0, targetNames: "Terminal_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.TerminalOccurrence).GetSpecifiedTerminalOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.WireProtectionOccurrence)(nil),
-			create:  func(id string) proto.Message { return &kblv1.WireProtectionOccurrence{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.WireProtectionOccurrence).Id },
+			message:    (*kblv1.WireProtectionOccurrence)(nil),
+			name:       "Wire_protection_occurrence",
+			subclasses: "Specified_wire_protection_occurrence",
+			create:     func(id string) proto.Message { return &kblv1.WireProtectionOccurrence{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.WireProtectionOccurrence).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.WireProtectionOccurrence)
 				return setIf(o.Identifier != nil, 1<<0) |
@@ -1380,29 +1720,40 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferenceElement) > 0, 1<<8) |
 					setIf(len(o.InstallationInformation) > 0, 1<<9)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
-					return &m.(*kblv1.WireProtectionOccurrence).AliasId
-				})},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).Description }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.WireProtectionOccurrence).LocalizedDescription
-				})},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.NumericalValue {
-					return &m.(*kblv1.WireProtectionOccurrence).ProtectionLength
-				})},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).WindingType }},
-				{tag: 8, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).WindingFirmness }},
-				{tag: 9, reference: func(m proto.Message) *string { return &m.(*kblv1.WireProtectionOccurrence).Part }},
-				{tag: 10, references: func(m proto.Message) *[]string { return &m.(*kblv1.WireProtectionOccurrence).ReferenceElement }},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
-					return &m.(*kblv1.WireProtectionOccurrence).InstallationInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification {
+						return &m.(*kblv1.WireProtectionOccurrence).AliasId
+					})}},
+				{Name: "Description", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).Description }}},
+				{Name: "Localized_description", Index: 3, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.WireProtectionOccurrence).LocalizedDescription
+					})}},
+				{Name: "Protection_length", Index: 4, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue {
+						return &m.(*kblv1.WireProtectionOccurrence).ProtectionLength
+					})}},
+				{Name: "Winding_type", Index: 5, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).WindingType }}},
+				{Name: "Winding_firmness", Index: 6, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtectionOccurrence).WindingFirmness }}},
+				{Name: "Part", Index: 7, Min: 1, Max: 1, targetNames: "Wire_protection",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.WireProtectionOccurrence).Part }}},
+				{Name: "Reference_element", Index: 8, Min: 0, Max: 0, NewIn25: true, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connector_occurrence Fixing_occurrence General_wire_occurrence Slot_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.WireProtectionOccurrence).ReferenceElement }}},
+				{Name: "Installation_information", Index: 9, Min: 0, Max: 0, className: "Installation_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.InstallationInstruction {
+						return &m.(*kblv1.WireProtectionOccurrence).InstallationInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.SpecifiedWireProtectionOccurrence)(nil),
+			name:    "Specified_wire_protection_occurrence",
 			create: func(id string) proto.Message {
 				return &kblv1.WireProtectionOccurrence{Id: id, Subclass: &kblv1.WireProtectionOccurrence_SpecifiedWireProtectionOccurrence{SpecifiedWireProtectionOccurrence: &kblv1.SpecifiedWireProtectionOccurrence{}}}
 			},
@@ -1414,17 +1765,22 @@ func generatedClasses() []classAccess {
 				return setIf(len(o.RelatedAssembly) > 0, 1<<10) |
 					setIf(len(o.RelatedOccurrence) > 0, 1<<11)
 			},
-			fields: []fieldAccess{
-				{tag: 1, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence().RelatedAssembly
-				}},
-				{tag: 2, references: func(m proto.Message) *[]string {
-					return &m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence().RelatedOccurrence
-				}},
+			fields: []Field{
+				{Name: "Related_assembly", Index: 10, Min: 1, Max: 0, targetNames: "Assembly_part_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence().RelatedAssembly
+					}}},
+				{Name: "Related_occurrence", Index: 11, Min: 1, Max: 0, targetNames: "Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string {
+						return &m.(*kblv1.WireProtectionOccurrence).GetSpecifiedWireProtectionOccurrence().RelatedOccurrence
+					}}},
 			},
 		},
 		{
-			message: (*kblv1.AbstractSlot)(nil),
+			message:    (*kblv1.AbstractSlot)(nil),
+			name:       "Abstract_slot",
+			abstract:   true,
+			subclasses: "Modular_slot Slot",
 			unwrap: func(m proto.Message) proto.Message {
 				switch s := m.(*kblv1.AbstractSlot).GetSubclass().(type) {
 				case *kblv1.AbstractSlot_ModularSlot:
@@ -1446,6 +1802,7 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.Accessory)(nil),
+			name:    "Accessory",
 			create:  func(id string) proto.Message { return &kblv1.Accessory{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Accessory).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1468,30 +1825,48 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
 					setIf(o.AccessoryType != nil, 1<<16)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Accessory).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Accessory).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Accessory).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.Accessory).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Accessory).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Accessory).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Accessory).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).AccessoryType }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Accessory).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Accessory).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Accessory).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Accessory).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Accessory).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Accessory).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Accessory).ProcessingInformation
+					})}},
+				{Name: "Accessory_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Accessory).AccessoryType }}},
 			},
 		},
 		{
 			message: (*kblv1.Cavity)(nil),
+			name:    "Cavity",
 			create:  func(id string) proto.Message { return &kblv1.Cavity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Cavity).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1499,13 +1874,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.CavityNumber != nil, 1<<0) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Cavity).CavityNumber }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Cavity).ProcessingInformation })},
+			fields: []Field{
+				{Name: "Cavity_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Cavity).CavityNumber }}},
+				{Name: "Processing_information", Index: 1, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Cavity).ProcessingInformation })}},
 			},
 		},
 		{
 			message: (*kblv1.CavityPlug)(nil),
+			name:    "Cavity_plug",
 			create:  func(id string) proto.Message { return &kblv1.CavityPlug{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavityPlug).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1529,31 +1907,50 @@ func generatedClasses() []classAccess {
 					setIf(o.Colour != nil, 1<<16) |
 					setIf(o.PlugType != nil, 1<<17)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CavityPlug).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CavityPlug).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CavityPlug).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityPlug).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CavityPlug).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CavityPlug).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.CavityPlug).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Colour }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PlugType }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CavityPlug).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CavityPlug).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CavityPlug).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CavityPlug).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CavityPlug).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CavityPlug).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.CavityPlug).ProcessingInformation
+					})}},
+				{Name: "Colour", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).Colour }}},
+				{Name: "Plug_type", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavityPlug).PlugType }}},
 			},
 		},
 		{
 			message: (*kblv1.CavitySeal)(nil),
+			name:    "Cavity_seal",
 			create:  func(id string) proto.Message { return &kblv1.CavitySeal{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CavitySeal).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1578,32 +1975,52 @@ func generatedClasses() []classAccess {
 					setIf(o.SealType != nil, 1<<17) |
 					setIf(o.WireSize != nil, 1<<18)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CavitySeal).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CavitySeal).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CavitySeal).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.CavitySeal).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CavitySeal).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CavitySeal).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.CavitySeal).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Colour }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).SealType }},
-				{tag: 20, children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.CavitySeal).WireSize })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CavitySeal).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CavitySeal).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CavitySeal).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CavitySeal).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CavitySeal).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CavitySeal).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.CavitySeal).ProcessingInformation
+					})}},
+				{Name: "Colour", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).Colour }}},
+				{Name: "Seal_type", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CavitySeal).SealType }}},
+				{Name: "Wire_size", Index: 18, Min: 0, Max: 1, className: "Value_range",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.CavitySeal).WireSize })}},
 			},
 		},
 		{
 			message: (*kblv1.CoPackPart)(nil),
+			name:    "Co_pack_part",
 			create:  func(id string) proto.Message { return &kblv1.CoPackPart{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CoPackPart).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1626,32 +2043,51 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
 					setIf(o.PartType != nil, 1<<16)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CoPackPart).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CoPackPart).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CoPackPart).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.CoPackPart).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CoPackPart).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CoPackPart).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.CoPackPart).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartType }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.CoPackPart).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.CoPackPart).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CoPackPart).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.CoPackPart).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.CoPackPart).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.CoPackPart).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.CoPackPart).ProcessingInformation
+					})}},
+				{Name: "Part_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CoPackPart).PartType }}},
 			},
 		},
 		{
-			message: (*kblv1.Component)(nil),
-			create:  func(id string) proto.Message { return &kblv1.Component{Id: id} },
-			id:      func(m proto.Message) *string { return &m.(*kblv1.Component).Id },
+			message:    (*kblv1.Component)(nil),
+			name:       "Component",
+			subclasses: "Fuse",
+			create:     func(id string) proto.Message { return &kblv1.Component{Id: id} },
+			id:         func(m proto.Message) *string { return &m.(*kblv1.Component).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.Component)
 				return setIf(o.PartNumber != nil, 1<<0) |
@@ -1671,29 +2107,46 @@ func generatedClasses() []classAccess {
 					setIf(o.MaterialInformation != nil, 1<<14) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<15)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Component).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Component).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Component).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Component).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Component).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Component).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Component).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Component).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Component).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.Component).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Component).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.Component).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.Component).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Component).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Component).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Component).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Component).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Component).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Component).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Component).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Component).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Component).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Component).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Fuse)(nil),
+			name:    "Fuse",
 			create: func(id string) proto.Message {
 				return &kblv1.Component{Id: id, Subclass: &kblv1.Component_Fuse{Fuse: &kblv1.Fuse{}}}
 			},
@@ -1704,14 +2157,18 @@ func generatedClasses() []classAccess {
 					setIf(o.NominalCurrent != nil, 1<<17) |
 					setIf(o.Colour != nil, 1<<18)
 			},
-			fields: []fieldAccess{
-				{tag: 1, children: one(func(m proto.Message) **kblv1.FuseType { return &m.(*kblv1.Component).GetFuse().Type })},
-				{tag: 2, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Component).GetFuse().NominalCurrent })},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Component).GetFuse().Colour }},
+			fields: []Field{
+				{Name: "Type", Index: 16, Min: 0, Max: 1, className: "Fuse_type",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.FuseType { return &m.(*kblv1.Component).GetFuse().Type })}},
+				{Name: "Nominal_current", Index: 17, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Component).GetFuse().NominalCurrent })}},
+				{Name: "Colour", Index: 18, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Component).GetFuse().Colour }}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentBox)(nil),
+			name:    "Component_box",
 			create:  func(id string) proto.Message { return &kblv1.ComponentBox{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBox).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1736,34 +2193,54 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ComponentSlots) > 0, 1<<17) |
 					setIf(len(o.Connections) > 0, 1<<18)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentBox).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.ComponentBox).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentBox).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBox).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.ComponentBox).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.ComponentBox).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ComponentBox).ProcessingInformation
-				})},
-				{tag: 18, children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnector {
-					return &m.(*kblv1.ComponentBox).ComponentBoxConnectors
-				})},
-				{tag: 19, children: many(func(m proto.Message) *[]*kblv1.ComponentSlot { return &m.(*kblv1.ComponentBox).ComponentSlots })},
-				{tag: 20, children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnection { return &m.(*kblv1.ComponentBox).Connections })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ComponentBox).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.ComponentBox).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentBox).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBox).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBox).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.ComponentBox).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.ComponentBox).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ComponentBox).ProcessingInformation
+					})}},
+				{Name: "Component_box_connectors", Index: 16, Min: 0, Max: 0, className: "Component_box_connector",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnector {
+						return &m.(*kblv1.ComponentBox).ComponentBoxConnectors
+					})}},
+				{Name: "Component_slots", Index: 17, Min: 0, Max: 0, className: "Component_slot",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentSlot { return &m.(*kblv1.ComponentBox).ComponentSlots })}},
+				{Name: "Connections", Index: 18, Min: 0, Max: 0, className: "Component_box_connection",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBoxConnection { return &m.(*kblv1.ComponentBox).Connections })}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentBoxConnection)(nil),
+			name:    "Component_box_connection",
 			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnection).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1772,14 +2249,18 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Cavities) > 0, 1<<1) |
 					setIf(len(o.ComponentCavities) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnection).Identifier }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnection).Cavities }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnection).ComponentCavities }},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnection).Identifier }}},
+				{Name: "Cavities", Index: 1, Min: 0, Max: 0, targetNames: "Cavity",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnection).Cavities }}},
+				{Name: "Component_cavities", Index: 2, Min: 0, Max: 0, targetNames: "Component_cavity",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnection).ComponentCavities }}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentBoxConnector)(nil),
+			name:    "Component_box_connector",
 			create:  func(id string) proto.Message { return &kblv1.ComponentBoxConnector{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentBoxConnector).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1788,26 +2269,32 @@ func generatedClasses() []classAccess {
 					setIf(len(o.CompatibleHousings) > 0, 1<<1) |
 					setIf(len(o.IntegratedSlots) > 0, 1<<2)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnector).Identifier }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnector).CompatibleHousings }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AbstractSlot { return &m.(*kblv1.ComponentBoxConnector).IntegratedSlots })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentBoxConnector).Identifier }}},
+				{Name: "Compatible_housings", Index: 1, Min: 0, Max: 0, targetNames: "Connector_housing",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ComponentBoxConnector).CompatibleHousings }}},
+				{Name: "Integrated_slots", Index: 2, Min: 0, Max: 0, className: "Abstract_slot",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AbstractSlot { return &m.(*kblv1.ComponentBoxConnector).IntegratedSlots })}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentCavity)(nil),
+			name:    "Component_cavity",
 			create:  func(id string) proto.Message { return &kblv1.ComponentCavity{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentCavity).Id },
 			present: func(m proto.Message) FieldSet {
 				o := m.(*kblv1.ComponentCavity)
 				return setIf(o.CavityNumber != nil, 1<<0)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentCavity).CavityNumber }},
+			fields: []Field{
+				{Name: "Cavity_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentCavity).CavityNumber }}},
 			},
 		},
 		{
 			message: (*kblv1.ComponentSlot)(nil),
+			name:    "Component_slot",
 			create:  func(id string) proto.Message { return &kblv1.ComponentSlot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ComponentSlot).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1819,17 +2306,24 @@ func generatedClasses() []classAccess {
 					setIf(o.MaxCurrent != nil, 1<<4) |
 					setIf(len(o.ComponentCavities) > 0, 1<<5)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Type }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.FuseType { return &m.(*kblv1.ComponentSlot).ValidFuseTypes })},
-				{tag: 5, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentSlot).MinCurrent })},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentSlot).MaxCurrent })},
-				{tag: 7, children: many(func(m proto.Message) *[]*kblv1.ComponentCavity { return &m.(*kblv1.ComponentSlot).ComponentCavities })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Identifier }}},
+				{Name: "Type", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ComponentSlot).Type }}},
+				{Name: "Valid_fuse_types", Index: 2, Min: 0, Max: 0, className: "Fuse_type",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.FuseType { return &m.(*kblv1.ComponentSlot).ValidFuseTypes })}},
+				{Name: "Min_current", Index: 3, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentSlot).MinCurrent })}},
+				{Name: "Max_current", Index: 4, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ComponentSlot).MaxCurrent })}},
+				{Name: "Component_cavities", Index: 5, Min: 0, Max: 0, className: "Component_cavity",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentCavity { return &m.(*kblv1.ComponentSlot).ComponentCavities })}},
 			},
 		},
 		{
 			message: (*kblv1.ConnectorHousing)(nil),
+			name:    "Connector_housing",
 			create:  func(id string) proto.Message { return &kblv1.ConnectorHousing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ConnectorHousing).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1855,35 +2349,56 @@ func generatedClasses() []classAccess {
 					setIf(o.HousingType != nil, 1<<18) |
 					setIf(len(o.Slots) > 0, 1<<19)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ConnectorHousing).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.ConnectorHousing).LocalizedDescription
-				})},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ConnectorHousing).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.ConnectorHousing).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.ConnectorHousing).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.ConnectorHousing).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ConnectorHousing).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingColour }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingCode }},
-				{tag: 20, text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingType }},
-				{tag: 21, children: many(func(m proto.Message) *[]*kblv1.Slot { return &m.(*kblv1.ConnectorHousing).Slots })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.ConnectorHousing).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.ConnectorHousing).LocalizedDescription
+					})}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ConnectorHousing).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ConnectorHousing).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.ConnectorHousing).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.ConnectorHousing).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ConnectorHousing).ProcessingInformation
+					})}},
+				{Name: "Housing_colour", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingColour }}},
+				{Name: "Housing_code", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingCode }}},
+				{Name: "Housing_type", Index: 18, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ConnectorHousing).HousingType }}},
+				{Name: "Slots", Index: 19, Min: 0, Max: 0, className: "Slot",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Slot { return &m.(*kblv1.ConnectorHousing).Slots })}},
 			},
 		},
 		{
 			message: (*kblv1.Core)(nil),
+			name:    "Core",
 			create:  func(id string) proto.Message { return &kblv1.Core{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Core).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1897,19 +2412,28 @@ func generatedClasses() []classAccess {
 					setIf(len(o.CoreColour) > 0, 1<<6) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Core).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Core).CableDesignator }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.Core).WireType }},
-				{tag: 5, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).CrossSectionArea })},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).OutsideDiameter })},
-				{tag: 7, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).BendRadius })},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.WireColour { return &m.(*kblv1.Core).CoreColour })},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Core).ProcessingInformation })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Core).Identifier }}},
+				{Name: "Cable_designator", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Core).CableDesignator }}},
+				{Name: "Wire_type", Index: 2, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Core).WireType }}},
+				{Name: "Cross_section_area", Index: 3, Min: 1, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).CrossSectionArea })}},
+				{Name: "Outside_diameter", Index: 4, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).OutsideDiameter })}},
+				{Name: "Bend_radius", Index: 5, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Core).BendRadius })}},
+				{Name: "Core_colour", Index: 6, Min: 1, Max: 0, className: "Wire_colour",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireColour { return &m.(*kblv1.Core).CoreColour })}},
+				{Name: "Processing_information", Index: 7, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Core).ProcessingInformation })}},
 			},
 		},
 		{
 			message: (*kblv1.Fixing)(nil),
+			name:    "Fixing",
 			create:  func(id string) proto.Message { return &kblv1.Fixing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Fixing).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1932,28 +2456,46 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ProcessingInformation) > 0, 1<<15) |
 					setIf(o.FixingType != nil, 1<<16)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Fixing).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Fixing).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Fixing).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.Fixing).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Fixing).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Fixing).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Fixing).ProcessingInformation })},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).FixingType }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Fixing).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Fixing).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Fixing).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Fixing).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Fixing).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Fixing).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Fixing).ProcessingInformation })}},
+				{Name: "Fixing_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Fixing).FixingType }}},
 			},
 		},
 		{
 			message: (*kblv1.GeneralTerminal)(nil),
+			name:    "General_terminal",
 			create:  func(id string) proto.Message { return &kblv1.GeneralTerminal{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralTerminal).Id },
 			present: func(m proto.Message) FieldSet {
@@ -1979,35 +2521,56 @@ func generatedClasses() []classAccess {
 					setIf(o.CrossSectionArea != nil, 1<<18) |
 					setIf(o.OutsideDiameter != nil, 1<<19)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.GeneralTerminal).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.GeneralTerminal).LocalizedDescription
-				})},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralTerminal).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralTerminal).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.GeneralTerminal).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.GeneralTerminal).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.GeneralTerminal).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).TerminalType }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PlatingMaterial }},
-				{tag: 20, children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.GeneralTerminal).CrossSectionArea })},
-				{tag: 21, children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.GeneralTerminal).OutsideDiameter })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.GeneralTerminal).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.GeneralTerminal).LocalizedDescription
+					})}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralTerminal).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralTerminal).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.GeneralTerminal).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.GeneralTerminal).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.GeneralTerminal).ProcessingInformation
+					})}},
+				{Name: "Terminal_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).TerminalType }}},
+				{Name: "Plating_material", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralTerminal).PlatingMaterial }}},
+				{Name: "Cross_section_area", Index: 18, Min: 0, Max: 1, className: "Value_range",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.GeneralTerminal).CrossSectionArea })}},
+				{Name: "Outside_diameter", Index: 19, Min: 0, Max: 1, className: "Value_range",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ValueRange { return &m.(*kblv1.GeneralTerminal).OutsideDiameter })}},
 			},
 		},
 		{
 			message: (*kblv1.GeneralWire)(nil),
+			name:    "General_wire",
 			create:  func(id string) proto.Message { return &kblv1.GeneralWire{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.GeneralWire).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2036,36 +2599,60 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Core) > 0, 1<<21) |
 					setIf(len(o.CoverColour) > 0, 1<<22)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.GeneralWire).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.GeneralWire).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralWire).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.GeneralWire).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.GeneralWire).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.GeneralWire).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CableDesignator }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).WireType }},
-				{tag: 20, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).BendRadius })},
-				{tag: 21, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).CrossSectionArea })},
-				{tag: 22, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).OutsideDiameter })},
-				{tag: 23, children: many(func(m proto.Message) *[]*kblv1.Core { return &m.(*kblv1.GeneralWire).Core })},
-				{tag: 24, children: many(func(m proto.Message) *[]*kblv1.WireColour { return &m.(*kblv1.GeneralWire).CoverColour })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.GeneralWire).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.GeneralWire).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.GeneralWire).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.GeneralWire).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.GeneralWire).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.GeneralWire).ProcessingInformation
+					})}},
+				{Name: "Cable_designator", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).CableDesignator }}},
+				{Name: "Wire_type", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.GeneralWire).WireType }}},
+				{Name: "Bend_radius", Index: 18, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).BendRadius })}},
+				{Name: "Cross_section_area", Index: 19, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).CrossSectionArea })}},
+				{Name: "Outside_diameter", Index: 20, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.GeneralWire).OutsideDiameter })}},
+				{Name: "Core", Index: 21, Min: 0, Max: 0, className: "Core",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Core { return &m.(*kblv1.GeneralWire).Core })}},
+				{Name: "Cover_colour", Index: 22, Min: 1, Max: 0, className: "Wire_colour",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireColour { return &m.(*kblv1.GeneralWire).CoverColour })}},
 			},
 		},
 		{
 			message: (*kblv1.ModularSlot)(nil),
+			name:    "Modular_slot",
 			create:  func(id string) proto.Message { return &kblv1.ModularSlot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModularSlot).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2073,13 +2660,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.Identifier != nil, 1<<0) |
 					setIf(len(o.AllowedInserts) > 0, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModularSlot).Identifier }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlot).AllowedInserts }},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ModularSlot).Identifier }}},
+				{Name: "Allowed_inserts", Index: 1, Min: 0, Max: 0, targetNames: "Component_box",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ModularSlot).AllowedInserts }}},
 			},
 		},
 		{
 			message: (*kblv1.Slot)(nil),
+			name:    "Slot",
 			create:  func(id string) proto.Message { return &kblv1.Slot{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Slot).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2089,15 +2679,20 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Cavities) > 0, 1<<2) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Slot).Identifier }},
-				{tag: 3, integer: func(m proto.Message) **int64 { return &m.(*kblv1.Slot).NumberOfCavities }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.Cavity { return &m.(*kblv1.Slot).Cavities })},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Slot).ProcessingInformation })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Slot).Identifier }}},
+				{Name: "Number_of_cavities", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{integer: func(m proto.Message) **int64 { return &m.(*kblv1.Slot).NumberOfCavities }}},
+				{Name: "Cavities", Index: 2, Min: 0, Max: 0, className: "Cavity",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Cavity { return &m.(*kblv1.Slot).Cavities })}},
+				{Name: "Processing_information", Index: 3, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Slot).ProcessingInformation })}},
 			},
 		},
 		{
 			message: (*kblv1.WireProtection)(nil),
+			name:    "Wire_protection",
 			create:  func(id string) proto.Message { return &kblv1.WireProtection{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.WireProtection).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2121,33 +2716,52 @@ func generatedClasses() []classAccess {
 					setIf(o.ProtectionType != nil, 1<<16) |
 					setIf(o.TypeDependentParameter != nil, 1<<17)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.WireProtection).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.WireProtection).LocalizedDescription
-				})},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.WireProtection).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.WireProtection).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.WireProtection).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.WireProtection).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.WireProtection).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).ProtectionType }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).TypeDependentParameter }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.WireProtection).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.WireProtection).LocalizedDescription
+					})}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.WireProtection).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.WireProtection).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.WireProtection).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.WireProtection).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.WireProtection).ProcessingInformation
+					})}},
+				{Name: "Protection_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).ProtectionType }}},
+				{Name: "Type_dependent_parameter", Index: 17, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.WireProtection).TypeDependentParameter }}},
 			},
 		},
 		{
 			message: (*kblv1.AssemblyPart)(nil),
+			name:    "Assembly_part",
 			create:  func(id string) proto.Message { return &kblv1.AssemblyPart{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.AssemblyPart).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2185,65 +2799,98 @@ func generatedClasses() []classAccess {
 					setIf(len(o.WireProtectionOccurrence) > 0, 1<<30) |
 					setIf(len(o.WiringGroup) > 0, 1<<31)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AssemblyPart).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.AssemblyPart).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.AssemblyPart).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.AssemblyPart).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.AssemblyPart).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.AssemblyPart).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.AssemblyPart).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartType }},
-				{tag: 19, children: many(func(m proto.Message) *[]*kblv1.AccessoryOccurrence {
-					return &m.(*kblv1.AssemblyPart).AccessoryOccurrence
-				})},
-				{tag: 20, children: many(func(m proto.Message) *[]*kblv1.AssemblyPartOccurrence {
-					return &m.(*kblv1.AssemblyPart).AssemblyPartOccurrence
-				})},
-				{tag: 21, children: many(func(m proto.Message) *[]*kblv1.CavityPlugOccurrence {
-					return &m.(*kblv1.AssemblyPart).CavityPlugOccurrence
-				})},
-				{tag: 22, children: many(func(m proto.Message) *[]*kblv1.CavitySealOccurrence {
-					return &m.(*kblv1.AssemblyPart).CavitySealOccurrence
-				})},
-				{tag: 23, children: many(func(m proto.Message) *[]*kblv1.CoPackOccurrence { return &m.(*kblv1.AssemblyPart).CoPackOccurrence })},
-				{tag: 24, children: many(func(m proto.Message) *[]*kblv1.ComponentBoxOccurrence {
-					return &m.(*kblv1.AssemblyPart).ComponentBoxOccurrence
-				})},
-				{tag: 25, children: many(func(m proto.Message) *[]*kblv1.ComponentOccurrence {
-					return &m.(*kblv1.AssemblyPart).ComponentOccurrence
-				})},
-				{tag: 26, children: many(func(m proto.Message) *[]*kblv1.Connection { return &m.(*kblv1.AssemblyPart).Connection })},
-				{tag: 27, children: many(func(m proto.Message) *[]*kblv1.ConnectorOccurrence {
-					return &m.(*kblv1.AssemblyPart).ConnectorOccurrence
-				})},
-				{tag: 28, children: many(func(m proto.Message) *[]*kblv1.FixingOccurrence { return &m.(*kblv1.AssemblyPart).FixingOccurrence })},
-				{tag: 29, children: many(func(m proto.Message) *[]*kblv1.GeneralWireOccurrence {
-					return &m.(*kblv1.AssemblyPart).GeneralWireOccurrence
-				})},
-				{tag: 30, children: many(func(m proto.Message) *[]*kblv1.SpecialTerminalOccurrence {
-					return &m.(*kblv1.AssemblyPart).SpecialTerminalOccurrence
-				})},
-				{tag: 31, children: many(func(m proto.Message) *[]*kblv1.TerminalOccurrence { return &m.(*kblv1.AssemblyPart).TerminalOccurrence })},
-				{tag: 32, children: many(func(m proto.Message) *[]*kblv1.WireProtectionOccurrence {
-					return &m.(*kblv1.AssemblyPart).WireProtectionOccurrence
-				})},
-				{tag: 33, children: many(func(m proto.Message) *[]*kblv1.WiringGroup { return &m.(*kblv1.AssemblyPart).WiringGroup })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.AssemblyPart).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.AssemblyPart).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.AssemblyPart).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.AssemblyPart).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.AssemblyPart).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.AssemblyPart).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.AssemblyPart).ProcessingInformation
+					})}},
+				{Name: "Part_type", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.AssemblyPart).PartType }}},
+				{Name: "Accessory_occurrence", Index: 17, Min: 0, Max: 0, className: "Accessory_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AccessoryOccurrence {
+						return &m.(*kblv1.AssemblyPart).AccessoryOccurrence
+					})}},
+				{Name: "Assembly_part_occurrence", Index: 18, Min: 0, Max: 0, className: "Assembly_part_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AssemblyPartOccurrence {
+						return &m.(*kblv1.AssemblyPart).AssemblyPartOccurrence
+					})}},
+				{Name: "Cavity_plug_occurrence", Index: 19, Min: 0, Max: 0, className: "Cavity_plug_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavityPlugOccurrence {
+						return &m.(*kblv1.AssemblyPart).CavityPlugOccurrence
+					})}},
+				{Name: "Cavity_seal_occurrence", Index: 20, Min: 0, Max: 0, className: "Cavity_seal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavitySealOccurrence {
+						return &m.(*kblv1.AssemblyPart).CavitySealOccurrence
+					})}},
+				{Name: "Co_pack_occurrence", Index: 21, Min: 0, Max: 0, className: "Co_pack_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CoPackOccurrence { return &m.(*kblv1.AssemblyPart).CoPackOccurrence })}},
+				{Name: "Component_box_occurrence", Index: 22, Min: 0, Max: 0, className: "Component_box_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBoxOccurrence {
+						return &m.(*kblv1.AssemblyPart).ComponentBoxOccurrence
+					})}},
+				{Name: "Component_occurrence", Index: 23, Min: 0, Max: 0, className: "Component_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentOccurrence {
+						return &m.(*kblv1.AssemblyPart).ComponentOccurrence
+					})}},
+				{Name: "Connection", Index: 24, Min: 0, Max: 0, className: "Connection",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Connection { return &m.(*kblv1.AssemblyPart).Connection })}},
+				{Name: "Connector_occurrence", Index: 25, Min: 0, Max: 0, className: "Connector_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ConnectorOccurrence {
+						return &m.(*kblv1.AssemblyPart).ConnectorOccurrence
+					})}},
+				{Name: "Fixing_occurrence", Index: 26, Min: 0, Max: 0, className: "Fixing_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.FixingOccurrence { return &m.(*kblv1.AssemblyPart).FixingOccurrence })}},
+				{Name: "General_wire_occurrence", Index: 27, Min: 0, Max: 0, className: "General_wire_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.GeneralWireOccurrence {
+						return &m.(*kblv1.AssemblyPart).GeneralWireOccurrence
+					})}},
+				{Name: "Special_terminal_occurrence", Index: 28, Min: 0, Max: 0, className: "Special_terminal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.SpecialTerminalOccurrence {
+						return &m.(*kblv1.AssemblyPart).SpecialTerminalOccurrence
+					})}},
+				{Name: "Terminal_occurrence", Index: 29, Min: 0, Max: 0, className: "Terminal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.TerminalOccurrence { return &m.(*kblv1.AssemblyPart).TerminalOccurrence })}},
+				{Name: "Wire_protection_occurrence", Index: 30, Min: 0, Max: 0, className: "Wire_protection_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireProtectionOccurrence {
+						return &m.(*kblv1.AssemblyPart).WireProtectionOccurrence
+					})}},
+				{Name: "Wiring_group", Index: 31, Min: 0, Max: 0, className: "Wiring_group",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WiringGroup { return &m.(*kblv1.AssemblyPart).WiringGroup })}},
 			},
 		},
 		{
 			message: (*kblv1.Harness)(nil),
+			name:    "Harness",
 			create:  func(id string) proto.Message { return &kblv1.Harness{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Harness).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2291,65 +2938,108 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ModuleConfiguration) > 0, 1<<40) |
 					setIf(len(o.ModuleFamilies) > 0, 1<<41)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Harness).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Harness).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Harness).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.Harness).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Harness).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Harness).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Harness).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).ProjectNumber }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_2 }},
-				{tag: 20, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_3 }},
-				{tag: 21, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_4 }},
-				{tag: 22, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).ModelYear }},
-				{tag: 23, text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Content }},
-				{tag: 24, children: many(func(m proto.Message) *[]*kblv1.SchematicConnection { return &m.(*kblv1.Harness).SchematicConnection })},
-				{tag: 25, children: many(func(m proto.Message) *[]*kblv1.AccessoryOccurrence { return &m.(*kblv1.Harness).AccessoryOccurrence })},
-				{tag: 26, children: many(func(m proto.Message) *[]*kblv1.AssemblyPartOccurrence {
-					return &m.(*kblv1.Harness).AssemblyPartOccurrence
-				})},
-				{tag: 27, children: many(func(m proto.Message) *[]*kblv1.CavityPlugOccurrence { return &m.(*kblv1.Harness).CavityPlugOccurrence })},
-				{tag: 28, children: many(func(m proto.Message) *[]*kblv1.CavitySealOccurrence { return &m.(*kblv1.Harness).CavitySealOccurrence })},
-				{tag: 29, children: many(func(m proto.Message) *[]*kblv1.CoPackOccurrence { return &m.(*kblv1.Harness).CoPackOccurrence })},
-				{tag: 30, children: many(func(m proto.Message) *[]*kblv1.ComponentBoxOccurrence {
-					return &m.(*kblv1.Harness).ComponentBoxOccurrence
-				})},
-				{tag: 31, children: many(func(m proto.Message) *[]*kblv1.ComponentOccurrence { return &m.(*kblv1.Harness).ComponentOccurrence })},
-				{tag: 32, children: many(func(m proto.Message) *[]*kblv1.Connection { return &m.(*kblv1.Harness).Connection })},
-				{tag: 33, children: many(func(m proto.Message) *[]*kblv1.ConnectorOccurrence { return &m.(*kblv1.Harness).ConnectorOccurrence })},
-				{tag: 34, children: many(func(m proto.Message) *[]*kblv1.FixingOccurrence { return &m.(*kblv1.Harness).FixingOccurrence })},
-				{tag: 35, children: many(func(m proto.Message) *[]*kblv1.GeneralWireOccurrence {
-					return &m.(*kblv1.Harness).GeneralWireOccurrence
-				})},
-				{tag: 36, children: many(func(m proto.Message) *[]*kblv1.SpecialTerminalOccurrence {
-					return &m.(*kblv1.Harness).SpecialTerminalOccurrence
-				})},
-				{tag: 37, children: many(func(m proto.Message) *[]*kblv1.TerminalOccurrence { return &m.(*kblv1.Harness).TerminalOccurrence })},
-				{tag: 38, children: many(func(m proto.Message) *[]*kblv1.WireProtectionOccurrence {
-					return &m.(*kblv1.Harness).WireProtectionOccurrence
-				})},
-				{tag: 39, children: many(func(m proto.Message) *[]*kblv1.WiringGroup { return &m.(*kblv1.Harness).WiringGroup })},
-				{tag: 40, children: many(func(m proto.Message) *[]*kblv1.HarnessConfiguration { return &m.(*kblv1.Harness).HarnessConfiguration })},
-				{tag: 41, children: many(func(m proto.Message) *[]*kblv1.Module { return &m.(*kblv1.Harness).Module })},
-				{tag: 42, children: many(func(m proto.Message) *[]*kblv1.ModuleConfiguration { return &m.(*kblv1.Harness).ModuleConfiguration })},
-				{tag: 43, children: many(func(m proto.Message) *[]*kblv1.ModuleFamily { return &m.(*kblv1.Harness).ModuleFamilies })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Harness).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Harness).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Harness).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Harness).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Harness).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Harness).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Harness).ProcessingInformation
+					})}},
+				{Name: "Project_number", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).ProjectNumber }}},
+				{Name: "Car_classification_level_2", Index: 17, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_2 }}},
+				{Name: "Car_classification_level_3", Index: 18, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_3 }}},
+				{Name: "Car_classification_level_4", Index: 19, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).CarClassificationLevel_4 }}},
+				{Name: "Model_year", Index: 20, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).ModelYear }}},
+				{Name: "Content", Index: 21, Min: 1, Max: 1, Values: []string{"harness complete set", "harness subset"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Harness).Content }}},
+				{Name: "Schematic_connection", Index: 22, Min: 0, Max: 0, className: "Schematic_connection",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.SchematicConnection { return &m.(*kblv1.Harness).SchematicConnection })}},
+				{Name: "Accessory_occurrence", Index: 23, Min: 0, Max: 0, className: "Accessory_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AccessoryOccurrence { return &m.(*kblv1.Harness).AccessoryOccurrence })}},
+				{Name: "Assembly_part_occurrence", Index: 24, Min: 0, Max: 0, className: "Assembly_part_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AssemblyPartOccurrence {
+						return &m.(*kblv1.Harness).AssemblyPartOccurrence
+					})}},
+				{Name: "Cavity_plug_occurrence", Index: 25, Min: 0, Max: 0, className: "Cavity_plug_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavityPlugOccurrence { return &m.(*kblv1.Harness).CavityPlugOccurrence })}},
+				{Name: "Cavity_seal_occurrence", Index: 26, Min: 0, Max: 0, className: "Cavity_seal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavitySealOccurrence { return &m.(*kblv1.Harness).CavitySealOccurrence })}},
+				{Name: "Co_pack_occurrence", Index: 27, Min: 0, Max: 0, className: "Co_pack_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CoPackOccurrence { return &m.(*kblv1.Harness).CoPackOccurrence })}},
+				{Name: "Component_box_occurrence", Index: 28, Min: 0, Max: 0, className: "Component_box_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBoxOccurrence {
+						return &m.(*kblv1.Harness).ComponentBoxOccurrence
+					})}},
+				{Name: "Component_occurrence", Index: 29, Min: 0, Max: 0, className: "Component_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentOccurrence { return &m.(*kblv1.Harness).ComponentOccurrence })}},
+				{Name: "Connection", Index: 30, Min: 0, Max: 0, className: "Connection",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Connection { return &m.(*kblv1.Harness).Connection })}},
+				{Name: "Connector_occurrence", Index: 31, Min: 0, Max: 0, className: "Connector_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ConnectorOccurrence { return &m.(*kblv1.Harness).ConnectorOccurrence })}},
+				{Name: "Fixing_occurrence", Index: 32, Min: 0, Max: 0, className: "Fixing_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.FixingOccurrence { return &m.(*kblv1.Harness).FixingOccurrence })}},
+				{Name: "General_wire_occurrence", Index: 33, Min: 0, Max: 0, className: "General_wire_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.GeneralWireOccurrence {
+						return &m.(*kblv1.Harness).GeneralWireOccurrence
+					})}},
+				{Name: "Special_terminal_occurrence", Index: 34, Min: 0, Max: 0, className: "Special_terminal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.SpecialTerminalOccurrence {
+						return &m.(*kblv1.Harness).SpecialTerminalOccurrence
+					})}},
+				{Name: "Terminal_occurrence", Index: 35, Min: 0, Max: 0, className: "Terminal_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.TerminalOccurrence { return &m.(*kblv1.Harness).TerminalOccurrence })}},
+				{Name: "Wire_protection_occurrence", Index: 36, Min: 0, Max: 0, className: "Wire_protection_occurrence",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireProtectionOccurrence {
+						return &m.(*kblv1.Harness).WireProtectionOccurrence
+					})}},
+				{Name: "Wiring_group", Index: 37, Min: 0, Max: 0, className: "Wiring_group",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WiringGroup { return &m.(*kblv1.Harness).WiringGroup })}},
+				{Name: "Harness_configuration", Index: 38, Min: 0, Max: 0, className: "Harness_configuration",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.HarnessConfiguration { return &m.(*kblv1.Harness).HarnessConfiguration })}},
+				{Name: "Module", Index: 39, Min: 0, Max: 0, className: "Module",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Module { return &m.(*kblv1.Harness).Module })}},
+				{Name: "Module_configuration", Index: 40, Min: 0, Max: 0, className: "Module_configuration",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ModuleConfiguration { return &m.(*kblv1.Harness).ModuleConfiguration })}},
+				{Name: "Module_families", Index: 41, Min: 0, Max: 0, className: "Module_family",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ModuleFamily { return &m.(*kblv1.Harness).ModuleFamilies })}},
 			},
 		},
 		{
 			message: (*kblv1.HarnessConfiguration)(nil),
+			name:    "Harness_configuration",
 			create:  func(id string) proto.Message { return &kblv1.HarnessConfiguration{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.HarnessConfiguration).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2378,38 +3068,62 @@ func generatedClasses() []classAccess {
 					setIf(o.LogisticControlInformation != nil, 1<<21) |
 					setIf(len(o.Modules) > 0, 1<<22)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.HarnessConfiguration).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
-					return &m.(*kblv1.HarnessConfiguration).LocalizedDescription
-				})},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.HarnessConfiguration).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.HarnessConfiguration).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.HarnessConfiguration).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.HarnessConfiguration).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.HarnessConfiguration).ProcessingInformation
-				})},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).ProjectNumber }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_2 }},
-				{tag: 20, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_3 }},
-				{tag: 21, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_4 }},
-				{tag: 22, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).ModelYear }},
-				{tag: 23, text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).LogisticControlInformation }},
-				{tag: 24, references: func(m proto.Message) *[]string { return &m.(*kblv1.HarnessConfiguration).Modules }},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.HarnessConfiguration).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString {
+						return &m.(*kblv1.HarnessConfiguration).LocalizedDescription
+					})}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.HarnessConfiguration).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.HarnessConfiguration).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.HarnessConfiguration).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.HarnessConfiguration).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.HarnessConfiguration).ProcessingInformation
+					})}},
+				{Name: "Project_number", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).ProjectNumber }}},
+				{Name: "Car_classification_level_2", Index: 17, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_2 }}},
+				{Name: "Car_classification_level_3", Index: 18, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_3 }}},
+				{Name: "Car_classification_level_4", Index: 19, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).CarClassificationLevel_4 }}},
+				{Name: "Model_year", Index: 20, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).ModelYear }}},
+				{Name: "Logistic_control_information", Index: 21, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.HarnessConfiguration).LogisticControlInformation }}},
+				{Name: "Modules", Index: 22, Min: 1, Max: 0, targetNames: "Module",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.HarnessConfiguration).Modules }}},
 			},
 		},
 		{
 			message: (*kblv1.Module)(nil),
+			name:    "Module",
 			create:  func(id string) proto.Message { return &kblv1.Module{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Module).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2439,35 +3153,60 @@ func generatedClasses() []classAccess {
 					setIf(len(o.OfFamily) > 0, 1<<22) |
 					setIf(o.ModuleConfiguration != nil, 1<<23)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Module).PartNumber }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CompanyName }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Module).AliasId })},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.Module).Version }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.Module).Abbreviation }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.Module).Description }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Module).LocalizedDescription })},
-				{tag: 9, text: func(m proto.Message) **string { return &m.(*kblv1.Module).PredecessorPartNumber }},
-				{tag: 10, text: func(m proto.Message) **string { return &m.(*kblv1.Module).DegreeOfMaturity }},
-				{tag: 11, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CopyrightNote }},
-				{tag: 12, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Module).MassInformation })},
-				{tag: 13, text: func(m proto.Message) **string { return &m.(*kblv1.Module).PartNumberType }},
-				{tag: 14, references: func(m proto.Message) *[]string { return &m.(*kblv1.Module).ExternalReferences }},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Module).Change })},
-				{tag: 16, children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Module).MaterialInformation })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Module).ProcessingInformation })},
-				{tag: 18, text: func(m proto.Message) **string { return &m.(*kblv1.Module).ProjectNumber }},
-				{tag: 19, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_2 }},
-				{tag: 20, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_3 }},
-				{tag: 21, text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_4 }},
-				{tag: 22, text: func(m proto.Message) **string { return &m.(*kblv1.Module).ModelYear }},
-				{tag: 23, text: func(m proto.Message) **string { return &m.(*kblv1.Module).Content }},
-				{tag: 24, reference: func(m proto.Message) *string { return &m.(*kblv1.Module).OfFamily }},
-				{tag: 25, children: one(func(m proto.Message) **kblv1.ModuleConfiguration { return &m.(*kblv1.Module).ModuleConfiguration })},
+			fields: []Field{
+				{Name: "Part_number", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).PartNumber }}},
+				{Name: "Company_name", Index: 1, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).CompanyName }}},
+				{Name: "Alias_id", Index: 2, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Module).AliasId })}},
+				{Name: "Version", Index: 3, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).Version }}},
+				{Name: "Abbreviation", Index: 4, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).Abbreviation }}},
+				{Name: "Description", Index: 5, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).Description }}},
+				{Name: "Localized_description", Index: 6, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Module).LocalizedDescription })}},
+				{Name: "Predecessor_part_number", Index: 7, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).PredecessorPartNumber }}},
+				{Name: "Degree_of_maturity", Index: 8, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).DegreeOfMaturity }}},
+				{Name: "Copyright_note", Index: 9, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).CopyrightNote }}},
+				{Name: "Mass_information", Index: 10, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Module).MassInformation })}},
+				{Name: "Part_number_type", Index: 11, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).PartNumberType }}},
+				{Name: "External_references", Index: 12, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Module).ExternalReferences }}},
+				{Name: "Change", Index: 13, Min: 0, Max: 0, className: "Change",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Change { return &m.(*kblv1.Module).Change })}},
+				{Name: "Material_information", Index: 14, Min: 0, Max: 1, className: "Material",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Material { return &m.(*kblv1.Module).MaterialInformation })}},
+				{Name: "Processing_information", Index: 15, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Module).ProcessingInformation })}},
+				{Name: "Project_number", Index: 16, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).ProjectNumber }}},
+				{Name: "Car_classification_level_2", Index: 17, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_2 }}},
+				{Name: "Car_classification_level_3", Index: 18, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_3 }}},
+				{Name: "Car_classification_level_4", Index: 19, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).CarClassificationLevel_4 }}},
+				{Name: "Model_year", Index: 20, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).ModelYear }}},
+				{Name: "Content", Index: 21, Min: 1, Max: 1, Values: []string{"module", "variant"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Module).Content }}},
+				{Name: "Of_family", Index: 22, Min: 0, Max: 1, targetNames: "Module_family",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Module).OfFamily }}},
+				{Name: "Module_configuration", Index: 23, Min: 1, Max: 1, className: "Module_configuration",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ModuleConfiguration { return &m.(*kblv1.Module).ModuleConfiguration })}},
 			},
 		},
 		{
 			message: (*kblv1.ModuleConfiguration)(nil),
+			name:    "Module_configuration",
 			create:  func(id string) proto.Message { return &kblv1.ModuleConfiguration{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModuleConfiguration).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2477,17 +3216,22 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ControlledComponents) > 0, 1<<2) |
 					setIf(len(o.ProcessingInstruction) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).LogisticControlInformation }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).ConfigurationType }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.ModuleConfiguration).ControlledComponents }},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ModuleConfiguration).ProcessingInstruction
-				})},
+			fields: []Field{
+				{Name: "Logistic_control_information", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).LogisticControlInformation }}},
+				{Name: "Configuration_type", Index: 1, Min: 0, Max: 1, Values: []string{"option code", "module list"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ModuleConfiguration).ConfigurationType }}},
+				{Name: "Controlled_components", Index: 2, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Cavity_plug_occurrence Cavity_seal_occurrence Co_pack_occurrence Component_box_occurrence Component_occurrence Connection Connector_occurrence Fixing_occurrence General_wire_occurrence Special_terminal_occurrence Terminal_occurrence Wire_protection_occurrence Wiring_group",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ModuleConfiguration).ControlledComponents }}},
+				{Name: "Processing_instruction", Index: 3, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ModuleConfiguration).ProcessingInstruction
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.ModuleFamily)(nil),
+			name:    "Module_family",
 			create:  func(id string) proto.Message { return &kblv1.ModuleFamily{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ModuleFamily).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2497,17 +3241,24 @@ func generatedClasses() []classAccess {
 					setIf(len(o.LocalizedDescription) > 0, 1<<2) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Identifier }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Description }},
-				{tag: 4, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.ModuleFamily).LocalizedDescription })},
-				{tag: 5, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ModuleFamily).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Identifier }}},
+				{Name: "Description", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ModuleFamily).Description }}},
+				{Name: "Localized_description", Index: 2, Min: 0, Max: 0, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.ModuleFamily).LocalizedDescription })}},
+				{Name: "Processing_information", Index: 3, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ModuleFamily).ProcessingInformation
+					})}},
 			},
 		},
 		{
-			message: (*kblv1.Part)(nil),
+			message:    (*kblv1.Part)(nil),
+			name:       "Part",
+			abstract:   true,
+			subclasses: "Accessory Assembly_part Cavity_plug Cavity_seal Co_pack_part Component Component_box Connector_housing Fixing General_terminal General_wire Part_with_title_block Wire_protection",
 			unwrap: func(m proto.Message) proto.Message {
 				switch s := m.(*kblv1.Part).GetSubclass().(type) {
 				case *kblv1.Part_Accessory:
@@ -2572,7 +3323,10 @@ func generatedClasses() []classAccess {
 			},
 		},
 		{
-			message: (*kblv1.PartWithTitleBlock)(nil),
+			message:    (*kblv1.PartWithTitleBlock)(nil),
+			name:       "Part_with_title_block",
+			abstract:   true,
+			subclasses: "Harness Harness_configuration Module",
 			unwrap: func(m proto.Message) proto.Message {
 				switch s := m.(*kblv1.PartWithTitleBlock).GetSubclass().(type) {
 				case *kblv1.PartWithTitleBlock_Harness:
@@ -2598,6 +3352,7 @@ func generatedClasses() []classAccess {
 		},
 		{
 			message: (*kblv1.BSplineCurve)(nil),
+			name:    "B_spline_curve",
 			create:  func(id string) proto.Message { return &kblv1.BSplineCurve{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.BSplineCurve).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2605,13 +3360,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.Degree != nil, 1<<0) |
 					setIf(len(o.ControlPoints) > 0, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, integer: func(m proto.Message) **int64 { return &m.(*kblv1.BSplineCurve).Degree }},
-				{tag: 3, references: func(m proto.Message) *[]string { return &m.(*kblv1.BSplineCurve).ControlPoints }},
+			fields: []Field{
+				{Name: "Degree", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{integer: func(m proto.Message) **int64 { return &m.(*kblv1.BSplineCurve).Degree }}},
+				{Name: "Control_points", Index: 1, Min: 1, Max: 0, Ordered: true, targetNames: "Cartesian_point",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.BSplineCurve).ControlPoints }}},
 			},
 		},
 		{
 			message: (*kblv1.CrossSectionArea)(nil),
+			name:    "Cross_section_area",
 			create:  func(id string) proto.Message { return &kblv1.CrossSectionArea{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.CrossSectionArea).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2619,13 +3377,16 @@ func generatedClasses() []classAccess {
 				return setIf(o.ValueDetermination != nil, 1<<0) |
 					setIf(o.Area != nil, 1<<1)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.CrossSectionArea).ValueDetermination }},
-				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CrossSectionArea).Area })},
+			fields: []Field{
+				{Name: "Value_determination", Index: 0, Min: 1, Max: 1, Values: []string{"calculated", "reserved", "measured"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.CrossSectionArea).ValueDetermination }}},
+				{Name: "Area", Index: 1, Min: 1, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.CrossSectionArea).Area })}},
 			},
 		},
 		{
 			message: (*kblv1.DefaultDimensionSpecification)(nil),
+			name:    "Default_dimension_specification",
 			create:  func(id string) proto.Message { return &kblv1.DefaultDimensionSpecification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.DefaultDimensionSpecification).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2635,19 +3396,24 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ExternalReferences) > 0, 1<<2) |
 					setIf(o.ToleranceIndication != nil, 1<<3)
 			},
-			fields: []fieldAccess{
-				{tag: 2, children: one(func(m proto.Message) **kblv1.ValueRange {
-					return &m.(*kblv1.DefaultDimensionSpecification).DimensionValueRange
-				})},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.DefaultDimensionSpecification).ToleranceType }},
-				{tag: 4, references: func(m proto.Message) *[]string { return &m.(*kblv1.DefaultDimensionSpecification).ExternalReferences }},
-				{tag: 5, children: one(func(m proto.Message) **kblv1.Tolerance {
-					return &m.(*kblv1.DefaultDimensionSpecification).ToleranceIndication
-				})},
+			fields: []Field{
+				{Name: "Dimension_value_range", Index: 0, Min: 0, Max: 1, className: "Value_range",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ValueRange {
+						return &m.(*kblv1.DefaultDimensionSpecification).DimensionValueRange
+					})}},
+				{Name: "Tolerance_type", Index: 1, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.DefaultDimensionSpecification).ToleranceType }}},
+				{Name: "External_references", Index: 2, Min: 0, Max: 0, targetNames: "External_reference",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.DefaultDimensionSpecification).ExternalReferences }}},
+				{Name: "Tolerance_indication", Index: 3, Min: 0, Max: 1, className: "Tolerance",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Tolerance {
+						return &m.(*kblv1.DefaultDimensionSpecification).ToleranceIndication
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.DimensionSpecification)(nil),
+			name:    "Dimension_specification",
 			create:  func(id string) proto.Message { return &kblv1.DimensionSpecification{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2661,21 +3427,30 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ProcessingInformation) > 0, 1<<6) |
 					setIf(o.ToleranceIndication != nil, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.DimensionSpecification).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.DimensionSpecification).AliasId })},
-				{tag: 4, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.DimensionSpecification).DimensionValue })},
-				{tag: 5, references: func(m proto.Message) *[]string { return &m.(*kblv1.DimensionSpecification).Segments }},
-				{tag: 6, reference: func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Origin }},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Target }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.DimensionSpecification).ProcessingInformation
-				})},
-				{tag: 9, children: one(func(m proto.Message) **kblv1.Tolerance { return &m.(*kblv1.DimensionSpecification).ToleranceIndication })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.DimensionSpecification).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, NewIn25: true, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.DimensionSpecification).AliasId })}},
+				{Name: "Dimension_value", Index: 2, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.DimensionSpecification).DimensionValue })}},
+				{Name: "Segments", Index: 3, Min: 0, Max: 0, Ordered: true, targetNames: "Segment",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.DimensionSpecification).Segments }}},
+				{Name: "Origin", Index: 4, Min: 1, Max: 1, targetNames: "Fixing_assignment Accessory_occurrence Assembly_part_occurrence Component_box_connector_occurrence Connector_occurrence Fixing_occurrence Special_terminal_occurrence Wire_protection_occurrence Node",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Origin }}},
+				{Name: "Target", Index: 5, Min: 1, Max: 1, targetNames: "Fixing_assignment Accessory_occurrence Assembly_part_occurrence Component_box_connector_occurrence Connector_occurrence Fixing_occurrence Special_terminal_occurrence Wire_protection_occurrence Node",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.DimensionSpecification).Target }}},
+				{Name: "Processing_information", Index: 6, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.DimensionSpecification).ProcessingInformation
+					})}},
+				{Name: "Tolerance_indication", Index: 7, Min: 0, Max: 1, className: "Tolerance",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Tolerance { return &m.(*kblv1.DimensionSpecification).ToleranceIndication })}},
 			},
 		},
 		{
 			message: (*kblv1.FixingAssignment)(nil),
+			name:    "Fixing_assignment",
 			create:  func(id string) proto.Message { return &kblv1.FixingAssignment{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.FixingAssignment).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2688,20 +3463,28 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Fixing) > 0, 1<<5) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.FixingAssignment).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingAssignment).AliasId })},
-				{tag: 4, number: func(m proto.Message) **float64 { return &m.(*kblv1.FixingAssignment).Location }},
-				{tag: 5, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.FixingAssignment).AbsoluteLocation })},
-				{tag: 6, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.FixingAssignment).Orientation }},
-				{tag: 7, reference: func(m proto.Message) *string { return &m.(*kblv1.FixingAssignment).Fixing }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.FixingAssignment).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.FixingAssignment).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, NewIn25: true, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.FixingAssignment).AliasId })}},
+				{Name: "Location", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.FixingAssignment).Location }}},
+				{Name: "Absolute_location", Index: 3, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.FixingAssignment).AbsoluteLocation })}},
+				{Name: "Orientation", Index: 4, Min: 2, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.FixingAssignment).Orientation }}},
+				{Name: "Fixing", Index: 5, Min: 1, Max: 1, targetNames: "Accessory_occurrence Fixing_occurrence",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.FixingAssignment).Fixing }}},
+				{Name: "Processing_information", Index: 6, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.FixingAssignment).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Node)(nil),
+			name:    "Node",
 			create:  func(id string) proto.Message { return &kblv1.Node{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Node).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2715,19 +3498,28 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ReferencedComponents) > 0, 1<<6) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<7)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Node).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Node).AliasId })},
-				{tag: 4, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Node).BendRadius })},
-				{tag: 5, reference: func(m proto.Message) *string { return &m.(*kblv1.Node).CartesianPoint }},
-				{tag: 6, reference: func(m proto.Message) *string { return &m.(*kblv1.Node).FoldingDirection }},
-				{tag: 7, references: func(m proto.Message) *[]string { return &m.(*kblv1.Node).ReferencedCavities }},
-				{tag: 8, references: func(m proto.Message) *[]string { return &m.(*kblv1.Node).ReferencedComponents }},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Node).ProcessingInformation })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Node).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Node).AliasId })}},
+				{Name: "Bend_radius", Index: 2, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Node).BendRadius })}},
+				{Name: "Cartesian_point", Index: 3, Min: 1, Max: 1, targetNames: "Cartesian_point",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Node).CartesianPoint }}},
+				{Name: "Folding_direction", Index: 4, Min: 0, Max: 1, NewIn25: true, targetNames: "Segment",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Node).FoldingDirection }}},
+				{Name: "Referenced_cavities", Index: 5, Min: 0, Max: 0, targetNames: "Cavity_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Node).ReferencedCavities }}},
+				{Name: "Referenced_components", Index: 6, Min: 0, Max: 0, targetNames: "Accessory_occurrence Assembly_part_occurrence Component_box_connector_occurrence Connector_occurrence Fixing_occurrence Special_terminal_occurrence Wire_protection_occurrence",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Node).ReferencedComponents }}},
+				{Name: "Processing_information", Index: 7, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction { return &m.(*kblv1.Node).ProcessingInformation })}},
 			},
 		},
 		{
 			message: (*kblv1.ProtectionArea)(nil),
+			name:    "Protection_area",
 			create:  func(id string) proto.Message { return &kblv1.ProtectionArea{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.ProtectionArea).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2742,22 +3534,32 @@ func generatedClasses() []classAccess {
 					setIf(len(o.IsOnTopOf) > 0, 1<<7) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<8)
 			},
-			fields: []fieldAccess{
-				{tag: 2, number: func(m proto.Message) **float64 { return &m.(*kblv1.ProtectionArea).StartLocation }},
-				{tag: 3, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ProtectionArea).AbsoluteStartLocation })},
-				{tag: 4, number: func(m proto.Message) **float64 { return &m.(*kblv1.ProtectionArea).EndLocation }},
-				{tag: 5, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ProtectionArea).AbsoluteEndLocation })},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.ProtectionArea).TapingDirection }},
-				{tag: 7, children: one(func(m proto.Message) **kblv1.ValueWithUnit { return &m.(*kblv1.ProtectionArea).Gradient })},
-				{tag: 8, reference: func(m proto.Message) *string { return &m.(*kblv1.ProtectionArea).AssociatedProtection }},
-				{tag: 9, references: func(m proto.Message) *[]string { return &m.(*kblv1.ProtectionArea).IsOnTopOf }},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.ProtectionArea).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Start_location", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.ProtectionArea).StartLocation }}},
+				{Name: "Absolute_start_location", Index: 1, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ProtectionArea).AbsoluteStartLocation })}},
+				{Name: "End_location", Index: 2, Min: 1, Max: 1,
+					access: fieldAccess{number: func(m proto.Message) **float64 { return &m.(*kblv1.ProtectionArea).EndLocation }}},
+				{Name: "Absolute_end_location", Index: 3, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.ProtectionArea).AbsoluteEndLocation })}},
+				{Name: "Taping_direction", Index: 4, Min: 0, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.ProtectionArea).TapingDirection }}},
+				{Name: "Gradient", Index: 5, Min: 0, Max: 1, className: "Value_with_unit",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.ValueWithUnit { return &m.(*kblv1.ProtectionArea).Gradient })}},
+				{Name: "Associated_protection", Index: 6, Min: 1, Max: 1, targetNames: "Wire_protection_occurrence",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.ProtectionArea).AssociatedProtection }}},
+				{Name: "Is_on_top_of", Index: 7, Min: 0, Max: 0, NewIn25: true, targetNames: "Protection_area",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.ProtectionArea).IsOnTopOf }}},
+				{Name: "Processing_information", Index: 8, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.ProtectionArea).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Routing)(nil),
+			name:    "Routing",
 			create:  func(id string) proto.Message { return &kblv1.Routing{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Routing).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2770,20 +3572,28 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Segments) > 0, 1<<5) |
 					setIf(len(o.ProcessingInformation) > 0, 1<<6)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Routing).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Routing).SpecialRoutedComment })},
-				{tag: 4, boolean: func(m proto.Message) **bool { return &m.(*kblv1.Routing).SpecialRouted }},
-				{tag: 5, references: func(m proto.Message) *[]string { return &m.(*kblv1.Routing).MandatorySegments }},
-				{tag: 6, reference: func(m proto.Message) *string { return &m.(*kblv1.Routing).RoutedWire }},
-				{tag: 7, references: func(m proto.Message) *[]string { return &m.(*kblv1.Routing).Segments }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Routing).ProcessingInformation
-				})},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Routing).Identifier }}},
+				{Name: "Special_routed_comment", Index: 1, Min: 0, Max: 0, NewIn25: true, className: "Localized_string",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.LocalizedString { return &m.(*kblv1.Routing).SpecialRoutedComment })}},
+				{Name: "Special_routed", Index: 2, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{boolean: func(m proto.Message) **bool { return &m.(*kblv1.Routing).SpecialRouted }}},
+				{Name: "Mandatory_segments", Index: 3, Min: 0, Max: 0, Ordered: true, NewIn25: true, targetNames: "Segment",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Routing).MandatorySegments }}},
+				{Name: "Routed_wire", Index: 4, Min: 1, Max: 1, targetNames: "Connection",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Routing).RoutedWire }}},
+				{Name: "Segments", Index: 5, Min: 0, Max: 0, Ordered: true, targetNames: "Segment",
+					access: fieldAccess{references: func(m proto.Message) *[]string { return &m.(*kblv1.Routing).Segments }}},
+				{Name: "Processing_information", Index: 6, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Routing).ProcessingInformation
+					})}},
 			},
 		},
 		{
 			message: (*kblv1.Segment)(nil),
+			name:    "Segment",
 			create:  func(id string) proto.Message { return &kblv1.Segment{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.Segment).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2803,29 +3613,44 @@ func generatedClasses() []classAccess {
 					setIf(len(o.ProcessingInformation) > 0, 1<<12) |
 					setIf(len(o.ProtectionArea) > 0, 1<<13)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.Segment).Identifier }},
-				{tag: 3, children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Segment).AliasId })},
-				{tag: 4, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Segment).StartVector }},
-				{tag: 5, numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Segment).EndVector }},
-				{tag: 6, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Segment).VirtualLength })},
-				{tag: 7, children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Segment).PhysicalLength })},
-				{tag: 8, text: func(m proto.Message) **string { return &m.(*kblv1.Segment).Form }},
-				{tag: 9, reference: func(m proto.Message) *string { return &m.(*kblv1.Segment).EndNode }},
-				{tag: 10, reference: func(m proto.Message) *string { return &m.(*kblv1.Segment).StartNode }},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.BSplineCurve { return &m.(*kblv1.Segment).CenterCurve })},
-				{tag: 12, children: many(func(m proto.Message) *[]*kblv1.CrossSectionArea {
-					return &m.(*kblv1.Segment).CrossSectionAreaInformation
-				})},
-				{tag: 13, children: many(func(m proto.Message) *[]*kblv1.FixingAssignment { return &m.(*kblv1.Segment).FixingAssignment })},
-				{tag: 14, children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
-					return &m.(*kblv1.Segment).ProcessingInformation
-				})},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.ProtectionArea { return &m.(*kblv1.Segment).ProtectionArea })},
+			fields: []Field{
+				{Name: "Id", Index: 0, Min: 1, Max: 1,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Segment).Identifier }}},
+				{Name: "Alias_id", Index: 1, Min: 0, Max: 0, className: "Alias_identification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AliasIdentification { return &m.(*kblv1.Segment).AliasId })}},
+				{Name: "Start_vector", Index: 2, Min: 0, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Segment).StartVector }}},
+				{Name: "End_vector", Index: 3, Min: 0, Max: 3,
+					access: fieldAccess{numbers: func(m proto.Message) *[]float64 { return &m.(*kblv1.Segment).EndVector }}},
+				{Name: "Virtual_length", Index: 4, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Segment).VirtualLength })}},
+				{Name: "Physical_length", Index: 5, Min: 0, Max: 1, className: "Numerical_value",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.NumericalValue { return &m.(*kblv1.Segment).PhysicalLength })}},
+				{Name: "Form", Index: 6, Min: 0, Max: 1, Values: []string{"circular", "noncircular"},
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.Segment).Form }}},
+				{Name: "End_node", Index: 7, Min: 1, Max: 1, targetNames: "Node",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Segment).EndNode }}},
+				{Name: "Start_node", Index: 8, Min: 1, Max: 1, targetNames: "Node",
+					access: fieldAccess{reference: func(m proto.Message) *string { return &m.(*kblv1.Segment).StartNode }}},
+				{Name: "Center_curve", Index: 9, Min: 0, Max: 0, className: "B_spline_curve",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.BSplineCurve { return &m.(*kblv1.Segment).CenterCurve })}},
+				{Name: "Cross_section_area_information", Index: 10, Min: 0, Max: 0, className: "Cross_section_area",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CrossSectionArea {
+						return &m.(*kblv1.Segment).CrossSectionAreaInformation
+					})}},
+				{Name: "Fixing_assignment", Index: 11, Min: 0, Max: 0, className: "Fixing_assignment",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.FixingAssignment { return &m.(*kblv1.Segment).FixingAssignment })}},
+				{Name: "Processing_information", Index: 12, Min: 0, Max: 0, className: "Processing_instruction",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProcessingInstruction {
+						return &m.(*kblv1.Segment).ProcessingInformation
+					})}},
+				{Name: "Protection_area", Index: 13, Min: 0, Max: 0, className: "Protection_area",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ProtectionArea { return &m.(*kblv1.Segment).ProtectionArea })}},
 			},
 		},
 		{
 			message: (*kblv1.KblContainer)(nil),
+			name:    "KBL_container",
 			create:  func(id string) proto.Message { return &kblv1.KblContainer{Id: id} },
 			id:      func(m proto.Message) *string { return &m.(*kblv1.KblContainer).Id },
 			present: func(m proto.Message) FieldSet {
@@ -2860,41 +3685,69 @@ func generatedClasses() []classAccess {
 					setIf(len(o.Unit) > 0, 1<<27) |
 					setIf(len(o.WireProtection) > 0, 1<<28)
 			},
-			fields: []fieldAccess{
-				{tag: 2, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).VersionId }},
-				{tag: 3, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).GeneratingSystemName }},
-				{tag: 4, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).GeneratingSystemVersion }},
-				{tag: 5, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).DateOfCreation }},
-				{tag: 6, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).CreatorCompany }},
-				{tag: 7, text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).CreatorProcess }},
-				{tag: 8, children: many(func(m proto.Message) *[]*kblv1.Accessory { return &m.(*kblv1.KblContainer).Accessory })},
-				{tag: 9, children: many(func(m proto.Message) *[]*kblv1.Approval { return &m.(*kblv1.KblContainer).Approval })},
-				{tag: 10, children: many(func(m proto.Message) *[]*kblv1.AssemblyPart { return &m.(*kblv1.KblContainer).AssemblyPart })},
-				{tag: 11, children: many(func(m proto.Message) *[]*kblv1.CartesianPoint { return &m.(*kblv1.KblContainer).CartesianPoint })},
-				{tag: 12, children: many(func(m proto.Message) *[]*kblv1.CavityPlug { return &m.(*kblv1.KblContainer).CavityPlug })},
-				{tag: 13, children: many(func(m proto.Message) *[]*kblv1.CavitySeal { return &m.(*kblv1.KblContainer).CavitySeal })},
-				{tag: 14, children: many(func(m proto.Message) *[]*kblv1.ChangeDescription { return &m.(*kblv1.KblContainer).ChangeDescriptions })},
-				{tag: 15, children: many(func(m proto.Message) *[]*kblv1.CoPackPart { return &m.(*kblv1.KblContainer).CoPackPart })},
-				{tag: 16, children: many(func(m proto.Message) *[]*kblv1.Component { return &m.(*kblv1.KblContainer).Component })},
-				{tag: 17, children: many(func(m proto.Message) *[]*kblv1.ComponentBox { return &m.(*kblv1.KblContainer).ComponentBox })},
-				{tag: 18, children: many(func(m proto.Message) *[]*kblv1.ConnectorHousing { return &m.(*kblv1.KblContainer).ConnectorHousing })},
-				{tag: 19, children: many(func(m proto.Message) *[]*kblv1.Creation { return &m.(*kblv1.KblContainer).Creation })},
-				{tag: 20, children: many(func(m proto.Message) *[]*kblv1.DefaultDimensionSpecification {
-					return &m.(*kblv1.KblContainer).DefaultDimensionSpecification
-				})},
-				{tag: 21, children: many(func(m proto.Message) *[]*kblv1.DimensionSpecification {
-					return &m.(*kblv1.KblContainer).DimensionSpecification
-				})},
-				{tag: 22, children: many(func(m proto.Message) *[]*kblv1.ExternalReference { return &m.(*kblv1.KblContainer).ExternalReference })},
-				{tag: 23, children: many(func(m proto.Message) *[]*kblv1.Fixing { return &m.(*kblv1.KblContainer).Fixing })},
-				{tag: 24, children: many(func(m proto.Message) *[]*kblv1.GeneralTerminal { return &m.(*kblv1.KblContainer).GeneralTerminal })},
-				{tag: 25, children: many(func(m proto.Message) *[]*kblv1.GeneralWire { return &m.(*kblv1.KblContainer).GeneralWire })},
-				{tag: 26, children: one(func(m proto.Message) **kblv1.Harness { return &m.(*kblv1.KblContainer).Harness })},
-				{tag: 27, children: many(func(m proto.Message) *[]*kblv1.Node { return &m.(*kblv1.KblContainer).Node })},
-				{tag: 28, children: many(func(m proto.Message) *[]*kblv1.Routing { return &m.(*kblv1.KblContainer).Routing })},
-				{tag: 29, children: many(func(m proto.Message) *[]*kblv1.Segment { return &m.(*kblv1.KblContainer).Segment })},
-				{tag: 30, children: many(func(m proto.Message) *[]*kblv1.Unit { return &m.(*kblv1.KblContainer).Unit })},
-				{tag: 31, children: many(func(m proto.Message) *[]*kblv1.WireProtection { return &m.(*kblv1.KblContainer).WireProtection })},
+			fields: []Field{
+				{Name: "Generating_system_name", Index: 0, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).GeneratingSystemName }}},
+				{Name: "Generating_system_version", Index: 1, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).GeneratingSystemVersion }}},
+				{Name: "Date_of_creation", Index: 2, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).DateOfCreation }}},
+				{Name: "Creator_company", Index: 3, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).CreatorCompany }}},
+				{Name: "Creator_process", Index: 4, Min: 0, Max: 1, NewIn25: true,
+					access: fieldAccess{text: func(m proto.Message) **string { return &m.(*kblv1.KblContainer).CreatorProcess }}},
+				{Name: "Accessory", Index: 5, Min: 0, Max: 0, className: "Accessory",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Accessory { return &m.(*kblv1.KblContainer).Accessory })}},
+				{Name: "Approval", Index: 6, Min: 0, Max: 0, className: "Approval",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Approval { return &m.(*kblv1.KblContainer).Approval })}},
+				{Name: "Assembly_part", Index: 7, Min: 0, Max: 0, className: "Assembly_part",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.AssemblyPart { return &m.(*kblv1.KblContainer).AssemblyPart })}},
+				{Name: "Cartesian_point", Index: 8, Min: 0, Max: 0, className: "Cartesian_point",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CartesianPoint { return &m.(*kblv1.KblContainer).CartesianPoint })}},
+				{Name: "Cavity_plug", Index: 9, Min: 0, Max: 0, className: "Cavity_plug",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavityPlug { return &m.(*kblv1.KblContainer).CavityPlug })}},
+				{Name: "Cavity_seal", Index: 10, Min: 0, Max: 0, className: "Cavity_seal",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CavitySeal { return &m.(*kblv1.KblContainer).CavitySeal })}},
+				{Name: "Change_descriptions", Index: 11, Min: 0, Max: 0, className: "Change_description",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ChangeDescription { return &m.(*kblv1.KblContainer).ChangeDescriptions })}},
+				{Name: "Co_pack_part", Index: 12, Min: 0, Max: 0, className: "Co_pack_part",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.CoPackPart { return &m.(*kblv1.KblContainer).CoPackPart })}},
+				{Name: "Component", Index: 13, Min: 0, Max: 0, className: "Component",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Component { return &m.(*kblv1.KblContainer).Component })}},
+				{Name: "Component_box", Index: 14, Min: 0, Max: 0, className: "Component_box",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ComponentBox { return &m.(*kblv1.KblContainer).ComponentBox })}},
+				{Name: "Connector_housing", Index: 15, Min: 0, Max: 0, className: "Connector_housing",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ConnectorHousing { return &m.(*kblv1.KblContainer).ConnectorHousing })}},
+				{Name: "Creation", Index: 16, Min: 0, Max: 0, className: "Creation",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Creation { return &m.(*kblv1.KblContainer).Creation })}},
+				{Name: "Default_dimension_specification", Index: 17, Min: 0, Max: 0, className: "Default_dimension_specification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.DefaultDimensionSpecification {
+						return &m.(*kblv1.KblContainer).DefaultDimensionSpecification
+					})}},
+				{Name: "Dimension_specification", Index: 18, Min: 0, Max: 0, className: "Dimension_specification",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.DimensionSpecification {
+						return &m.(*kblv1.KblContainer).DimensionSpecification
+					})}},
+				{Name: "External_reference", Index: 19, Min: 0, Max: 0, className: "External_reference",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.ExternalReference { return &m.(*kblv1.KblContainer).ExternalReference })}},
+				{Name: "Fixing", Index: 20, Min: 0, Max: 0, className: "Fixing",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Fixing { return &m.(*kblv1.KblContainer).Fixing })}},
+				{Name: "General_terminal", Index: 21, Min: 0, Max: 0, className: "General_terminal",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.GeneralTerminal { return &m.(*kblv1.KblContainer).GeneralTerminal })}},
+				{Name: "General_wire", Index: 22, Min: 0, Max: 0, className: "General_wire",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.GeneralWire { return &m.(*kblv1.KblContainer).GeneralWire })}},
+				{Name: "Harness", Index: 23, Min: 0, Max: 1, className: "Harness",
+					access: fieldAccess{children: one(func(m proto.Message) **kblv1.Harness { return &m.(*kblv1.KblContainer).Harness })}},
+				{Name: "Node", Index: 24, Min: 0, Max: 0, className: "Node",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Node { return &m.(*kblv1.KblContainer).Node })}},
+				{Name: "Routing", Index: 25, Min: 0, Max: 0, className: "Routing",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Routing { return &m.(*kblv1.KblContainer).Routing })}},
+				{Name: "Segment", Index: 26, Min: 0, Max: 0, className: "Segment",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Segment { return &m.(*kblv1.KblContainer).Segment })}},
+				{Name: "Unit", Index: 27, Min: 0, Max: 0, className: "Unit",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.Unit { return &m.(*kblv1.KblContainer).Unit })}},
+				{Name: "Wire_protection", Index: 28, Min: 0, Max: 0, className: "Wire_protection",
+					access: fieldAccess{children: many(func(m proto.Message) *[]*kblv1.WireProtection { return &m.(*kblv1.KblContainer).WireProtection })}},
 			},
 		},
 	}

@@ -8,9 +8,6 @@ import (
 	"strings"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
-
-	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 )
 
 // Class is a complex type of the KBL schema.
@@ -38,14 +35,17 @@ type Class struct {
 
 // classAccess is what protoc-gen-access knows of a class.
 type classAccess struct {
-	message proto.Message // a nil pointer of the class's type
-	create  func(id string) proto.Message
-	id      func(proto.Message) *string
-	present func(proto.Message) FieldSet      // of its own fields; nil if it has none
-	matches func(proto.Message) bool          // for a subclass that extends its base's message
-	unwrap  func(proto.Message) proto.Message // for a choice: the member that is set, or nil
-	wrap    func(proto.Message) proto.Message
-	fields  []fieldAccess
+	message    proto.Message // a nil pointer of the class's type
+	name       string
+	abstract   bool
+	subclasses string // their names, with spaces between
+	create     func(id string) proto.Message
+	id         func(proto.Message) *string
+	present    func(proto.Message) FieldSet      // of its own fields; nil if it has none
+	matches    func(proto.Message) bool          // for a subclass that extends its base's message
+	unwrap     func(proto.Message) proto.Message // for a choice: the member that is set, or nil
+	wrap       func(proto.Message) proto.Message
+	fields     []Field // its own, still without Kind, Class and Targets
 }
 
 var classes, classByName, classByType = load()
@@ -101,26 +101,20 @@ func (c *Class) resolve(message proto.Message) Object {
 }
 
 func load() ([]*Class, map[string]*Class, map[reflect.Type]*Class) {
-	var all []*Class
-	byName, byType := map[string]*Class{}, map[reflect.Type]*Class{}
-	byMessage := map[protoreflect.FullName]*Class{}
-	for i, access := range generatedClasses() {
-		descriptor := access.message.ProtoReflect().Descriptor()
-		options, _ := proto.GetExtension(descriptor.Options(), kblv1.E_Class).(*kblv1.ClassOptions)
-		class := &Class{Name: options.GetName(), Abstract: options.GetAbstract(), Index: i, access: access}
-		all = append(all, class)
-		byName[class.Name], byType[reflect.TypeOf(access.message)], byMessage[descriptor.FullName()] = class, class, class
+	generated := generatedClasses()
+	all := make([]*Class, len(generated))
+	byName, byType := make(map[string]*Class, len(all)), make(map[reflect.Type]*Class, len(all))
+	for i, access := range generated {
+		all[i] = &Class{Name: access.name, Abstract: access.abstract, Index: i, access: access}
+		byName[access.name], byType[reflect.TypeOf(access.message)] = all[i], all[i]
 	}
 	for _, class := range all {
-		if oneof := class.descriptor().Oneofs().ByName("subclass"); oneof != nil {
-			for i := range oneof.Fields().Len() {
-				sub := byMessage[oneof.Fields().Get(i).Message().FullName()]
-				sub.Base, class.Subclasses = class, append(class.Subclasses, sub)
-			}
+		for name := range strings.FieldsSeq(class.access.subclasses) {
+			byName[name].Base, class.Subclasses = class, append(class.Subclasses, byName[name])
 		}
 	}
 	for _, class := range all { // a base precedes the subclasses that extend its message
-		class.loadFields(byName, byMessage)
+		class.loadFields(byName)
 	}
 	for _, class := range all {
 		for _, field := range class.Fields {
@@ -132,10 +126,6 @@ func load() ([]*Class, map[string]*Class, map[reflect.Type]*Class) {
 	return all, byName, byType
 }
 
-func (c *Class) descriptor() protoreflect.MessageDescriptor {
-	return c.access.message.ProtoReflect().Descriptor()
-}
-
 func (c *Class) markReferable() {
 	c.Referable = true
 	for _, sub := range c.Subclasses {
@@ -143,7 +133,7 @@ func (c *Class) markReferable() {
 	}
 }
 
-func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.FullName]*Class) {
+func (c *Class) loadFields(byName map[string]*Class) {
 	if c.access.matches != nil {
 		c.Fields, c.access.id = slices.Clone(c.Base.Fields), c.Base.access.id
 		c.present = slices.Clone(c.Base.present)
@@ -151,28 +141,11 @@ func (c *Class) loadFields(byName map[string]*Class, byMessage map[protoreflect.
 	if c.access.present != nil {
 		c.present = append(c.present, c.access.present)
 	}
-	for _, access := range c.access.fields {
-		descriptor := c.descriptor().Fields().ByNumber(access.tag)
-		options, _ := proto.GetExtension(descriptor.Options(), kblv1.E_Element).(*kblv1.ElementOptions)
-		if options == nil {
-			continue // an attribute
-		}
-		field := &Field{
-			Name: options.GetName(), Kind: access.kind(), Index: int(options.GetOrder()) - 1,
-			Min: int(options.GetMin()), Max: 1, Ordered: options.GetOrdered(), NewIn25: options.GetNewIn_25(),
-			access: access,
-		}
-		if descriptor.IsList() {
-			field.Max = int(options.GetMax())
-		}
-		if descriptor.Message() != nil {
-			field.Class = byMessage[descriptor.Message().FullName()]
-		}
-		for name := range strings.FieldsSeq(options.GetTargets()) {
+	for i := range c.access.fields {
+		field := &c.access.fields[i]
+		field.Kind, field.Class = field.access.kind(), byName[field.className]
+		for name := range strings.FieldsSeq(field.targetNames) {
 			field.Targets = append(field.Targets, byName[name])
-		}
-		if options.GetValues() != "" {
-			field.Values = strings.Split(options.GetValues(), "|")
 		}
 		c.Fields = append(c.Fields, field)
 	}

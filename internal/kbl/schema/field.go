@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
@@ -38,12 +37,13 @@ type Field struct {
 	Values   []string // what an enumeration allows
 	NewIn25  bool     // whether KBL 2.4 lacks the element
 
-	access fieldAccess
+	// These name the Class and, with spaces between them, the Targets.
+	className, targetNames string
+	access                 fieldAccess
 }
 
 // fieldAccess has one function set, which returns the address of the field in a message.
 type fieldAccess struct {
-	tag        protoreflect.FieldNumber
 	text       func(proto.Message) **string
 	number     func(proto.Message) **float64
 	integer    func(proto.Message) **int64

@@ -56,21 +56,19 @@ type binder struct {
 	*Bindings
 	profile profile.Profile
 	// unclaimed has the remainders that no object has taken yet, by what ties them to their counterpart.
-	unclaimed idmap.Map[*ap214v1.CarriedObject]
+	unclaimed idmap.Map[*Carrier]
 	// unclaimedSegments has those of segments, by KBL id.
-	unclaimedSegments idmap.Map[*ap214v1.CarriedObject]
+	unclaimedSegments idmap.Map[*Carrier]
 	// copies are the carried objects that have the ids of another.
 	copies map[*ap214v1.CarriedObject]bool
 	// borrowers are those that are no copy, but give a nested object an id that is taken.
 	borrowers map[*ap214v1.CarriedObject]bool
-	// positions has that of each carried object in the model, and so in carriers until bindCarried has closed their gaps.
-	positions    map[*ap214v1.CarriedObject]int
-	nextPosition int
 }
 
 // bind makes an object in a parent. Its id is the carried one unless it is a copy, else the native
-// one if that is fit and free, else a new one. Carried may be nil.
-func (x *binder) bind(parent schema.Object, class *schema.Class, carried *ap214v1.CarriedObject, nativeID string) Bound {
+// one if that is fit and free, else a new one. The carrier may be nil.
+func (x *binder) bind(parent schema.Object, class *schema.Class, carrier *Carrier, nativeID string) Bound {
+	carried := carrier.carried()
 	id := carried.GetKblId()
 	switch {
 	case id != "" && !x.copies[carried]:
@@ -84,12 +82,7 @@ func (x *binder) bind(parent schema.Object, class *schema.Class, carried *ap214v
 	}
 	object := x.add(parent, class, id)
 	if carried != nil {
-		x.Carriers[x.positionOf(carried)] = Carrier{
-			Carried: carried,
-			Object:  object,
-			Holder:  parent,
-			IsCopy:  x.copies[carried] || x.borrowers[carried],
-		}
+		carrier.Object, carrier.Holder, carrier.IsCopy = object, parent, x.copies[carried] || x.borrowers[carried]
 	}
 	return Bound{object, carried != nil}
 }
@@ -117,8 +110,8 @@ func (x *binder) bindReferences() {
 		if x.Classes.Take(stored.DocumentTypeSystem, keys[:]...) != nil {
 			nativeID = d.Representation.GetId()
 		}
-		remainder := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
-		r := &Reference{x.bind(x.root, kbl.ReferenceClass, remainder, nativeID), d, remainder}
+		carrier := claim(&x.unclaimed, d.Representation.GetKey(), d.File.GetKey())
+		r := &Reference{x.bind(x.root, kbl.ReferenceClass, carrier, nativeID), d, carrier.carried()}
 		x.References = append(x.References, r)
 		alone := []*Reference{r}
 		for _, key := range keys {

@@ -84,6 +84,7 @@ type Part struct {
 	// Predecessor is our own version of the part from which a new version takes over, or nil.
 	Predecessor *Part
 
+	carrier                    *Carrier      // only until the part is bound
 	class                      *schema.Class // nil until it is decided
 	isCopy, isAssembly, isUsed bool
 }

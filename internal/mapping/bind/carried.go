@@ -14,12 +14,12 @@ import (
 
 func (x *binder) indexCarried() {
 	objects := x.Model.GetCarriedObject()
-	x.Carriers, x.positions = make([]Carrier, len(objects)), make(map[*ap214v1.CarriedObject]int, len(objects))
+	x.Carriers = make([]Carrier, len(objects))
 	x.unclaimed.Reserve(len(objects))
 	x.ids.objects.Reserve(len(objects) + len(x.Model.GetCartesianPoint()))
 	var repeated map[string]bool
 	for i, object := range objects {
-		x.positions[object] = i
+		x.Carriers[i].Carried = object
 		if !object.GetRemainder() || object.GetKblClass() != kbl.PointClass.Name { // a native point has its id itself
 			x.ids.objects.Queue(object.GetKblId(), schema.Object{})
 		}
@@ -30,7 +30,7 @@ func (x *binder) indexCarried() {
 		}
 	})
 	x.copies = findCopies(x.Model, repeated, x.report)
-	for _, object := range objects {
+	for i, object := range objects {
 		if object.GetKblId() == "" && x.ids.original != nil && object.GetKblClass() != kbl.ContainerClass.Name {
 			nilmap.Put(&x.copies, object, true) // its original is in the KBL that the model is merged into
 		}
@@ -45,18 +45,18 @@ func (x *binder) indexCarried() {
 		case !object.GetRemainder(), class == kbl.PointClass, class == kbl.ContainerClass:
 		case class == kbl.SegmentClass:
 			if !x.copies[object] {
-				x.unclaimedSegments.Put(object.GetKblId(), object)
+				x.unclaimedSegments.Put(object.GetKblId(), &x.Carriers[i])
 			}
 		case class == kbl.ApprovalClass, class == kbl.CreationClass:
-			x.unclaimed.Put(object.GetKey(), object)
+			x.unclaimed.Put(object.GetKey(), &x.Carriers[i])
 		case x.unclaimed.Get(object.GetDescribedElement()) == nil || !x.copies[object]:
-			x.unclaimed.Put(object.GetDescribedElement(), object)
+			x.unclaimed.Put(object.GetDescribedElement(), &x.Carriers[i])
 		}
 	}
 }
 
-// claim returns the first remainder that waits under one of some keys, or nil. Each is given out once.
-func claim(unclaimed *idmap.Map[*ap214v1.CarriedObject], keys ...string) *ap214v1.CarriedObject {
+// claim returns the carrier of the first remainder that waits under one of some keys, or nil. Each is given out once.
+func claim(unclaimed *idmap.Map[*Carrier], keys ...string) *Carrier {
 	for _, key := range keys {
 		if key == "" {
 			continue
@@ -68,17 +68,7 @@ func claim(unclaimed *idmap.Map[*ap214v1.CarriedObject], keys ...string) *ap214v
 	return nil
 }
 
-// positionOf looks at the object after the last one first, since most are bound in the order of the model.
-func (x *binder) positionOf(carried *ap214v1.CarriedObject) int {
-	position := x.nextPosition
-	if objects := x.Model.GetCarriedObject(); position == len(objects) || objects[position] != carried {
-		position = x.positions[carried]
-	}
-	x.nextPosition = position + 1
-	return position
-}
-
-// bindCarried makes the objects that are carried whole, and lists the carriers in the order of the model.
+// bindCarried makes the objects that are carried whole, and drops the carriers that have no object.
 func (x *binder) bindCarried() {
 	for i, carried := range x.Model.GetCarriedObject() {
 		class, place := schema.Lookup(carried.GetKblClass()), placeOf(carried)
@@ -103,14 +93,22 @@ func (x *binder) bindCarried() {
 					carried.GetKblClass())
 				continue
 			}
-			x.bind(parent, class, carried, "")
+			x.bind(parent, class, &x.Carriers[i], "")
 		}
-		if x.Carriers[i].Carried == nil {
+		if !x.Carriers[i].Object.Exists() {
 			x.report.Lose(diag.ObjectDropped, place, "the carried values of this %s are left out: what they belong to is gone",
 				carried.GetKblClass())
 		}
 	}
-	x.Carriers = slices.DeleteFunc(x.Carriers, func(c Carrier) bool { return c.Carried == nil })
+	x.Carriers = slices.DeleteFunc(x.Carriers, func(c Carrier) bool { return !c.Object.Exists() })
+}
+
+// carried returns nil for nil.
+func (c *Carrier) carried() *ap214v1.CarriedObject {
+	if c == nil {
+		return nil
+	}
+	return c.Carried
 }
 
 func placeOf(carried *ap214v1.CarriedObject) diag.Place {

@@ -60,7 +60,8 @@ func (x *binder) bindPiece(piece *ap214v1.NextHigherAssembly) {
 			"the usage %q is left out: in KBL only a Harness or an Assembly_part has components", piece.GetName())
 		return
 	}
-	remainder := claim(&x.unclaimed, key)
+	carrier := claim(&x.unclaimed, key)
+	remainder := carrier.carried()
 	class := x.classOf(remainder, key)
 	if !fits(class, used) {
 		class = kbl.UsualOccurrence(used.Class)
@@ -69,7 +70,7 @@ func (x *binder) bindPiece(piece *ap214v1.NextHigherAssembly) {
 		}
 		x.reportNewClass(remainder, piece.GetName(), class, used)
 	}
-	object := x.bind(parent.Object, class, remainder, piece.GetId())
+	object := x.bind(parent.Object, class, carrier, piece.GetId())
 	x.addOccurrence(&Occurrence{Bound: object, Remainder: remainder, Usage: piece, Part: used, parent: parent})
 }
 
@@ -79,13 +80,14 @@ func (x *binder) bindSpecified(member *ap214v1.SpecifiedInstance, upper, next *O
 			"the specified usage %q is left out: KBL cannot specify what it names", member.GetName())
 		return
 	}
-	remainder := claim(&x.unclaimed, member.GetKey())
+	carrier := claim(&x.unclaimed, member.GetKey())
+	remainder := carrier.carried()
 	class := schema.Lookup(remainder.GetKblClass())
 	if class == nil || !kbl.IsSpecified(class) || !class.Field("Related_occurrence").Accepts(next.Class) {
 		class = kbl.SpecifiedClass(next.Class)
 		x.reportNewClass(remainder, member.GetName(), class, next.Part)
 	}
-	object := x.bind(upper.parent.Object, class, remainder, member.GetId())
+	object := x.bind(upper.parent.Object, class, carrier, member.GetId())
 	x.addOccurrence(&Occurrence{
 		Bound: object, Remainder: remainder, Member: member, Upper: upper, Next: next, Part: next.Part, parent: upper.parent,
 	})

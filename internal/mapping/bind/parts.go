@@ -46,7 +46,8 @@ func (x *binder) collectParts() (parts []*Part) {
 	apmodel.EachPart(x.Model, func(levels apmodel.PartLevels) {
 		p := &Part{PartLevels: levels}
 		if p.View != nil {
-			p.Remainder, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
+			p.carrier, byKey[p.View.GetKey()] = claim(&x.unclaimed, p.View.GetKey()), p
+			p.Remainder = p.carrier.carried()
 		}
 		p.class = x.classOf(p.Remainder, p.Keys()...)
 		if !p.class.Is(kbl.PartClass) || p.class.Abstract {
@@ -66,7 +67,7 @@ func (x *binder) bindPart(p *Part, parent schema.Object) {
 	if p.IsDeclared { // others' views have ids such as "design"
 		nativeID = p.View.GetId()
 	}
-	p.Bound = x.bind(parent, p.class, p.Remainder, nativeID)
+	p.Bound = x.bind(parent, p.class, p.carrier, nativeID)
 	x.Parts = append(x.Parts, p)
 	alone := []*Part{p}
 	for _, key := range p.Keys() {
@@ -102,7 +103,8 @@ func (x *binder) classClues(parts []*Part) (clues classClues) {
 		}
 	}
 	for _, piece := range slices.Backward(x.Model.GetNextHigherAssembly()) {
-		if class := schema.Lookup(x.unclaimed.Get(piece.GetKey()).GetKblClass()); class != nil && kbl.IsOccurrence(class) {
+		remainder := x.unclaimed.Get(piece.GetKey()).carried()
+		if class := schema.Lookup(remainder.GetKblClass()); class != nil && kbl.IsOccurrence(class) {
 			nilmap.Put(&clues.ofView, piece.GetRelated(), kbl.PartClassOf(class))
 		}
 	}

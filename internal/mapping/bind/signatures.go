@@ -9,13 +9,13 @@ import (
 
 func (x *binder) bindSignatures() {
 	add := func(class *schema.Class, s Signature, targets []string) {
-		var remainder *ap214v1.CarriedObject
+		var carrier *Carrier
 		for _, key := range targets {
-			if remainder == nil && x.unclaimed.Get(key).GetKblClass() == class.Name {
-				remainder = claim(&x.unclaimed, key)
+			if carrier == nil && x.unclaimed.Get(key).carried().GetKblClass() == class.Name {
+				carrier = claim(&x.unclaimed, key)
 			}
 		}
-		s.Bound = x.bind(x.root, class, remainder, "")
+		s.Bound = x.bind(x.root, class, carrier, "")
 		x.Signatures = append(x.Signatures, s)
 	}
 	for _, approval := range x.Model.GetApproval() {

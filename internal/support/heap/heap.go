@@ -18,6 +18,8 @@ const (
 	largeJob = 16 << 20
 	// smallestExpectation is the least that makes a difference to the collector.
 	smallestExpectation = 2 * smallestHeap
+	// ownMemory is for what the process holds besides its jobs. Without it, a small job would be collected just before its end.
+	ownMemory = 8 << 20
 	// smallestHeap is the size that the runtime assumes of any smaller one.
 	smallestHeap = 4 << 20
 )
@@ -58,7 +60,7 @@ func adjust() {
 	if pacer.expected >= smallestExpectation && os.Getenv("GOGC") == "" {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		percent = percentFor(pacer.expected, int64(live[0].Value.Uint64()))
+		percent = percentFor(pacer.expected+ownMemory, int64(live[0].Value.Uint64()))
 	}
 	// A change stops the world, so a small one is not made.
 	if change := max(percent-pacer.percent, pacer.percent-percent); change > percent/32 || change > 0 && percent == usualPercent {

@@ -1,17 +1,19 @@
-// Command protoc-gen-access writes the table through which package schema reaches the fields of
-// kbl.v1 messages. Protobuf reflection would do the same job at many times the cost.
+// Command protoc-gen-access writes the table through which package schema knows and reaches the fields of
+// kbl.v1 messages. Protobuf reflection would do the same job at many times the cost, also at each start.
 package main
 
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
-	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"google.golang.org/protobuf/compiler/protogen"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"google.golang.org/protobuf/types/pluginpb"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 )
 
 func main() {
@@ -52,9 +54,61 @@ func subclasses(message *protogen.Message) []*protogen.Field {
 
 func goType(message *protogen.Message) string { return "kblv1." + message.GoIdent.GoName }
 
+func classOptions(message *protogen.Message) *kblv1.ClassOptions {
+	options, _ := proto.GetExtension(message.Desc.Options(), kblv1.E_Class).(*kblv1.ClassOptions)
+	return options
+}
+
+// elementOptions returns nil for a field that is an attribute or a subclass.
+func elementOptions(field *protogen.Field) *kblv1.ElementOptions {
+	options, _ := proto.GetExtension(field.Desc.Options(), kblv1.E_Element).(*kblv1.ElementOptions)
+	return options
+}
+
+// writeClassOptions begins the description of a class.
+func writeClassOptions(out *protogen.GeneratedFile, message *protogen.Message) {
+	out.P("{\nmessage: (*", goType(message), ")(nil),")
+	out.P("name: ", strconv.Quote(classOptions(message).GetName()), ",")
+	if classOptions(message).GetAbstract() {
+		out.P("abstract: true,")
+	}
+	var names []string
+	for _, field := range subclasses(message) {
+		names = append(names, classOptions(field.Message).GetName())
+	}
+	if len(names) > 0 {
+		out.P("subclasses: ", strconv.Quote(strings.Join(names, " ")), ",")
+	}
+}
+
+// fieldOptions returns the members of a schema.Field that follow from the options.
+func fieldOptions(field *protogen.Field, options *kblv1.ElementOptions) string {
+	most := int64(1)
+	if field.Desc.IsList() {
+		most = int64(options.GetMax())
+	}
+	members := fmt.Sprintf("Name: %q, Index: %d, Min: %d, Max: %d", options.GetName(), options.GetOrder()-1, options.GetMin(), most)
+	if options.GetOrdered() {
+		members += ", Ordered: true"
+	}
+	if options.GetNewIn_25() {
+		members += ", NewIn25: true"
+	}
+	if options.GetValues() != "" {
+		members += fmt.Sprintf(", Values: %#v", strings.Split(options.GetValues(), "|"))
+	}
+	if field.Message != nil {
+		members += fmt.Sprintf(", className: %q", classOptions(field.Message).GetName())
+	}
+	if options.GetTargets() != "" {
+		members += fmt.Sprintf(", targetNames: %q", options.GetTargets())
+	}
+	return members
+}
+
 // writeChoice describes a class that is nothing but a oneof of complete messages.
 func writeChoice(out *protogen.GeneratedFile, message *protogen.Message) {
-	out.P("{\nmessage: (*", goType(message), ")(nil),")
+	writeClassOptions(out, message)
 	out.P("unwrap: func(m proto.Message) proto.Message { switch s := m.(*", goType(message), ").GetSubclass().(type) {")
 	for _, field := range subclasses(message) {
 		out.P("case *kblv1.", field.GoIdent.GoName, ": return s.", field.GoName)
@@ -74,7 +128,7 @@ func writeClass(out *protogen.GeneratedFile, root *protogen.Message, chain []*pr
 	for _, field := range chain {
 		message, path = field.Message, path+".Get"+field.GoName+"()"
 	}
-	out.P("{\nmessage: (*", goType(message), ")(nil),")
+	writeClassOptions(out, message)
 	out.P("create: func(id string) proto.Message { return ", literal(root, "Id: id, ", chain), " },")
 	if len(chain) == 0 {
 		out.P("id: func(m proto.Message) *string { return &", path, ".Id },")
@@ -82,10 +136,10 @@ func writeClass(out *protogen.GeneratedFile, root *protogen.Message, chain []*pr
 		out.P("matches: func(m proto.Message) bool { return ", path, " != nil },")
 	}
 	writePresent(out, message, path)
-	out.P("fields: []fieldAccess{")
+	out.P("fields: []Field{")
 	for _, field := range message.Fields {
-		if field.Desc.Name() != "id" && (field.Oneof == nil || field.Oneof.Desc.IsSynthetic()) {
-			out.P("{tag: ", field.Desc.Number(), ", ", accessor(field, "&"+path+"."+field.GoName), "},")
+		if options := elementOptions(field); options != nil {
+			out.P("{", fieldOptions(field, options), ",\naccess: fieldAccess{", accessor(field, "&"+path+"."+field.GoName), "}},")
 		}
 	}
 	out.P("},\n},")
@@ -98,7 +152,7 @@ func writeClass(out *protogen.GeneratedFile, root *protogen.Message, chain []*pr
 func writePresent(out *protogen.GeneratedFile, message *protogen.Message, path string) {
 	var terms []string
 	for _, field := range message.Fields {
-		options, _ := proto.GetExtension(field.Desc.Options(), kblv1.E_Element).(*kblv1.ElementOptions)
+		options := elementOptions(field)
 		if options == nil {
 			continue
 		}

@@ -9,8 +9,8 @@ import (
 const instancesPerBatch = 1536
 
 // writeEach calls write with each number below count, on several processors. Instances must tell how many
-// that call adds. Write must change nothing in its writer, so any shared instance must exist already.
-func (w *writer) writeEach(count int, instances func(i int) int, write func(w *writer, i int)) {
+// that call adds, or joining the batches panics. Write gets a writer of plain instances, which shares none.
+func (w *writer) writeEach(count int, instances func(i int) int, write func(out *part21.Writer, i int)) {
 	type batch struct {
 		first int
 		after ref
@@ -24,17 +24,15 @@ func (w *writer) writeEach(count int, instances func(i int) int, write func(w *w
 	}
 	if len(batches) == 1 {
 		for i := range count {
-			write(w, i)
+			write(w.Writer, i)
 		}
 		return
 	}
 	batches = append(batches, batch{first: count})
 	fill := func(n int, branch *part21.Writer) {
-		twin := *w
-		twin.Writer = branch
 		branch.Branch(batches[n].after)
 		for i := batches[n].first; i < batches[n+1].first; i++ {
-			write(&twin, i)
+			write(branch, i)
 		}
 	}
 	_ = parallel.InOrder(len(batches)-1, &w.branches, fill, w.Join) // the writer keeps its error

@@ -16,19 +16,22 @@ const (
 	unspecified = part21.Literal(".UNSPECIFIED.")
 )
 
-func (w *writer) solidPoint(position geom.Vector) ref {
+// brep writes geometry that shares no instance with any other.
+type brep struct{ *part21.Writer }
+
+func (w brep) solidPoint(position geom.Vector) ref {
 	return w.Add("CARTESIAN_POINT", str(""), part21.FixedPoint(position.Array()))
 }
 
-func (w *writer) direction(v geom.Vector) ref {
+func (w brep) direction(v geom.Vector) ref {
 	return w.Add("DIRECTION", str(""), part21.Reals(v.Slice()))
 }
 
-func (w *writer) axes(origin ref, z, x geom.Vector) ref {
+func (w brep) axes(origin ref, z, x geom.Vector) ref {
 	return w.Add("AXIS2_PLACEMENT_3D", str(""), origin, w.direction(z), w.direction(x))
 }
 
-func (w *writer) edge(from, to, curve ref) ref {
+func (w brep) edge(from, to, curve ref) ref {
 	return w.Add("EDGE_CURVE", str(""), from, to, curve, yes)
 }
 
@@ -38,7 +41,7 @@ type orientedEdge struct {
 	forward part21.Literal
 }
 
-func (w *writer) face(surface ref, sameSense part21.Literal, loop ...orientedEdge) ref {
+func (w brep) face(surface ref, sameSense part21.Literal, loop ...orientedEdge) ref {
 	edges := make(refs, len(loop))
 	for i, e := range loop {
 		edges[i] = w.Add("ORIENTED_EDGE", str(""), part21.Derived, part21.Derived, e.edge, e.forward)
@@ -53,7 +56,7 @@ type ring struct {
 	vertices, halves [2]ref
 }
 
-func (w *writer) ring(frame geom.Frame, radius float64, points [2]ref) ring {
+func (w brep) ring(frame geom.Frame, radius float64, points [2]ref) ring {
 	r := ring{axes: w.axes(w.solidPoint(frame.Origin), frame.Z, frame.X)}
 	circle := w.Add("CIRCLE", str(""), r.axes, part21.Fixed(radius))
 	r.vertices = [2]ref{w.Add("VERTEX_POINT", str(""), points[0]), w.Add("VERTEX_POINT", str(""), points[1])}
@@ -61,7 +64,7 @@ func (w *writer) ring(frame geom.Frame, radius float64, points [2]ref) ring {
 	return r
 }
 
-func (w *writer) tubeShell(t *tube.Tube) ref {
+func (w brep) tubeShell(t *tube.Tube) ref {
 	var rails [6]refs
 	for n, points := range t.Rails {
 		rails[n] = make(refs, len(points))
@@ -93,7 +96,7 @@ func (w *writer) tubeShell(t *tube.Tube) ref {
 }
 
 // halfSurface goes round in u, and along in v.
-func (w *writer) halfSurface(rails [4]refs, counts part21.Integers, knots part21.Reals) ref {
+func (w brep) halfSurface(rails [4]refs, counts part21.Integers, knots part21.Reals) ref {
 	points, weights := part21.As(""), part21.As("")
 	for n, rail := range rails {
 		points.Params = append(points.Params, rail)
@@ -107,7 +110,7 @@ func (w *writer) halfSurface(rails [4]refs, counts part21.Integers, knots part21
 }
 
 // box writes a solid about the origin. Bit n of a corner's number says on which side of axis n it lies.
-func (w *writer) box(size geom.Vector) ref {
+func (w brep) box(size geom.Vector) ref {
 	var points, vertices [8]ref
 	for corner := range points {
 		side := func(axis int) float64 { return float64(corner>>axis&1) - 0.5 }

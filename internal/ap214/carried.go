@@ -7,6 +7,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/support/slab"
 )
 
@@ -109,14 +110,14 @@ func (w *writer) writeCarriedObjects() {
 	first := func() ref { return w.holder(objects[0]) }
 	w.writeFormat(first)
 	w.writePointList(first)
-	w.plainContext("")
+	shared := carriedRefs{byKey: &w.refs, context: w.plainContext("")}
 	var definitions refs
 	rest := objects
 	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
-		definitions, rest = w.writeCarriedRun(objects[:i]), objects[i:]
-		w.wholeFile()
+		definitions, rest = w.writeCarriedRun(objects[:i], shared), objects[i:]
+		shared.wholeFile = w.wholeFile()
 	}
-	definitions = append(definitions, w.writeCarriedRun(rest)...)
+	definitions = append(definitions, w.writeCarriedRun(rest, shared)...)
 	linked := w.linkedCarriedObjects()
 	for i, object := range objects {
 		if linked[object.GetKey()] {
@@ -125,15 +126,21 @@ func (w *writer) writeCarriedObjects() {
 	}
 }
 
-// writeCarriedRun returns the property of each object. It needs their holders to exist.
-func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject) refs {
+// carriedRefs are the instances that carried objects point at.
+type carriedRefs struct {
+	byKey              *idmap.Map[ref]
+	wholeFile, context ref
+}
+
+// writeCarriedRun returns the property of each object.
+func (w *writer) writeCarriedRun(objects []*ap214v1.CarriedObject, shared carriedRefs) refs {
 	definitions := make(refs, len(objects))
 	instances := func(i int) int { return carriedInstances(objects[i]) }
-	w.writeEach(len(objects), instances, func(w *writer, i int) { definitions[i] = w.writeCarried(objects[i]) })
+	w.writeEach(len(objects), instances, func(out *part21.Writer, i int) { definitions[i] = addCarried(out, objects[i], shared) })
 	return definitions
 }
 
-// carriedInstances is how many writeCarried adds.
+// carriedInstances is how many addCarried adds.
 func carriedInstances(object *ap214v1.CarriedObject) int {
 	if values := len(object.GetValue()); values > 0 {
 		return values + 3
@@ -141,18 +148,22 @@ func carriedInstances(object *ap214v1.CarriedObject) int {
 	return 1
 }
 
-func (w *writer) writeCarried(object *ap214v1.CarriedObject) (definition ref) {
+func addCarried(out *part21.Writer, object *ap214v1.CarriedObject, shared carriedRefs) (definition ref) {
+	holder := shared.wholeFile
+	if key := object.GetDescribedElement(); key != "" {
+		holder = shared.byKey.Get(key)
+	}
 	suffix := ""
 	if object.GetRemainder() {
 		suffix = remainderSuffix
 	}
-	definition = w.Add("PROPERTY_DEFINITION", str(carriedPrefix+object.GetKblClass()+suffix), str(object.GetKblId()), w.holder(object))
+	definition = out.Add("PROPERTY_DEFINITION", str(carriedPrefix+object.GetKblClass()+suffix), str(object.GetKblId()), holder)
 	items := make(refs, 0, 64)
 	for _, value := range object.GetValue() {
-		items = append(items, w.descriptive(value.GetName(), value.GetValue()))
+		items = append(items, addDescriptive(out, value.GetName(), value.GetValue()))
 	}
 	if len(items) > 0 {
-		w.represent(definition, "", items, "")
+		addRepresentation(out, definition, "", items, shared.context)
 	}
 	return definition
 }

@@ -148,7 +148,7 @@ func (w *writer) writeAxes(placement *ap214v1.Placement, originName string) ref 
 	if placement.GetRefDirection() == nil {
 		x = frame.X
 	}
-	return w.axes(location, z, x)
+	return brep{w.Writer}.axes(location, z, x)
 }
 
 func (w *writer) writePlacement(piece *ap214v1.NextHigherAssembly, target ref) {

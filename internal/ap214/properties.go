@@ -224,24 +224,25 @@ func (w *writer) generalProperty(name, description string, owner ref) ref {
 	return definition
 }
 
-func (w *writer) descriptive(name, value string) ref {
-	return w.Add("DESCRIPTIVE_REPRESENTATION_ITEM", str(name), str(value))
+func (w *writer) descriptive(name, value string) ref { return addDescriptive(w.Writer, name, value) }
+
+func addDescriptive(out *part21.Writer, name, value string) ref {
+	return out.Add("DESCRIPTIVE_REPRESENTATION_ITEM", str(name), str(value))
 }
 
 // represent gives a property its items, and returns the representation.
 func (w *writer) represent(definition ref, name string, items refs, contextType string) ref {
-	representation := w.Add("REPRESENTATION", str(name), items, w.plainContext(contextType))
-	w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, representation)
+	return addRepresentation(w.Writer, definition, name, items, w.plainContext(contextType))
+}
+
+func addRepresentation(out *part21.Writer, definition ref, name string, items refs, context ref) ref {
+	representation := out.Add("REPRESENTATION", str(name), items, context)
+	out.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, representation)
 	return representation
 }
 
 func (w *writer) plainContext(contextType string) ref {
-	write := func() ref { return w.Add("REPRESENTATION_CONTEXT", str(""), str(contextType)) }
-	if contextType != "" {
-		return w.once(sharedKey{entity: "REPRESENTATION_CONTEXT", name: contextType}, write)
-	}
-	if w.namelessContext == 0 {
-		w.namelessContext = write()
-	}
-	return w.namelessContext
+	return w.once(sharedKey{entity: "REPRESENTATION_CONTEXT", name: contextType}, func() ref {
+		return w.Add("REPRESENTATION_CONTEXT", str(""), str(contextType))
+	})
 }

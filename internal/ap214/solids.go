@@ -21,11 +21,11 @@ func (w *writer) writeSolids() {
 		w.writeBundles()
 	}
 	for _, box := range w.solids.StandIns {
-		shape, solid, size := w.shapes[box.View], w.box(box.Size), box.Size
+		shape, solid, size := w.shapes[box.View], brep{w.Writer}.box(box.Size), box.Size
 		w.layers.standIns = append(w.layers.standIns, solid)
 		w.addToShape(shape, standInName, refs{solid})
 		area := 2 * size.Dot(geom.XYZ(size.Y, size.Z, size.X))
-		w.validationProperties(shape.definition, shape, size.X*size.Y*size.Z, area, geom.Vector{})
+		w.solidsOf(shape).validationProperties(shape.definition, size.X*size.Y*size.Z, area, geom.Vector{})
 	}
 }
 
@@ -45,9 +45,14 @@ func (w *writer) writeBundles() {
 		}
 	}
 	solids := make(refs, len(tubes))
-	write := func(w *writer, i int) { solids[i] = w.writeTube(tubes[i], str(lineOf[i].GetName()), shape) }
-	write(w, 0) // it adds the units that all share
-	w.writeEach(len(tubes)-1, func(i int) int { return tubeInstances(tubes[i+1]) }, func(w *writer, i int) { write(w, i+1) })
+	first := w.solidsOf(shape)
+	solids[0] = first.tube(tubes[0], str(lineOf[0].GetName())) // it adds the units that all share
+	volumeUnit, areaUnit := first.volumeUnit(), first.areaUnit()
+	instances := func(i int) int { return tubeInstances(tubes[i+1]) }
+	w.writeEach(len(tubes)-1, instances, func(out *part21.Writer, i int) {
+		further := solidWriter{brep{out}, shape, func() ref { return volumeUnit }, func() ref { return areaUnit }}
+		solids[i+1] = further.tube(tubes[i+1], str(lineOf[i+1].GetName()))
+	})
 	for i, solid := range solids {
 		w.layers.add(lineOf[i].GetKey(), solid)
 	}
@@ -55,35 +60,50 @@ func (w *writer) writeBundles() {
 	w.addToShape(shape, bundlesName, solids)
 }
 
-// tubeInstances is how many writeTube adds: the points of its rails, and a fixed number of others.
+// tubeInstances is how many a tube has: the points of its rails, and a fixed number of others.
 func tubeInstances(t *tube.Tube) int {
 	const others = 68
 	return len(t.Rails)*len(t.Rails[0]) + others
 }
 
-func (w *writer) writeTube(t *tube.Tube, name str, shape *shape) (solid ref) {
+// solidWriter writes solids for one shape. It asks for a unit where that is first needed.
+type solidWriter struct {
+	brep
+	shape                *shape
+	volumeUnit, areaUnit func() ref
+}
+
+func (w *writer) solidsOf(shape *shape) solidWriter {
+	unit := func(measureType string, power float64) func() ref {
+		return func() ref {
+			return w.once(sharedKey{entity: "DERIVED_UNIT", name: measureType}, func() ref {
+				return w.Add("DERIVED_UNIT", refs{w.Add("DERIVED_UNIT_ELEMENT", w.siUnit("milli", "metre"), part21.Real(power))})
+			})
+		}
+	}
+	return solidWriter{brep{w.Writer}, shape, unit("VOLUME_MEASURE", 3), unit("AREA_MEASURE", 2)}
+}
+
+func (w solidWriter) tube(t *tube.Tube, name str) (solid ref) {
 	solid = w.Add("MANIFOLD_SOLID_BREP", name, w.tubeShell(t))
-	aspect := w.Add("SHAPE_ASPECT", name, str("bundle"), shape.definition, no)
+	aspect := w.Add("SHAPE_ASPECT", name, str("bundle"), w.shape.definition, no)
 	property := w.Add("PROPERTY_DEFINITION", str("shape for validation properties"), unset, aspect)
-	w.Add("SHAPE_DEFINITION_REPRESENTATION", property, w.Add("SHAPE_REPRESENTATION", str(""), refs{solid}, shape.context))
-	w.validationProperties(aspect, shape, t.Volume(), t.Area(), t.Centroid)
+	w.Add("SHAPE_DEFINITION_REPRESENTATION", property, w.Add("SHAPE_REPRESENTATION", str(""), refs{solid}, w.shape.context))
+	w.validationProperties(aspect, t.Volume(), t.Area(), t.Centroid)
 	return solid
 }
 
 // validationProperties lets a CAD system check that it has read a solid rightly.
-func (w *writer) validationProperties(owner ref, shape *shape, volume, area float64, centroid geom.Vector) {
+func (w solidWriter) validationProperties(owner ref, volume, area float64, centroid geom.Vector) {
 	property := func(name string, item ref) {
 		definition := w.Add("PROPERTY_DEFINITION", str("geometric validation property"), str(name), owner)
-		w.Add("PROPERTY_DEFINITION_REPRESENTATION", definition, w.Add("REPRESENTATION", str(name), refs{item}, shape.context))
+		addRepresentation(w.Writer, definition, name, refs{item}, w.shape.context)
 	}
-	measure := func(name, measureType string, value, power float64) {
-		unit := w.once(sharedKey{entity: "DERIVED_UNIT", name: measureType}, func() ref {
-			return w.Add("DERIVED_UNIT", refs{w.Add("DERIVED_UNIT_ELEMENT", w.siUnit("milli", "metre"), part21.Real(power))})
-		})
+	measure := func(name, measureType string, value float64, unit ref) {
 		property(name, w.Add("MEASURE_REPRESENTATION_ITEM", str(name+" measure"), part21.As(measureType, part21.Fixed(value)), unit))
 	}
-	measure("volume", "VOLUME_MEASURE", volume, 3)
-	measure("surface area", "AREA_MEASURE", area, 2)
+	measure("volume", "VOLUME_MEASURE", volume, w.volumeUnit())
+	measure("surface area", "AREA_MEASURE", area, w.areaUnit())
 	property("centroid", w.Add("CARTESIAN_POINT", str("centre point"), part21.FixedPoint(centroid.Array())))
 }
 

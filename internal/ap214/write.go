@@ -50,8 +50,6 @@ type writer struct {
 	solids                      apmodel.Solids
 	layers                      layers
 	points                      refs
-	// namelessContext is shared too, but kept apart since nearly every property asks for it. It is 0 until then.
-	namelessContext ref
 	// inventory is the property that takes the counts, or 0.
 	inventory ref
 	branches  []part21.Writer

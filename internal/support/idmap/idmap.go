@@ -65,6 +65,9 @@ func (m *Map[V]) Put(key string, value V) (isNew bool) {
 		m.at(number - 1).value = value
 		return false
 	}
+	if m.queued > 0 {
+		panic("idmap: Put between Queue and Flush")
+	}
 	m.store(m.count, entry[V]{key, value, hash})
 	m.count++
 	if m.Len() <= m.room() {
@@ -95,8 +98,8 @@ func (m *Map[V]) findAfter(latest *uint32, key string) (number, hash uint32) {
 	return number, hash
 }
 
-// Queue is a Put that takes effect with the next Flush, before which no other Put may come. For many keys
-// that is quicker, since the accesses to the table then overlap.
+// Queue is a Put that takes effect with the next Flush. For many keys that is quicker, since the accesses
+// to the table then overlap. A Put of a new key before the Flush panics.
 func (m *Map[V]) Queue(key string, value V) {
 	m.store(m.count+m.queued, entry[V]{key, value, hashOf(key)})
 	m.queued++

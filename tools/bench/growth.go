@@ -8,7 +8,7 @@ import (
 )
 
 func compareSizes(ctx context.Context) {
-	fmt.Println("\n| Work | Measured | At ten times the size | Time | Memory |\n|---|---|---|---|---|")
+	fmt.Println("\n| Work | Measured | At ten times the size | Time | CPU time | Memory |\n|---|---|---|---|---|---|")
 	row := func(work string, small, large job) {
 		m := medians(ctx, *growthRounds, small, large)
 		printRow(fmt.Sprintf("%s | %s | %s", work, m[0], m[1]), m[1], m[0])

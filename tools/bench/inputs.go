@@ -28,10 +28,21 @@ func cached(name string, write func(io.Writer) error) string {
 	return name
 }
 
+// copied returns a file of the corpus as an input.
+func copied(source string) string {
+	return cached(filepath.Base(source), func(out io.Writer) error {
+		content, err := os.ReadFile(filepath.Join(*shared, "corpus", source))
+		if err == nil {
+			_, err = out.Write(content)
+		}
+		return err
+	})
+}
+
 func enlarged(ctx context.Context, source string, times int) string {
 	return cached(fmt.Sprint(times, "x-", filepath.Base(source)), func(out io.Writer) error {
-		command := exec.CommandContext(ctx, "python3", filepath.Join(*shared, "tools", "enlarge"), filepath.Join(*shared, "corpus", source),
-			fmt.Sprint(times))
+		enlarge, original := filepath.Join(*shared, "tools", "enlarge"), filepath.Join(*shared, "corpus", source)
+		command := exec.CommandContext(ctx, "python3", enlarge, original, fmt.Sprint(times))
 		command.Stdout, command.Stderr = out, os.Stderr
 		return command.Run()
 	})
@@ -95,12 +106,10 @@ var shapes = []shape{
 	}},
 	{"parts in one class", func(out io.Writer, n int) {
 		for i := range n {
-			fmt.Fprintf(
-				out,
+			fmt.Fprintf(out,
 				`<Accessory id="p%[1]d">`+part+`<Processing_information id="i%[1]d"><Instruction_type>AP214 classification</Instruction_type>`+
-					`<Instruction_value>{"id":"clip"}</Instruction_value></Processing_information><Accessory_type>clip</Accessory_type></Accessory>`+"\n",
-				i,
-			)
+					`<Instruction_value>{"id":"clip"}</Instruction_value></Processing_information><Accessory_type>clip</Accessory_type></Accessory>`+
+					"\n", i)
 		}
 	}},
 	{"versions, each with a class on the product", func(out io.Writer, n int) {
@@ -127,20 +136,13 @@ var shapes = []shape{
 	}},
 	{"assemblies in a chain", func(out io.Writer, n int) {
 		for i := range n - 1 {
-			fmt.Fprintf(
-				out,
+			fmt.Fprintf(out,
 				`<Assembly_part id="a%[1]d">`+part+`<Assembly_part_occurrence id="o%[1]d"><Id>o</Id>`+
 					`<Placement id="t%[1]d"><U>1</U><U>0</U><U>0</U><V>0</V><V>1</V><V>0</V>`+
-					`<Cartesian_point>p</Cartesian_point></Placement><Part>a%[2]d</Part></Assembly_part_occurrence></Assembly_part>`+"\n",
-				i,
-				i+1,
-			)
+					`<Cartesian_point>p</Cartesian_point></Placement><Part>a%[2]d</Part></Assembly_part_occurrence></Assembly_part>`+"\n", i, i+1)
 		}
-		fmt.Fprintf(
-			out,
+		fmt.Fprintf(out,
 			`<Assembly_part id="a%[1]d">`+part+`</Assembly_part>`+
-				`<Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates><Coordinates>3</Coordinates></Cartesian_point>`,
-			n-1,
-		)
+				`<Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates><Coordinates>3</Coordinates></Cartesian_point>`, n-1)
 	}},
 }

@@ -59,11 +59,14 @@ func diff(before, after string) job { return program(*mapper, "diff", path(befor
 
 // printRow prints some cells, and then one cost in proportion to another.
 func printRow(cells string, part, whole cost) {
-	memory := ""
-	if part.mebibytes > 0 && whole.mebibytes > 0 {
-		memory = fmt.Sprintf("%.2f ×", part.mebibytes/whole.mebibytes)
+	ratio := func(a, b float64) string {
+		if a == 0 || b == 0 {
+			return ""
+		}
+		return fmt.Sprintf("%.2f ×", a/b)
 	}
-	fmt.Printf("| %s | %.2f × | %s |\n", cells, part.seconds/whole.seconds, memory)
+	fmt.Printf("| %s | %s | %s | %s |\n", cells,
+		ratio(part.seconds, whole.seconds), ratio(part.cpuSeconds, whole.cpuSeconds), ratio(part.mebibytes, whole.mebibytes))
 }
 
 func megabytes(name string) string {

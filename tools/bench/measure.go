@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log"
@@ -15,14 +16,19 @@ import (
 	"time"
 )
 
-// cost is wall time, and the peak resident memory if it was measured.
-type cost struct{ seconds, mebibytes float64 }
+// cost is wall time, and the CPU time and peak resident memory of the process if they were measured.
+type cost struct{ seconds, cpuSeconds, mebibytes float64 }
 
 func (c cost) String() string {
-	if c.mebibytes == 0 {
-		return fmt.Sprintf("%.2f s", c.seconds)
+	digits := 2
+	if c.seconds < 0.1 {
+		digits = 3
 	}
-	return fmt.Sprintf("%.2f s, %.0f MiB", c.seconds, c.mebibytes)
+	text := fmt.Sprintf("%.*f s", digits, c.seconds)
+	if c.cpuSeconds > 0 {
+		text += fmt.Sprintf(", CPU %.*f s, %.0f MiB", digits, c.cpuSeconds, c.mebibytes)
+	}
+	return text
 }
 
 type job func(context.Context) cost
@@ -38,7 +44,9 @@ func program(args ...string) job {
 		if out, err := command.CombinedOutput(); err != nil {
 			log.Fatalf("%q: %v\n%s", args, err, out)
 		}
-		return cost{time.Since(began).Seconds(), float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024}
+		took, state := time.Since(began), command.ProcessState
+		kibibytes := state.SysUsage().(*syscall.Rusage).Maxrss
+		return cost{took.Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), float64(kibibytes) / 1024}
 	}
 }
 
@@ -46,25 +54,31 @@ func program(args ...string) job {
 // A job may use the result of an earlier one. After the first round their order is shuffled, since what a large
 // process pays for its memory depends on the one before.
 func medians(ctx context.Context, rounds int, jobs ...job) []cost {
-	seconds, memory := make([][]float64, len(jobs)), make([][]float64, len(jobs))
+	runs := make([][]cost, len(jobs))
 	order := make([]int, len(jobs))
 	for i := range order {
 		order[i] = i
 	}
 	for range rounds {
 		for _, i := range order {
-			c := jobs[i](ctx)
-			seconds[i], memory[i] = append(seconds[i], c.seconds), append(memory[i], c.mebibytes)
+			runs[i] = append(runs[i], jobs[i](ctx))
 		}
 		rand.Shuffle(len(order), func(a, b int) { order[a], order[b] = order[b], order[a] }) //nolint:gosec // the order is no secret
 	}
 	costs := make([]cost, len(jobs))
 	for i := range costs {
-		slices.Sort(seconds[i])
-		slices.Sort(memory[i])
-		costs[i] = cost{seconds[i][rounds/2], memory[i][rounds/2]}
+		costs[i] = cost{
+			seconds:    median(runs[i], func(c cost) float64 { return c.seconds }),
+			cpuSeconds: median(runs[i], func(c cost) float64 { return c.cpuSeconds }),
+			mebibytes:  median(runs[i], func(c cost) float64 { return c.mebibytes }),
+		}
 	}
 	return costs
+}
+
+func median(runs []cost, figure func(cost) float64) float64 {
+	sorted := slices.SortedFunc(slices.Values(runs), func(a, b cost) int { return cmp.Compare(figure(a), figure(b)) })
+	return figure(sorted[len(sorted)/2])
 }
 
 // startServer starts a program on a free loopback address, and waits until it listens.

@@ -16,8 +16,6 @@ import (
 const (
 	recordCount = 100_000
 	loneCount   = 500
-	// loneTurns is how many of these short runs make a round. Long ones would meet different loads of the host.
-	loneTurns = 20
 )
 
 func record(i int) *mapperv1.MapToAp214Request {

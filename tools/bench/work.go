@@ -46,15 +46,22 @@ func serverOf(ctx context.Context, binary string) (address string, stop func()) 
 	})
 }
 
+// shortTurns is how many short runs make a round. Long ones would meet different loads of the host.
+const shortTurns = 20
+
 func compareWork(ctx context.Context) {
 	kbl, cad := enlarged(ctx, "kbl/vw_main.kbl", 28), enlarged(ctx, "step/as1-oc-214.stp", 200)
 	released, last := buildRelease(ctx)
 	pugixml := buildPugixml(ctx)
+	harness := copied("kbl/vw_main.kbl")
 	service, stopService := serverOf(ctx, *mapper)
 	defer stopService()
+	releasedService, stopReleasedService := serverOf(ctx, released)
+	defer stopReleasedService()
 
 	var m struct {
 		toStep, oldToStep, back, oldBack, cad, oldCAD, solids, remote   cost
+		oldRemote, harness, oldHarness                                  cost
 		merge, diff, xmllint, pugixml, stream, oldStream, lone, oldLone cost
 	}
 	measure(ctx, *rounds, []measured{
@@ -66,10 +73,15 @@ func compareWork(ctx context.Context) {
 		{&m.oldCAD, convertWith(released, cad, "cad.kbl")},
 		{&m.solids, convert(kbl, "solids.stp", "--solids")},
 		{&m.remote, convert(kbl, "remote.stp", "--server", service)},
+		{&m.oldRemote, convertWith(released, kbl, "remote.stp", "--server", releasedService)},
 		{&m.merge, merge(kbl, "harness.stp")},
 		{&m.diff, diff(kbl, "back.kbl")},
 		{&m.xmllint, program("xmllint", "--noout", path(kbl))},
 		{&m.pugixml, program(pugixml, path(kbl))},
+	})
+	measure(ctx, *rounds*shortTurns, []measured{
+		{&m.harness, convert(harness, "real.stp")},
+		{&m.oldHarness, convertWith(released, harness, "real.stp")},
 	})
 	// A virtual machine gives idle memory back to its host, and the next large process pays for that. So these are apart,
 	// and on servers that have both seen no file.
@@ -81,16 +93,17 @@ func compareWork(ctx context.Context) {
 		{&m.stream, records(newService)},
 		{&m.oldStream, records(oldService)},
 	})
-	measure(ctx, *rounds*loneTurns, []measured{
+	measure(ctx, *rounds*shortTurns, []measured{
 		{&m.lone, loneRecords(newService)},
 		{&m.oldLone, loneRecords(oldService)},
 	})
-	m.remote.mebibytes = 0 // it is only the client's
+	m.remote, m.oldRemote = cost{seconds: m.remote.seconds}, cost{seconds: m.oldRemote.seconds} // the rest is only the client's
 
-	fmt.Println("| Work | Measured | Beside | That takes | Time | Memory |\n|---|---|---|---|---|---|")
+	fmt.Println("| Work | Measured | Beside | That takes | Time | CPU time | Memory |\n|---|---|---|---|---|---|---|")
 	row := func(work string, ours cost, other string, theirs cost) {
 		printRow(fmt.Sprintf("%s | %s | %s | %s", work, ours, other, theirs), ours, theirs)
 	}
+	row("`vw_main.kbl` ("+megabytes(harness)+") → STEP", m.harness, last, m.oldHarness)
 	row(megabytes(kbl)+" KBL → STEP", m.toStep, last, m.oldToStep)
 	row("the same", m.toStep, "`xmllint --noout`", m.xmllint)
 	row("the same", m.toStep, "pugixml, parsing only", m.pugixml)
@@ -103,6 +116,7 @@ func compareWork(ctx context.Context) {
 	}
 	row("KBL → STEP with `--solids` ("+megabytes("solids.stp")+")", m.solids, "the same without", m.toStep)
 	row("KBL → STEP over loopback gRPC", m.remote, "the same in process", m.toStep)
+	row("the same", m.remote, last, m.oldRemote)
 	row("`merge` of the KBL and its STEP", m.merge, "KBL → STEP", m.toStep)
 	row("`diff` of two such KBL files", m.diff, "KBL → STEP", m.toStep)
 	row(humanize.Comma(recordCount)+" records on one stream", m.stream, last, m.oldStream)
@@ -120,7 +134,7 @@ func measure(ctx context.Context, rounds int, all []measured) {
 	for i, m := range all {
 		jobs[i] = m.job
 	}
-	for i, median := range medians(ctx, rounds, jobs...) {
-		*all[i].cost = median
+	for i, c := range medians(ctx, rounds, jobs...) {
+		*all[i].cost = c
 	}
 }

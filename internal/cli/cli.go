@@ -126,9 +126,8 @@ Exit codes: 0 done, 1 the input was refused, 2 usage, 3 anything else.`,
 		Version: version.String(), SilenceErrors: true, SilenceUsage: true,
 	}
 	cobra.AddTemplateFunc("plainSwitches", strings.NewReplacer("[=true|false]", "             ").Replace)
-	root.SetUsageTemplate(
-		strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d | plainSwitches ", pageWidth)),
-	)
+	wrappedFlags := fmt.Sprintf(".FlagUsagesWrapped %d | plainSwitches ", pageWidth)
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", wrappedFlags))
 	root.SetVersionTemplate("mapper {{.Version}}\n")
 	root.AddCommand(newConvert(), newMerge(), newDiff(), newValidate(), newInspect(), newView(), newServe(), newHealth(), &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,

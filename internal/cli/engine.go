@@ -18,13 +18,7 @@ import (
 
 // engine does the work, here or on a server. A refused input gives diag.ErrRefused.
 type engine interface {
-	convert(
-		ctx context.Context,
-		out io.Writer,
-		input io.Reader,
-		options *mapperv1.Options,
-		onPhase func(mapperv1.Phase),
-	) (convert.Result, error)
+	convert(ctx context.Context, out io.Writer, input io.Reader, options *mapperv1.Options, onPhase phaseFunc) (convert.Result, error)
 	validate(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Result, error)
 	merge(ctx context.Context, out io.Writer, files convert.MergeFiles, options *mapperv1.Options) (convert.Comparison, error)
 	diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error)
@@ -39,7 +33,7 @@ func (local) convert(
 	out io.Writer,
 	input io.Reader,
 	options *mapperv1.Options,
-	onPhase func(mapperv1.Phase),
+	onPhase phaseFunc,
 ) (convert.Result, error) {
 	return convert.Convert(ctx, out, input, options, convert.Environment{OnPhase: onPhase})
 }
@@ -72,7 +66,7 @@ func (r remote) convert(
 	out io.Writer,
 	input io.Reader,
 	options *mapperv1.Options,
-	onPhase func(mapperv1.Phase),
+	onPhase phaseFunc,
 ) (convert.Result, error) {
 	// Chunks are garbage at once, and so small a heap would be collected after every few.
 	const roomForChunks = 16 << 20
@@ -121,3 +115,6 @@ func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) err
 		return fmt.Errorf("the server at %s: %s: %s", r.address, s.Code(), s.Message())
 	}
 }
+
+// phaseFunc is told of each phase as it begins.
+type phaseFunc = func(mapperv1.Phase)

@@ -38,11 +38,8 @@ func printInspection(out io.Writer, file string, inspection *mapperv1.Inspection
 	for _, document := range p.GetDocuments() {
 		p.documents[document.GetKey()] = document
 	}
-	p.hang(
-		"",
-		fmt.Sprintf("%s: %s, %s, %s", file, formats[p.GetFormat()].title, count(uint64(len(p.GetParts())), "part"),
-			count(uint64(len(p.GetDocuments())), "document")),
-	)
+	parts, documents := count(uint64(len(p.GetParts())), "part"), count(uint64(len(p.GetDocuments())), "document")
+	p.hang("", fmt.Sprintf("%s: %s, %s, %s", file, formats[p.GetFormat()].title, parts, documents))
 	for _, section := range []func(){p.summary, p.origin, p.titleBlocks, p.variants, p.trees, p.partList, p.otherDocuments, p.relations} {
 		section()
 	}

@@ -147,10 +147,7 @@ func (j *job) verdict() error { return j.verdictOn(j.report.WarningsBut(j.allowe
 
 func (j *job) verdictOn(warnings uint64) error {
 	if j.strict && j.report.Errors() == 0 && warnings > 0 {
-		return j.report.Refuse(
-			diag.StrictRefusal,
-			diag.Place{},
-			"strict mode refuses an input with warnings, and this one has %d", warnings)
+		return j.report.Refuse(diag.StrictRefusal, diag.Place{}, "strict mode refuses an input with warnings, and this one has %d", warnings)
 	}
 	return j.report.Err()
 }

@@ -32,8 +32,8 @@ type checker struct {
 	ctx        context.Context
 	policy     Policy
 	report     *diag.Report
-	index      idmap.Map[schema.Object] // the zero Object for one that has been dropped
-	targets idmap.Cursor[schema.Object] // reads the index
+	index      idmap.Map[schema.Object]    // the zero Object for one that has been dropped
+	targets    idmap.Cursor[schema.Object] // reads the index
 	unforeseen map[string]bool
 	renamed    map[string]string
 	dropped    map[string]bool

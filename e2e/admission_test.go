@@ -38,9 +38,8 @@ func (s *server) peakMiB(t *testing.T) int {
 	if runtime.GOOS != "linux" {
 		t.Skip("needs /proc")
 	}
-	kibibytes, err := strconv.Atoi(
-		regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(testkit.Read(t, fmt.Sprintf("/proc/%d/status", s.Process.Pid)))[1],
-	)
+	processStatus := testkit.Read(t, fmt.Sprintf("/proc/%d/status", s.Process.Pid))
+	kibibytes, err := strconv.Atoi(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindStringSubmatch(processStatus)[1])
 	check(t, err)
 	return kibibytes >> 10
 }
@@ -115,13 +114,8 @@ func TestInputsThatNeedMoreThanTheirSizeSuggestsStayWithinTheBudget(t *testing.T
 		"empty JSON":   `{"accessory":[{}` + strings.Repeat(",{}", 3_000_000) + "]}",
 		"one instance": step + "#4=MATERIAL_DESIGNATION('',(#3" + strings.Repeat(",#3", 20_000_000) + "));ENDSEC;END-ISO-10303-21;",
 	} {
-		if result, err := c.Convert(
-			t.Context(),
-			io.Discard,
-			strings.NewReader(text),
-			nil,
-		); status.Code(err) != codes.InvalidArgument ||
-			result.Diagnostics[0].GetCode() != "TOO_LARGE" {
+		result, err := c.Convert(t.Context(), io.Discard, strings.NewReader(text), nil)
+		if status.Code(err) != codes.InvalidArgument || result.Diagnostics[0].GetCode() != "TOO_LARGE" {
 			t.Errorf("%s: %v", name, err)
 		}
 		if peak := s.peakMiB(t); peak > 256 {
@@ -130,12 +124,8 @@ func TestInputsThatNeedMoreThanTheirSizeSuggestsStayWithinTheBudget(t *testing.T
 	}
 	stream, err := c.Service().MapToAp214(t.Context())
 	check(t, err)
-	check(
-		t,
-		stream.Send(
-			&mapperv1.MapToAp214Request{RequestId: "r", Kbl: &kblv1.KblContainer{Accessory: slices.Repeat([]*kblv1.Accessory{{}}, 2_000_000)}},
-		),
-	)
+	manyParts := &kblv1.KblContainer{Accessory: slices.Repeat([]*kblv1.Accessory{{}}, 2_000_000)}
+	check(t, stream.Send(&mapperv1.MapToAp214Request{RequestId: "r", Kbl: manyParts}))
 	if response, err := stream.Recv(); err != nil || response.GetRequestId() != "r" || response.GetDiagnostics()[0].GetCode() != "TOO_LARGE" ||
 		s.peakMiB(t) > 256 {
 		t.Errorf("a record of empty parts gave %v, %v, peak %d MiB", response, err, s.peakMiB(t))

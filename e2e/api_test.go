@@ -54,6 +54,7 @@ func TestABadRecordIsAnsweredAndTheStreamGoesOn(t *testing.T) {
 	check(t, err)
 	huge := record()
 	huge.ExternalReference[0].FileName = new(strings.Repeat("x", 4<<20-1000))
+	withEmptyWire := &kblv1.Harness{GeneralWireOccurrence: []*kblv1.GeneralWireOccurrence{{}}}
 	for _, c := range []struct {
 		request *mapperv1.MapToAp214Request
 		code    string
@@ -61,7 +62,7 @@ func TestABadRecordIsAnsweredAndTheStreamGoesOn(t *testing.T) {
 		{&mapperv1.MapToAp214Request{Kbl: &kblv1.KblContainer{ExternalReference: []*kblv1.ExternalReference{{Id: "r"}}}}, "MISSING_VALUE"},
 		{&mapperv1.MapToAp214Request{}, "EMPTY_INPUT"},
 		{&mapperv1.MapToAp214Request{Kbl: record(), Options: &mapperv1.Options{KblVersion: "9"}}, "BAD_OPTION"},
-		{&mapperv1.MapToAp214Request{Kbl: &kblv1.KblContainer{Harness: &kblv1.Harness{GeneralWireOccurrence: []*kblv1.GeneralWireOccurrence{{}}}}}, "MISSING_VALUE"},
+		{&mapperv1.MapToAp214Request{Kbl: &kblv1.KblContainer{Harness: withEmptyWire}}, "MISSING_VALUE"},
 		{&mapperv1.MapToAp214Request{Kbl: huge}, "TOO_LARGE"},
 		{&mapperv1.MapToAp214Request{Kbl: record()}, ""},
 	} {
@@ -106,7 +107,9 @@ func TestOptionsMayComeAloneWithAChunkOrNotAtAll(t *testing.T) {
 	}
 	want := run(t, string(door), mapper, "convert", "-")
 	for name, requests := range map[string][]*mapperv1.ConvertRequest{
-		"alone": {{Options: options}, {Chunk: door}}, "with a chunk": {{Options: options, Chunk: door[:1]}, {}, {Chunk: door[1:]}}, "none": {{Chunk: door}},
+		"alone":        {{Options: options}, {Chunk: door}},
+		"with a chunk": {{Options: options, Chunk: door[:1]}, {}, {Chunk: door[1:]}},
+		"none":         {{Chunk: door}},
 	} {
 		got, last, err := convert(requests...)
 		if s := last.GetSummary(); err != nil || got != want || s.GetOutputBytes() != uint64(len(want)) || s.GetParts() != 2 ||
@@ -132,15 +135,24 @@ func TestARefusalHasItsDiagnosticsAndASmallStatus(t *testing.T) {
 
 func TestTheCommandBehavesAlikeWithAServer(t *testing.T) {
 	s := serve(t)
-	for _, input := range []string{testkit.Sample(t, "door.kbl"), testkit.Sample(t, "cases/text_raw_latin1.stp"), "<KBL_container>\xff", "", largeKBL(t, 1<<20)} {
-		for _, args := range [][]string{{"convert", "-"}, {"convert", "-", "--strict", "--to", "kbl-json"}, {"validate", "-"}, {"validate", "-", "--json"}} {
+	inputs := []string{
+		testkit.Sample(t, "door.kbl"),
+		testkit.Sample(t, "cases/text_raw_latin1.stp"),
+		"<KBL_container>\xff",
+		"",
+		largeKBL(t, 1<<20),
+	}
+	for _, input := range inputs {
+		commands := [][]string{
+			{"convert", "-"},
+			{"convert", "-", "--strict", "--to", "kbl-json"},
+			{"validate", "-"},
+			{"validate", "-", "--json"},
+		}
+		for _, args := range commands {
 			wantOut, wantErr, wantCode := attempt(t, input, mapper, args...)
-			if out, errOut, code := attempt(
-				t,
-				input,
-				mapper,
-				append(args, "--server", s.address)...); out != wantOut || errOut != wantErr ||
-				code != wantCode {
+			out, errOut, code := attempt(t, input, mapper, append(args, "--server", s.address)...)
+			if out != wantOut || errOut != wantErr || code != wantCode {
 				t.Errorf("%v of %.20q: exit code %d and\n%s\nbut in process %d and\n%s", args, input, code, errOut, wantCode, wantErr)
 			}
 		}

@@ -37,9 +37,8 @@ func TestEachClientPassesFiftyMegabytes(t *testing.T) {
 		for chunk := range slices.Chunk([]byte(text), 1<<20) {
 			requests.WriteString(protojson.Format(&mapperv1.ConvertRequest{Chunk: chunk}))
 		}
-		responses := json.NewDecoder(
-			strings.NewReader(run(t, requests.String(), testkit.Program(t, "grpcurl"), "-plaintext", "-d", "@", s.address, service+"Convert")),
-		)
+		printed := run(t, requests.String(), testkit.Program(t, "grpcurl"), "-plaintext", "-d", "@", s.address, service+"Convert")
+		responses := json.NewDecoder(strings.NewReader(printed))
 		for responses.More() {
 			var response struct{ Chunk []byte }
 			check(t, responses.Decode(&response))

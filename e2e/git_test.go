@@ -31,7 +31,8 @@ git commit -qam 'Renumber a wire'
 func TestGitJoinsTwoBranchesOfAHarness(t *testing.T) {
 	git := twoBranches(t)
 	git("git merge cad -m join")
-	want := "tailgate.kbl\nMoved\n  Connector_occurrence X3 moved by 30.0 mm\nChanged\n  Wire_occurrence 22: Wire_number 22 -> 122\n2 changes\n"
+	want := "tailgate.kbl\nMoved\n  Connector_occurrence X3 moved by 30.0 mm\n" +
+		"Changed\n  Wire_occurrence 22: Wire_number 22 -> 122\n2 changes\n"
 	if got := git("git diff HEAD~2 HEAD"); got != want {
 		t.Errorf("git diff prints\n%s", got)
 	}

@@ -40,8 +40,8 @@ func buildAndRun(m *testing.M) (int, error) {
 	}
 	defer os.RemoveAll(dir)
 	mapper = filepath.Join(dir, "mapper")
-	if out, err := exec.CommandContext(context.Background(), "go", append(buildFlags, "-o", mapper, "../cmd/mapper")...).
-		CombinedOutput(); err != nil {
+	build := exec.CommandContext(context.Background(), "go", append(buildFlags, "-o", mapper, "../cmd/mapper")...)
+	if out, err := build.CombinedOutput(); err != nil {
 		return 1, fmt.Errorf("%w\n%s", err, out)
 	}
 	if err := os.Setenv("SOURCE_DATE_EPOCH", "1800000000"); err != nil {
@@ -209,8 +209,8 @@ func largeKBL(t *testing.T, size int) string {
 	t.Helper()
 	lamp := testkit.Sample(t, "lamp.kbl")
 	first, last := strings.Index(lamp, "    <Connection "), strings.Index(lamp, "    <Harness_configuration")
-	block := regexp.MustCompile(`(id="|>)(plus|minus|e\d|w\d|l\d|v[12]|t[23]|x_\w+|(?:body|lamp)(?:\d|_c\d|_slot))("|<)`).
-		ReplaceAllString(lamp[first:last], "${1}${2}@${3}")
+	ids := regexp.MustCompile(`(id="|>)(plus|minus|e\d|w\d|l\d|v[12]|t[23]|x_\w+|(?:body|lamp)(?:\d|_c\d|_slot))("|<)`)
+	block := ids.ReplaceAllString(lamp[first:last], "${1}${2}@${3}")
 	var connections, connectors, wires strings.Builder
 	connectorsAt, wiresAt := strings.Index(block, "    <Connector_occurrence"), strings.Index(block, "    <General_wire_occurrence")
 	specifiedAt := strings.Index(block, "    <Connector_occurrence xsi")
@@ -223,11 +223,8 @@ func largeKBL(t *testing.T, size int) string {
 		connectors.WriteString(strings.ReplaceAll(block[connectorsAt:specifiedAt], "@", suffix))
 		wires.WriteString(strings.ReplaceAll(block[wiresAt:], "@", suffix))
 	}
-	return lamp[:first] + connections.String() + connectors.String() + strings.ReplaceAll(
-		block[specifiedAt:wiresAt],
-		"@",
-		"",
-	) + wires.String() + lamp[last:]
+	specified := strings.ReplaceAll(block[specifiedAt:wiresAt], "@", "")
+	return lamp[:first] + connections.String() + connectors.String() + specified + wires.String() + lamp[last:]
 }
 
 func skipIfShort(t *testing.T) {

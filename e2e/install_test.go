@@ -18,11 +18,8 @@ func worksElsewhere(t *testing.T, binary string) {
 	t.Chdir(t.TempDir())
 	s := serveWith(t, binary)
 	for _, flags := range [][]string{nil, {"--server", s.address}} {
-		if got := run(
-			t,
-			testkit.Sample(t, "door.kbl"),
-			binary,
-			append([]string{"convert", "-", "--to", "ap214-json"}, flags...)...); got != want {
+		args := append([]string{"convert", "-", "--to", "ap214-json"}, flags...)
+		if got := run(t, testkit.Sample(t, "door.kbl"), binary, args...); got != want {
 			t.Errorf("with %q it gives:\n%s", flags, got)
 		}
 	}

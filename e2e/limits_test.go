@@ -55,10 +55,8 @@ func TestHostileFilesAreRefusedQuicklyInLittleMemory(t *testing.T) {
 			output, began := testkit.Write(t, t.TempDir(), "out", "as it was"), time.Now()
 			_, stderr, code := attempt(t, "", "sh", "-c", `ulimit -d 1048576 && exec "$@"`, "sh", mapper, "convert", path, "-o", output)
 			left, _ := os.ReadDir(filepath.Dir(output))
-			if took := time.Since(
-				began,
-			); code != 1 || !strings.Contains(stderr, cause) || testkit.Read(t, output) != "as it was" || len(left) != 1 ||
-				took > time.Minute {
+			took := time.Since(began)
+			if code != 1 || !strings.Contains(stderr, cause) || testkit.Read(t, output) != "as it was" || len(left) != 1 || took > time.Minute {
 				t.Errorf("exit code %d after %v, with %d files: %.500s", code, took, len(left), stderr)
 			}
 		})

@@ -79,15 +79,13 @@ func TestACallersTraceReachesTheCollector(t *testing.T) {
 		check(t, s.Process.Signal(syscall.SIGTERM)) // which sends what is still in the batch
 		s.exitCode(t, 10*time.Second)
 		c.mutex.Lock()
-		if want := []string{
+		want := []string{
 			traceID + " read",
 			traceID + " map",
 			traceID + " write",
 			traceID + " " + service + "Convert",
-		}; !slices.Equal(
-			c.spans,
-			want,
-		) {
+		}
+		if !slices.Equal(c.spans, want) {
 			t.Errorf("%s: got %q", protocol, c.spans)
 		}
 		c.mutex.Unlock()
@@ -104,17 +102,18 @@ func TestMetricsAndLogsTellOfCallsButNotOfContent(t *testing.T) {
 	if header, _ := stream.Header(); !slices.Equal(header.Get("x-request-id"), []string{"order-7"}) {
 		t.Errorf("the response's header is %v", header)
 	}
-	if _, err := connect(
-		t,
-		s.address,
-	).Convert(t.Context(), io.Discard, strings.NewReader("<confidential/>"), nil); err == nil ||
-		!strings.Contains(err.Error(), "confidential") {
-		t.Errorf("the caller got %v", err)
+	_, refusal := connect(t, s.address).Convert(t.Context(), io.Discard, strings.NewReader("<confidential/>"), nil)
+	if refusal == nil || !strings.Contains(refusal.Error(), "confidential") {
+		t.Errorf("the caller got %v", refusal)
 	}
+	const refused = `grpc_server_handled_total{grpc_code="InvalidArgument",grpc_method="Convert",` +
+		`grpc_service="kblstep.mapper.v1.MapperService",grpc_type="bidi_stream"}`
 	for series, want := range map[string]int{
 		`mapper_input_bytes_total{format="kbl"}`: len(door) + len("<confidential/>"), `mapper_output_bytes_total{format="step"}`: len(output),
-		`mapper_objects_total{kind="part"}`: 2, `mapper_diagnostics_total{code="UNSUPPORTED_FORMAT",severity="error"}`: 1, "mapper_jobs_in_flight": 0,
-		`grpc_server_handled_total{grpc_code="InvalidArgument",grpc_method="Convert",grpc_service="kblstep.mapper.v1.MapperService",grpc_type="bidi_stream"}`: 1,
+		`mapper_objects_total{kind="part"}`:                                    2,
+		`mapper_diagnostics_total{code="UNSUPPORTED_FORMAT",severity="error"}`: 1,
+		"mapper_jobs_in_flight":                                                0,
+		refused:                                                                1,
 	} {
 		s.waitFor(t, series, float64(want))
 	}

@@ -54,16 +54,8 @@ func TestAnOutputKeepsWhatTheFileWas(t *testing.T) {
 	}
 	check(t, os.Chmod(target, 0o400))
 	for _, destination := range []string{link, dir} {
-		if _, messages, code := attempt(
-			t,
-			"",
-			mapper,
-			"convert",
-			door,
-			"-o",
-			destination,
-		); code != 3 ||
-			!strings.Contains(messages, "read-only") {
+		_, messages, code := attempt(t, "", mapper, "convert", door, "-o", destination)
+		if code != 3 || !strings.Contains(messages, "read-only") {
 			t.Errorf("exit code %d: %s", code, messages)
 		}
 	}
@@ -72,7 +64,13 @@ func TestAnOutputKeepsWhatTheFileWas(t *testing.T) {
 func TestTheWaitOnAFIFOEnds(t *testing.T) {
 	fifo, door := filepath.Join(t.TempDir(), "fifo"), testkit.Root("testdata", "door.kbl")
 	check(t, syscall.Mkfifo(fifo, 0o600))
-	for _, args := range [][]string{{"convert", fifo}, {"convert", door, "-o", fifo}, {"convert", door, "--profile", fifo}, {"validate", door, "--report", fifo}} {
+	commands := [][]string{
+		{"convert", fifo},
+		{"convert", door, "-o", fifo},
+		{"convert", door, "--profile", fifo},
+		{"validate", door, "--report", fifo},
+	}
+	for _, args := range commands {
 		timed := start(t, nil, mapper, append(args, "--timeout=200ms")...)
 		if code := timed.exitCode(t, 10*time.Second); code != 3 {
 			t.Errorf("exit code %d", code)

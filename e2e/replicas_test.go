@@ -28,7 +28,9 @@ func behindProxy(t *testing.T) (front string, replicas []*server, restart func(i
 	t.Helper()
 	haproxy := testkit.Program(t, "haproxy")
 	front, replicas = freeAddress(t), []*server{serve(t, "--shutdown-delay=1s"), serve(t, "--shutdown-delay=1s")}
-	config := "global\n maxconn 200\n log stdout format raw daemon\ndefaults\n mode http\n log global\n option httplog\n option dontlog-normal\n timeout connect 5s\n timeout client 60s\n timeout server 60s\n timeout check 10s\n" +
+	config := "global\n maxconn 200\n log stdout format raw daemon\n" +
+		"defaults\n mode http\n log global\n option httplog\n option dontlog-normal\n" +
+		" timeout connect 5s\n timeout client 60s\n timeout server 60s\n timeout check 10s\n" +
 		"listen mapper\n bind " + front + " proto h2\n balance roundrobin\n option httpchk GET /readyz\n"
 	for i, replica := range replicas {
 		_, port, _ := net.SplitHostPort(replica.admin)
@@ -109,11 +111,8 @@ func TestAKilledReplicaGivesAnErrorNotAShortFile(t *testing.T) {
 	skipIfShort(t)
 	front, replicas, _ := behindProxy(t)
 	out := &killer{replicas: replicas}
-	if result, err := connect(
-		t,
-		front,
-	).Convert(t.Context(), out, strings.NewReader(largeKBL(t, 30<<20)), nil); err == nil || out.written == 0 ||
-		result.Summary != nil {
+	result, err := connect(t, front).Convert(t.Context(), out, strings.NewReader(largeKBL(t, 30<<20)), nil)
+	if err == nil || out.written == 0 || result.Summary != nil {
 		t.Errorf("after %d bytes: %v, %v", out.written, result.Summary, err)
 	}
 }

@@ -63,9 +63,8 @@ func newIdentity(t *testing.T, dir, name string) identity {
 func transport(server identity, own tls.Certificate) credentials.TransportCredentials {
 	roots := x509.NewCertPool()
 	roots.AddCert(server.Leaf)
-	return credentials.NewTLS(
-		&tls.Config{RootCAs: roots, GetClientCertificate: func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &own, nil }},
-	)
+	ownCertificate := func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &own, nil }
+	return credentials.NewTLS(&tls.Config{RootCAs: roots, GetClientCertificate: ownCertificate})
 }
 
 // call sends one empty message to a method, and returns the status that it ends with.
@@ -99,8 +98,12 @@ func TestEveryRPCNeedsACertificateAndAToken(t *testing.T) {
 	s := serve(t, "--tls-cert="+own.certFile, "--tls-key="+own.keyFile, "--tls-client-ca="+caller.certFile, "--token-file="+tokens)
 	good, right := transport(own, caller.Certificate), withToken(t, "second-secret")
 	for method, admitted := range map[string]codes.Code{
-		service + "MapToAp214": codes.OK, service + "MapToKbl": codes.OK, service + "Validate": codes.OK, service + "Convert": codes.InvalidArgument,
-		"grpc.reflection.v1.ServerReflection/ServerReflectionInfo": codes.InvalidArgument, "grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo": codes.InvalidArgument,
+		service + "MapToAp214": codes.OK,
+		service + "MapToKbl":   codes.OK,
+		service + "Validate":   codes.OK,
+		service + "Convert":    codes.InvalidArgument,
+		"grpc.reflection.v1.ServerReflection/ServerReflectionInfo":      codes.InvalidArgument,
+		"grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo": codes.InvalidArgument,
 	} {
 		for name, c := range map[string][2]codes.Code{
 			"all is right":          {call(right, t, s.address, good, method), admitted},

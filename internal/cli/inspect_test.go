@@ -55,9 +55,7 @@ func TestEveryRealFileFitsATerminal(t *testing.T) {
 func TestADocumentIsShownUnderItsPartInBothFormats(t *testing.T) {
 	kbl := testkit.Read(t, testkit.Shared(t, "corpus/kbl/vw_fuse_box.kbl"))
 	for _, input := range []string{kbl, other(t, kbl)} {
-		shows(
-			t,
-			inspected(t, input),
+		shows(t, inspected(t, input),
 			"44 parts, 17 documents",
 			"1 x ECP001135  cable_shoe (as General_terminal)\n",
 			"\n    2 x ECP001706  BUCHSENGEHAEUSE_6-POL\n",

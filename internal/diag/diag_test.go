@@ -52,11 +52,8 @@ func TestTheManualHasEveryCode(t *testing.T) {
 		return slices.Sorted(slices.Values(found))
 	}
 	declared := codes(`Code = "(\w+)"`, "codes.go")
-	if diff := cmp.Diff(
-		declared,
-		codes("(?m)^\\| `([A-Z_]+)` \\|", testkit.Root("docs", "diagnostics.md")),
-	); diff != "" ||
-		len(declared) == 0 {
+	documented := codes("(?m)^\\| `([A-Z_]+)` \\|", testkit.Root("docs", "diagnostics.md"))
+	if diff := cmp.Diff(declared, documented); diff != "" || len(declared) == 0 {
 		t.Errorf("(-declared +documented):\n%s", diff)
 	}
 }

@@ -25,7 +25,11 @@ func sceneOf(t *testing.T, text string, report *diag.Report) *scene.Scene {
 }
 
 func TestPointsTakeTheUnitInWhichTheRoutesHaveTheirLengths(t *testing.T) {
-	for name, want := range map[string]string{"lamp.kbl": "700 mm, 0 warnings", "faults/lengths_in_metres_points_in_mm.kbl": "500 mm, 1 warnings"} {
+	wanted := map[string]string{
+		"lamp.kbl": "700 mm, 0 warnings",
+		"faults/lengths_in_metres_points_in_mm.kbl": "500 mm, 1 warnings",
+	}
+	for name, want := range wanted {
 		report := &diag.Report{}
 		s := sceneOf(t, testkit.Sample(t, name), report)
 		if got := fmt.Sprintf("%.0f mm, %d warnings", s.Line(s.Routes(nil)[0]).Length(), report.Warnings()); got != want {

@@ -93,14 +93,8 @@ func SolidsInCAD(tb testing.TB, path string) (solids CADSolids) {
 	Program(tb, "occt-draw")
 	solids.Lines = judge(tb, Program(tb, "python3"), Shared(tb, "tools", "occtsolids"), path)
 	valid, total := 0, solids.Lines[max(strings.LastIndex(solids.Lines, "solids="), 0):]
-	if _, err := fmt.Sscanf(
-		total,
-		"solids=%d valid=%d volume=%g",
-		&solids.Count,
-		&valid,
-		&solids.Volume,
-	); err != nil ||
-		valid != solids.Count {
+	_, err := fmt.Sscanf(total, "solids=%d valid=%d volume=%g", &solids.Count, &valid, &solids.Volume)
+	if err != nil || valid != solids.Count {
 		tb.Errorf("not all solids are valid: %v\n%s", err, strings.Join(regexp.MustCompile(`.*INVALID.*`).FindAllString(solids.Lines, -1), "\n"))
 	}
 	return solids

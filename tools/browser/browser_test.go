@@ -29,8 +29,8 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	mapper = filepath.Join(dir, "mapper")
-	if out, err := exec.CommandContext(context.Background(), "go", "-C", root, "build", "-o", mapper, "./cmd/mapper").
-		CombinedOutput(); err != nil {
+	build := exec.CommandContext(context.Background(), "go", "-C", root, "build", "-o", mapper, "./cmd/mapper")
+	if out, err := build.CombinedOutput(); err != nil {
 		panic(string(out))
 	}
 	m.Run()

@@ -117,12 +117,8 @@ func TestCallsDrainBeforeTheSidecarAndThePodStop(t *testing.T) {
 	check(t, err)
 	var draining time.Duration
 	for _, variable := range m.deployment.Spec.Template.Spec.Containers[0].Env {
-		if flag := "--" + strings.ToLower(
-			strings.ReplaceAll(strings.TrimPrefix(variable.Name, "MAPPER_"), "_", "-"),
-		); !strings.Contains(
-			string(help),
-			" "+flag+" ",
-		) {
+		flag := "--" + strings.ToLower(strings.ReplaceAll(strings.TrimPrefix(variable.Name, "MAPPER_"), "_", "-"))
+		if !strings.Contains(string(help), " "+flag+" ") {
 			t.Errorf("%s stands for no flag of serve", variable.Name)
 		}
 		if strings.HasPrefix(variable.Name, "MAPPER_SHUTDOWN_") {
@@ -131,11 +127,8 @@ func TestCallsDrainBeforeTheSidecarAndThePodStop(t *testing.T) {
 			draining += duration
 		}
 	}
-	sidecar, pod := m.proxy.GetTerminationDrainDuration().
-		AsDuration(),
-		time.Duration(
-			*m.deployment.Spec.Template.Spec.TerminationGracePeriodSeconds,
-		)*time.Second
+	sidecar := m.proxy.GetTerminationDrainDuration().AsDuration()
+	pod := time.Duration(*m.deployment.Spec.Template.Spec.TerminationGracePeriodSeconds) * time.Second
 	if draining == 0 || sidecar <= draining || pod <= sidecar {
 		t.Errorf("the server drains for %v, the sidecar for %v, and the pod has %v", draining, sidecar, pod)
 	}

@@ -30,8 +30,17 @@ func TestStrings(t *testing.T) {
 	for spelling, want := range map[string]string{
 		`it''s`: "it's", `a\\b`: `a\b`, `\X\E4\X\e4`: "ää", `\X2\00E400f6\X0\`: "äö", `\X4\0001F50C\X0\`: "🔌", `\X2\D83DDD0C\X0\`: "🔌",
 		`\S\d`: "ä", `\S\'`: "§", `\S\'' x`: "§ x", `\PE\\S\P`: "а", `\PA\\S\' 5`: "§ 5", `\X2\00E4\X0\\S\' 5`: "ä§ 5", `C:\\S\\`: `C:\S\`,
-		`C:\parts\new`: `C:\parts\new`, `C:\S\`: `C:\S\`, `C:\S\x\y.stp`: `C:\S\x\y.stp`, `\\server\share`: `\\server\share`, `D:\X\tra`: `D:\X\tra`, `C:\a\X2\00E4\X0\`: `C:\aä`,
-		"bro\r\nken '\n' \\X2\\00\nE4\\X0\\": "broken ' ä", "Geh\xe4use": "Gehäuse", "Gehäuse": "Gehäuse", `/* ; #2=X( */`: `/* ; #2=X( */`, `\X2\D800\X0\`: "\uFFFD",
+		`C:\parts\new`:                       `C:\parts\new`,
+		`C:\S\`:                              `C:\S\`,
+		`C:\S\x\y.stp`:                       `C:\S\x\y.stp`,
+		`\\server\share`:                     `\\server\share`,
+		`D:\X\tra`:                           `D:\X\tra`,
+		`C:\a\X2\00E4\X0\`:                   `C:\aä`,
+		"bro\r\nken '\n' \\X2\\00\nE4\\X0\\": "broken ' ä",
+		"Geh\xe4use":                         "Gehäuse",
+		"Gehäuse":                            "Gehäuse",
+		`/* ; #2=X( */`:                      `/* ; #2=X( */`,
+		`\X2\D800\X0\`:                       "\uFFFD",
 	} {
 		_, decoder, _ := open(t, wrap("#1=A('"+spelling+"',2.);"))
 		if parts := decoder.Decode(0); len(parts) != 1 || parts[0].Params.At(0).Text != want || parts[0].Params.At(1).Number != 2 {
@@ -44,7 +53,9 @@ func TestValuesAndComplexInstances(t *testing.T) {
 	file, decoder, report := open(t,
 		wrap("/*x*/#18446744073709551615 /*;*/ = ( b ( .t. , * ) /**/ A($,-1.5E-3,(#7,()),M(2),\"0F\",) );#7=PRO\r\nDUCT(1\n2);"))
 	got := fmt.Sprint(file.TypeOf(0).Names, file.Select("PRODUCT"), decoder.Decode(0), decoder.Decode(1))
-	want := "[A B] [1] [{B [{4 T 0 0 []} {1  0 0 []}]} {A [{0  0 0 []} {3  -0.0015 0 []} {7  0 0 [{6  0 7 []} {7  0 0 []}]} {3 M 2 0 []} {5  0 0 []} {0  0 0 []}]}] [{PRODUCT [{3  12 0 []}]}]"
+	want := "[A B] [1] [{B [{4 T 0 0 []} {1  0 0 []}]} " +
+		"{A [{0  0 0 []} {3  -0.0015 0 []} {7  0 0 [{6  0 7 []} {7  0 0 []}]} {3 M 2 0 []} {5  0 0 []} {0  0 0 []}]}] " +
+		"[{PRODUCT [{3  12 0 []}]}]"
 	if index, found := file.Find(math.MaxUint64); got != want || !found || index != 0 || report.Errors() > 0 {
 		t.Errorf("got  %s\nwant %s\n%v", got, want, report.Diagnostics())
 	}

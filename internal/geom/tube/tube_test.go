@@ -57,8 +57,12 @@ func TestHardCases(t *testing.T) {
 	}{
 		"a right angle is eased": {geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(50, 0, 0), geom.XYZ(50, 50, 0)}, 1, 98},
 		"a hairpin is cut":       {geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(50.3, 0, 0), geom.XYZ(10, 0, 0)}, 2, 90.6},
-		"a loop is cut":          {geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(50, 0, 0), geom.XYZ(50, 30, 0), geom.XYZ(20, 30, 0), geom.XYZ(20, -30, 0)}, 2, 165},
-		"a stub stays":           {geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(0.5, 0, 0)}, 1, 0.5},
+		"a loop is cut": {
+			geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(50, 0, 0), geom.XYZ(50, 30, 0), geom.XYZ(20, 30, 0), geom.XYZ(20, -30, 0)},
+			2,
+			165,
+		},
+		"a stub stays": {geom.Polyline{geom.XYZ(0, 0, 0), geom.XYZ(0.5, 0, 0)}, 1, 0.5},
 	} {
 		result, length := along(t, c.line, 2), 0.0
 		for _, made := range result.Tubes {

@@ -74,8 +74,8 @@ func (x xsd) describe(e xsdElement) string {
 		}
 	}
 	// The schema's comment runs two names together in one place.
-	targets := regexp.MustCompile(`\w+`).
-		FindAllString(strings.NewReplacer("ref to", "", "occurrenceNode", "occurrence Node").Replace(e.Targets), -1)
+	names := strings.NewReplacer("ref to", "", "occurrenceNode", "occurrence Node").Replace(e.Targets)
+	targets := regexp.MustCompile(`\w+`).FindAllString(names, -1)
 	return fmt.Sprint(e.Name, " ", kind, " ", cmp.Or(e.Min, "1"), "..", cmp.Or(e.Max, "1"), targets, values)
 }
 
@@ -118,11 +118,8 @@ func TestModelMatchesTheXSD(t *testing.T) {
 		before := older.elements(class.Name)
 		for i, field := range class.Fields {
 			got = append(got, describe(field))
-			if isNew := !slices.ContainsFunc(
-				before,
-				func(e xsdElement) bool { return e.Name == field.Name },
-			); field.Index != i ||
-				before != nil && isNew != field.NewIn25 {
+			isNew := !slices.ContainsFunc(before, func(e xsdElement) bool { return e.Name == field.Name })
+			if field.Index != i || before != nil && isNew != field.NewIn25 {
 				t.Errorf("%s.%s has the wrong order or new_in_25", class.Name, field.Name)
 			}
 		}

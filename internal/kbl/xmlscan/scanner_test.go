@@ -119,8 +119,22 @@ func TestEveryCutIsNoticed(t *testing.T) {
 
 func TestFaultsHaveTheirOffset(t *testing.T) {
 	for src, offset := range map[string]int{
-		"<a></b>": 3, "<a>&x;</a>": 3, "<a>R&D </a>": 4, "<a x=1/>": 5, `<a x="1" x="2"/>`: 0, `<a x="1"y="2"/>`: 8, `<a x="<"/>`: 6, "<a/><b/>": 4, "<a/>text": 4,
-		"<a>]]></a>": 3, "<a><!-- -- --></a>": 10, "<a>&#1;</a>": 3, "<a>012345678\x01</a>": 12, "<a>\uFFFF</a>": 3, "<a>1 < 2</a>": 6, "<a>&#xD800;</a>": 3,
+		"<a></b>":              3,
+		"<a>&x;</a>":           3,
+		"<a>R&D </a>":          4,
+		"<a x=1/>":             5,
+		`<a x="1" x="2"/>`:     0,
+		`<a x="1"y="2"/>`:      8,
+		`<a x="<"/>`:           6,
+		"<a/><b/>":             4,
+		"<a/>text":             4,
+		"<a>]]></a>":           3,
+		"<a><!-- -- --></a>":   10,
+		"<a>&#1;</a>":          3,
+		"<a>012345678\x01</a>": 12,
+		"<a>\uFFFF</a>":        3,
+		"<a>1 < 2</a>":         6,
+		"<a>&#xD800;</a>":      3,
 	} {
 		if _, fault := tokens(src); fault == nil || fault.Problem != xmlscan.Malformed || fault.Offset != offset {
 			t.Errorf("%q gives %+v, want a fault at %d", src, fault, offset)

@@ -21,7 +21,7 @@ test:
 # Under the detector, all of internal/convert takes over ten minutes. These of its tests reach the work that is done side by side.
 race:
 	go test -race -short $$(go list ./... | grep -v /internal/convert$$)
-	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|TestEditsWithCarriedValuesMerge|TestCurvesThatDoNotMeet|Alike'
+	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|Alike'
 
 fuzz:
 	go test ./internal/kbl/xmlscan -run '^$$' -fuzz FuzzAgainstEncodingXML -fuzztime $(FUZZTIME) -fuzzminimizetime 20x
@@ -37,7 +37,8 @@ generate:
 	rm -rf gen
 	$(BUF) generate
 	$(BUF) generate --template internal/kbl/schema/protoc-gen-access/buf.gen.yaml
-	go test ./internal/convert -count 1 -run 'TestEverythingSample|TestMappingTable' -update
+	go test ./internal/convert -count 1 -run 'TestEverythingSample' -update
+	go test ./internal/mapping -count 1 -run 'TestMappingTable' -update
 
 lint:
 	go vet ./...

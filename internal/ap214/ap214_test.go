@@ -2,14 +2,11 @@ package ap214_test
 
 import (
 	"context"
-	"flag"
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"google.golang.org/protobuf/encoding/prototext"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protopath"
 	"google.golang.org/protobuf/reflect/protorange"
@@ -23,24 +20,10 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "214"); err != nil { // the command line may override it
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
-
-// everyField is a model in which each field of ap214.v1 is set somewhere.
-func everyField(t *testing.T, edits ...string) *ap214v1.Model {
-	t.Helper()
-	model := &ap214v1.Model{}
-	if err := prototext.Unmarshal([]byte(testkit.Replace(t, testkit.Read(t, "testdata/every_field.txtpb"), edits...)), model); err != nil {
-		t.Fatal(err)
-	}
-	return model
-}
+func TestMain(m *testing.M) { trial.Main(m) }
 
 func eachMessage(model *ap214v1.Model, visit func(protoreflect.Message)) {
 	_ = protorange.Options{Stable: true}.Range(model.ProtoReflect(), func(path protopath.Values) error {
@@ -100,7 +83,7 @@ func throughFile(t rapid.TB, model *ap214v1.Model) string {
 }
 
 func TestEveryObjectSurvivesAFile(t *testing.T) {
-	model, set := everyField(t), map[protoreflect.FieldDescriptor]bool{}
+	model, set := trial.EveryField(t), map[protoreflect.FieldDescriptor]bool{}
 	eachMessage(model, func(message protoreflect.Message) {
 		for fields, i := message.Descriptor().Fields(), 0; i < fields.Len(); i++ {
 			set[fields.Get(i)] = set[fields.Get(i)] || message.Has(fields.Get(i))
@@ -140,10 +123,7 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 		}
 		for i := range rapid.IntRange(1, 4).Draw(t, "count") {
 			class := &ap214v1.GeneralClassification{
-				Key: fmt.Sprint(
-					"c",
-					i,
-				),
+				Key:                      fmt.Sprint("c", i),
 				Id:                       new(text.Draw(t, "id")),
 				Description:              description.Draw(t, "description"),
 				VersionId:                rapid.Ptr(text, true).Draw(t, "version"),
@@ -168,44 +148,15 @@ func TestRandomClassesAndRelationshipsSurviveAFile(t *testing.T) {
 					Key: fmt.Sprint("h", i), SuperClassification: fmt.Sprint("c", earlier), SubClassification: class.GetKey(),
 				})
 				model.DocumentFileRelationship = append(model.DocumentFileRelationship, &ap214v1.DocumentFileRelationship{
-					Key:      fmt.Sprint("r", i),
-					Relating: fmt.Sprint("f", earlier),
-					Related:  fmt.Sprint("f", i),
-					RelationType: new(
-						rapid.OneOf(rapid.SampledFrom(apmodel.RelationTypes), text).Draw(t, "relation"),
-					),
-					Description: description.Draw(t, "why"),
+					Key:          fmt.Sprint("r", i),
+					Relating:     fmt.Sprint("f", earlier),
+					Related:      fmt.Sprint("f", i),
+					RelationType: new(rapid.OneOf(rapid.SampledFrom(apmodel.RelationTypes), text).Draw(t, "relation")),
+					Description:  description.Draw(t, "why"),
 				})
 			}
 		}
 		files = append(files, throughFile(t, model))
 	})
 	t.Run("judged", func(t *testing.T) { testkit.CheckStep(t, files[:min(len(files), 30)]...) })
-}
-
-func TestValidationNamesCauseAndPlace(t *testing.T) {
-	for want, edit := range map[string][]string{
-		"doc: Document lacks the required document_id [MISSING_VALUE]":   {`document_id: "D-1"`, ""},
-		"loose: this DocumentFile has the key of an earlier object":      {`key: "hardcopy"`, `key: "loose"`},
-		`link: related points at "gone", which is the key of no object`:  {`related: "hardcopy"`, `related: "gone"`},
-		`link: related points at the Item "car", but needs one of: Docu`: {`related: "hardcopy"`, `related: "car"`},
-		`link: "peer" may not relate a file that is in a Document_repre`: {`related: "hardcopy"`, `related: "managed"`},
-		"doc: an item or document needs a version":                       {`associated_document: "doc"`, `associated_document: "car"`},
-		"an assembly contains itself [CYCLE]":                            {`relating: "unit_view" related: "clip_view"`, `relating: "unit_view" related: "car_view"`},
-		"a class is its own sub-class [CYCLE]":                           {`sub_classification: "plib"`, `sub_classification: "library"`},
-		"plib: GeneralClassification has a version_id that differs":      {`version_id: "002"`, `version_id: "003"`},
-		"approval: Date is no day":                                       {"month: 2 day: 28", "month: 2 day: 30"},
-		"line: BSplineCurve has knots that do not fit":                   {"knot_multiplicity: [2, 2]", "knot_multiplicity: [2, 1]"},
-		"p1: x is +Inf": {"x: 1.5", "x: inf"},
-	} {
-		model, report, got := everyField(t, edit...), &diag.Report{}, ""
-		apmodel.Validate(model, report)
-		apmodel.CheckRelations(model, report)
-		for _, diagnostic := range report.Diagnostics() {
-			got += diag.Format("", diagnostic) + "\n"
-		}
-		if !strings.Contains(got, want) || report.Errors() == 0 {
-			t.Errorf("want the error %q, got:\n%s", want, got)
-		}
-	}
 }

@@ -2,131 +2,128 @@ package convert_test
 
 import (
 	"fmt"
-	"math/rand/v2"
+	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"google.golang.org/protobuf/proto"
+
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
-// shownPieces returns the names that CAD shows for the pieces of each assembly.
-func shownPieces(tree string) map[string][]string {
-	names := map[string][]string{}
-	for _, match := range regexp.MustCompile(`(?m)^\tINSTANCE \w+ (\S+):\d+ \(refers to \S+\) "(.*)" *$`).FindAllStringSubmatch(tree, -1) {
-		names[match[1]] = append(names[match[1]], match[2])
-	}
-	return names
+func viewBesideHousing(t *testing.T, kbl string) string {
+	t.Helper()
+	dir := t.TempDir()
+	testkit.Write(t, dir, "housing.stp", testkit.Sample(t, "housing.stp"))
+	v := testkit.ViewInCAD(t, testkit.Write(t, dir, "harness.stp", trial.Must(t, kbl).Text))
+	return fmt.Sprintf("roots=%d solids=%d curves=%d length=%.3f box=%s", v.Roots, v.Solids, v.Curves, v.Length, v.Box)
 }
 
-func TestCADShowsPiecesByTheirID(t *testing.T) {
-	slow(t)
-	tree := func(name string) string {
-		return testkit.ViewInCAD(t, inFolder(t, must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl", name))).text)).Tree
-	}
-	equal(t, "XA.L2.1 is shown", strings.Contains(tree("vw_fuse_box.kbl"), `"XA.L2.1"`), true)
-	pieces := 0
-	for assembly, names := range shownPieces(tree("vw_main.kbl")) {
-		names = slices.DeleteFunc(names, func(name string) bool { return strings.HasPrefix(name, "=>") })
-		equal(t, "different names in "+assembly, len(slices.Compact(slices.Sorted(slices.Values(names)))), len(names))
-		pieces += len(names)
-	}
-	equal(t, "many pieces were looked at", pieces > 100, true)
+func TestCADShowsConnectorsInPlace(t *testing.T) {
+	trial.Equal(t, "the door", viewBesideHousing(t, testkit.Sample(t, "door.kbl")),
+		"roots=1 solids=2 curves=1 length=500.000 box=100.0,0.0,0.0,400.0,420.0,5.0")
+	// The points are in metres. The 20 x 10 x 5 holder is where its specified occurrence says, and counts once.
+	trial.Equal(t, "the lamp", viewBesideHousing(t, testkit.Sample(t, "lamp.kbl")),
+		"roots=1 solids=3 curves=1 length=700.000 box=0.0,0.0,0.0,520.0,610.0,105.0")
 }
 
-func TestShownNamesAreOnlyASpelling(t *testing.T) {
-	kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "<Id>X2</Id>", "<Id>X1</Id><Description>Mirror</Description>")
-	step := must(t, kbl).has(t, "('x1','X1 [x1]',$,", "('x2','X1 [x2]',$,", "('Description','Mirror')").text
-	piece := asAP214(t, step).GetNextHigherAssembly()[1]
-	equal(t, "the model", piece.GetName()+" "+piece.GetDescription().GetPrimaryLanguageDependentString().GetContents(), "X1 Mirror")
-	for want, edited := range map[string]string{
-		"X7 Mirror":        testkit.Replace(t, step, "'X1 [x2]'", "'X7 [x2]'"),
-		"X7 [left] Mirror": testkit.Replace(t, step, "'X1 [x2]'", "'X7 [left]'"),
-		"X1 Lamp":          testkit.Replace(t, step, "'X1 [x2]',$", "'X1 [x2]','Lamp'"),
-		"X1 Horn":          testkit.Replace(t, step, "'Mirror'", "'Horn'"),
-	} {
-		x2 := asKBL(t, edited).GetHarness().GetConnectorOccurrence()[1]
-		equal(t, "the Id and Description", x2.GetIdentifier()+" "+x2.GetDescription(), want)
-	}
-}
-
-func TestNoTextChangesWhatCADCounts(t *testing.T) {
-	slow(t)
-	pieces := []string{"'", "''", ",", ")", "(", " ", "\n", ";", `\`, `\X\27`, `\S\`, "/*", "*/", "#1=", "$", "ä", "🔌", "A", "[x1]", `"`, "\t"}
-	for seed := range uint64(5) {
-		random := rand.New(rand.NewPCG(seed, 12)) //nolint:gosec // repeatable on purpose
-		text := func() *string {
-			made := ""
-			for range random.IntN(12) {
-				made += pieces[random.IntN(len(pieces))]
+func TestCADSeesTheCentreLinesOfTheCorpus(t *testing.T) {
+	for name, length := range map[string]float64{"vw_battery": 1082.07, "vw_generator": 362.63, "vw_fuse_box": 5561.43, "vw_main": 38588.7} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			view := testkit.ViewInCAD(t,
+				testkit.Write(t, t.TempDir(), "h.stp", trial.Must(t, trial.RealFile(t, "kbl/"+name+".kbl")).Text))
+			if math.Abs(view.Length/length-1) > 0.001 || view.Roots != 1 {
+				t.Errorf("length %v in %d roots, want %v in 1", view.Length, view.Roots, length)
 			}
-			if random.IntN(12) == 0 {
-				made = strings.Repeat(made+"x", 20_000/(len(made)+1))
-			}
-			return &made
-		}
-		container := asKBL(t, testkit.Sample(t, "door.kbl"))
-		schema.Of(container).Walk(func(object schema.Object) {
-			for _, element := range []string{"Id", "Description", "Abbreviation", "Part_number"} {
-				if object.Class.Field(element) != nil {
-					object.SetText(element, text())
+		})
+	}
+}
+
+func TestCatiaAssemblyKeepsItsFilesAndItsShape(t *testing.T) {
+	source := testkit.Shared(t, "corpus/step/catia_s1")
+	step := testkit.Read(t, filepath.Join(source, "s1-c5-214.stp"))
+	kbl := trial.AsKBL(t, step)
+	for _, number := range []string{"TAIL", "HEAD", "MAINBODY", "FOOT"} {
+		part := trial.Find(t, kbl.GetAccessory(), (*kblv1.Accessory).GetPartNumber, number)
+		trial.Equal(t, number, fmt.Sprint(part.GetExternalReferences()),
+			"["+trial.Find(t, kbl.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, number+".stp").GetId()+"]")
+	}
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(source)); err != nil {
+		t.Fatal(err)
+	}
+	back := trial.Must(t, trial.Must(t, step).Text).Text
+	want := testkit.ViewInCAD(t, filepath.Join(dir, "s1-c5-214.stp"))
+	got := testkit.ViewInCAD(t, testkit.Write(t, dir, "back.stp", back))
+	trial.Equal(t, "the original", fmt.Sprint(want.Solids, " ", want.Box), "11 -199.0,-74.0,-83.7,262.0,74.0,73.0")
+	trial.Equal(t, "the result", fmt.Sprint(got.Roots, got.Solids, " ", got.Box), fmt.Sprint(1, want.Solids, " ", want.Box))
+}
+
+func TestAFileThatCADHasOnlyPassedOnChangesNothing(t *testing.T) {
+	trial.Slow(t)
+	paths := append(testkit.Corpus(t, "kbl/*.kbl"), testkit.Root("testdata", "lamp.kbl"), testkit.Root("testdata", "tailgate.kbl"))
+	for _, path := range paths {
+		for _, options := range []*mapperv1.Options{nil, trial.WithSolids} {
+			t.Run(fmt.Sprint(filepath.Base(path), " ", options), func(t *testing.T) {
+				t.Parallel()
+				kbl := testkit.Read(t, path)
+				returned := trial.ThroughCAD(t, trial.Must(t, kbl, options).Text)
+				for _, options := range []*mapperv1.Options{nil, trial.RemoveMissing} {
+					m := trial.MustMerge(t, kbl, returned, options).Lists(t)
+					trial.Equal(t, "the result is the original, ids and all", m.Text == trial.Must(t, kbl, trial.ToKBL).Text, true)
+					trial.Equal(t, "warnings beyond the original's", m.Summary.GetWarnings(), trial.Validate(t, kbl).Summary.GetWarnings())
+					testkit.CheckSameKBL(t, kbl, m.Text)
 				}
-			}
-		})
-		if seed == 0 {
-			container.Harness.ConnectorOccurrence[0].Identifier = new("X1 ('A')")
+			})
 		}
-		step := must(t, xmlOf(t, container)).text
-		view := testkit.ViewInCAD(t, inFolder(t, step))
-		equal(t, fmt.Sprint("what CAD counts for seed ", seed), fmt.Sprint(view.Roots, view.Solids, view.Curves, view.Length), "1 2 1 500")
-		sameKBL(t, asKBL(t, xmlOf(t, container)), asKBL(t, step))
 	}
 }
 
-func TestAModelInARelativeLocationIsLoaded(t *testing.T) {
-	for _, location := range []string{"geo/", "geo", `.\geo\`, "geo/housing.stp"} {
-		kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "housing.stp</File_name>",
-			"housing.stp</File_name><Location>"+location+"</Location>")
-		step, folder := must(t, kbl).text, t.TempDir()
-		whereIs := func(step string) string {
-			model := asKBL(t, step).GetExternalReference()[0]
-			return model.GetLocation() + " " + model.GetFileName()
-		}
-		equal(t, "the location and name", whereIs(step), location+" housing.stp")
-		equal(t, "without carried values", whereIs(must(t, kbl, nativeOnly).text), strings.TrimSuffix(location, "housing.stp")+" housing.stp")
-		moved := strings.TrimPrefix(whereIs(testkit.Replace(t, step, "geo/housing.stp", "cad/housing.stp")), "./")
-		equal(t, "after an edit", strings.Replace(moved, "/housing.stp ", "/ ", 1), "cad/ housing.stp")
-		if err := os.Mkdir(filepath.Join(folder, "geo"), 0o750); err != nil {
-			t.Fatal(err)
-		}
-		testkit.Write(t, folder, "geo/housing.stp", testkit.Sample(t, "housing.stp"))
-		t.Run("in CAD", func(t *testing.T) {
-			equal(t, "solids", testkit.ViewInCAD(t, testkit.Write(t, folder, "h.stp", step)).Solids, 2)
-		})
+func TestAConnectorMovedInCAD(t *testing.T) {
+	trial.Slow(t)
+	kbl := trial.RealFile(t, "kbl/vw_main.kbl")
+	want := trial.AsKBL(t, kbl)
+	objects := trial.ObjectsByID(want)
+	i := slices.IndexFunc(want.GetHarness().GetConnectorOccurrence(), func(o *kblv1.ConnectorOccurrence) bool {
+		return o.GetPlacement() != nil && strings.Count(kbl, "<Id>"+o.GetIdentifier()+"</Id>") == 1 && len(o.GetIdentifier()) > 8
+	})
+	connector := want.GetHarness().GetConnectorOccurrence()[i]
+	m := trial.MustMerge(t, kbl, trial.ThroughCAD(t, trial.Must(t, kbl).Text, connector.GetIdentifier(), "10", "-20", "30"))
+	m.Lists(t, "Connector_occurrence "+connector.GetIdentifier()+" moved by 37.4 mm").Says(t, diag.MovedFromNode, connector.GetIdentifier())
+
+	got := trial.AsKBL(t, m.Text)
+	id := got.GetHarness().GetConnectorOccurrence()[i].GetPlacement().GetCartesianPoint()
+	point := trial.Find(t, got.GetCartesianPoint(), (*kblv1.CartesianPoint).GetId, id)
+	was := geom.FromSlice(objects[connector.GetPlacement().GetCartesianPoint()].Message.(*kblv1.CartesianPoint).GetCoordinates())
+	miss := geom.FromSlice(point.GetCoordinates()).Minus(was).Minus(geom.XYZ(10, -20, 30)).Length()
+	trial.Near(t, "the error in its position", miss, 0, 0.001)
+	if known := objects[id]; known.Exists() {
+		known.Message.(*kblv1.CartesianPoint).Coordinates = point.GetCoordinates()
+	} else {
+		want.CartesianPoint, connector.Placement.CartesianPoint = append(want.CartesianPoint, point), id
 	}
+	trial.Equal(t, "all else is as it was", proto.Equal(want, got), true)
 }
 
-func TestAMaterialIsWrittenForCADAndAnEditToEitherFormWins(t *testing.T) {
-	step := must(t, testkit.Sample(t, "lamp.kbl")).text
-	for _, form := range []string{"MATERIAL_DESIGNATION(", "DESCRIPTIVE_REPRESENTATION_ITEM("} {
-		o := must(t, testkit.Replace(t, step, form+"'PA66'", form+"'PBT'")).quiet(t)
-		equal(t, "the material", asKBL(t, o.text).GetConnectorHousing()[0].GetMaterialInformation().GetMaterialKey(), "PBT")
-	}
-	must(
-		t,
-		testkit.Replace(t, step, "DESIGNATION('PA66'", "DESIGNATION('PBT'", "ITEM('PA66'", "ITEM('POM'"),
-	).says(t, diag.NotMapped, "one material")
-	path := inFolder(t, must(t, testkit.Sample(t, "tailgate.kbl"), withSolids).text)
-	answer := testkit.AskCAD(t, path, "foreach label [Children D 0:1:5] { puts material=[GetName D $label] }")
-	equal(t, "what CAD has", fmt.Sprint(regexp.MustCompile(`material=.*`).FindAllString(answer, -1)),
-		"[material=PA66 material=PA66 material=PA66 material=PA66 material=CuZn30]")
-}
-
-func TestAPieceThatCADShowsAtTheOriginIsNamed(t *testing.T) {
-	must(t, testkit.Sample(t, "lamp.kbl")).quiet(t).says(t, diag.PlacementAxes, "info", `"X2" has a model but no Placement`)
+func TestAFileOfEachReleaseMergesAfterCAD(t *testing.T) {
+	trial.Slow(t)
+	testkit.EachRelease(t, func(t *testing.T, release testkit.Release) { //nolint:thelper // it is the test
+		for _, path := range testkit.Corpus(t, "kbl/*.kbl") {
+			kbl := testkit.Read(t, path)
+			trial.MustMerge(t, kbl, trial.ThroughCAD(t, release.Convert(t, kbl)), trial.RemoveMissing).Lists(t)
+		}
+		// Format 1 showed a piece by its description, which two may share.
+		twins := testkit.Replace(t, testkit.Sample(t, "door.kbl"), "</Id>\n      <Placement", "</Id><Description>Plug</Description><Placement")
+		returned := testkit.Replace(t, trial.ThroughCAD(t, release.Convert(t, twins)), "(400.,400.,0.)", "(400.,400.,9.)")
+		trial.Equal(t, "the first change", trial.MustMerge(t, twins, returned).Changes[0].GetText(), "Connector_occurrence X2 moved by 9.0 mm")
+	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 var everyLoop = flag.Bool("every-loop", false, "send each harness of the corpus through FreeCAD in every setting, which takes minutes")
@@ -21,11 +22,11 @@ func throughFreeCAD(t *testing.T, kbl, settings string, edits ...string) (step, 
 	for _, edit := range edits {
 		args = append(args, "-e", edit)
 	}
-	return testkit.ThroughFreeCAD(t, inFolder(t, must(t, kbl, withSolids).text), args...)
+	return testkit.ThroughFreeCAD(t, trial.InFolder(t, trial.Must(t, kbl, trial.WithSolids).Text), args...)
 }
 
 func TestAFileThatFreeCADHasOnlyPassedOnChangesNothing(t *testing.T) {
-	slow(t)
+	trial.Slow(t)
 	paths := append([]string{testkit.Root("testdata", "tailgate.kbl")}, testkit.Corpus(t, "kbl/*.kbl")...)
 	for i, path := range paths {
 		for j, settings := range freeCADSettings {
@@ -36,9 +37,9 @@ func TestAFileThatFreeCADHasOnlyPassedOnChangesNothing(t *testing.T) {
 				t.Parallel()
 				kbl := testkit.Read(t, path)
 				returned, _ := throughFreeCAD(t, kbl, settings)
-				m := mustMerge(t, kbl, returned, removeMissing).lists(t)
-				equal(t, "the result is the original, ids and all", m.text == must(t, kbl, toKBL).text, true)
-				equal(t, "warnings", m.Summary.GetWarnings(), validate(t, kbl).Summary.GetWarnings())
+				m := trial.MustMerge(t, kbl, returned, trial.RemoveMissing).Lists(t)
+				trial.Equal(t, "the result is the original, ids and all", m.Text == trial.Must(t, kbl, trial.ToKBL).Text, true)
+				trial.Equal(t, "warnings", m.Summary.GetWarnings(), trial.Validate(t, kbl).Summary.GetWarnings())
 			})
 		}
 	}
@@ -52,35 +53,29 @@ for o in list(walk(root)):
 `
 
 func TestConnectorsMovedAndTurnedInFreeCAD(t *testing.T) {
-	slow(t)
+	trial.Slow(t)
 	kbl := testkit.Sample(t, "tailgate.kbl")
 	for _, settings := range freeCADSettings {
 		t.Run(settings, func(t *testing.T) {
 			t.Parallel()
 			returned, _ := throughFreeCAD(t, kbl, settings, elementsOfArrays,
 				"move(piece(140,70,1420), 0,40,0)", "move(piece(100,450,1300), 30,0,0)", "turn(piece(345,-650,860), (0,0,1), 90)")
-			m := mustMerge(t, kbl, returned, removeMissing).lists(t,
-				"Connector_occurrence X2 moved by 40.0 mm", "Connector_occurrence X3 moved by 30.0 mm", "Connector_occurrence X5 turned by 90.0 degrees")
-			equal(t, "warnings, one for each connector that has left its node", m.Summary.GetWarnings(), 2)
+			m := trial.MustMerge(t, kbl, returned, trial.RemoveMissing).Lists(t,
+				"Connector_occurrence X2 moved by 40.0 mm",
+				"Connector_occurrence X3 moved by 30.0 mm",
+				"Connector_occurrence X5 turned by 90.0 degrees")
+			trial.Equal(t, "warnings, one for each connector that has left its node", m.Summary.GetWarnings(), 2)
 			x := `round(1000 * //Cartesian_point[@id=//Connector_occurrence[Id="X3"]/Placement/Cartesian_point]/Coordinates[1])`
-			equal(t, "the X of X3 in micrometres", testkit.XPath(t, m.text, x), "130000")
+			trial.Equal(t, "the X of X3 in micrometres", testkit.XPath(t, m.Text, x), "130000")
 		})
 	}
 }
 
 func TestFreeCADsExportOfOneBodyGetsAWarning(t *testing.T) {
-	slow(t)
+	trial.Slow(t)
 	kbl := testkit.Sample(t, "tailgate.kbl")
 	for _, settings := range []string{"--export flat", "--tree parts --export flat"} {
 		returned, _ := throughFreeCAD(t, kbl, settings)
-		mustMerge(t, kbl, returned, removeMissing).lists(t).says(t, diag.OneBody, "warning")
+		trial.MustMerge(t, kbl, returned, trial.RemoveMissing).Lists(t).Says(t, diag.OneBody, "warning")
 	}
-}
-
-func TestTheHabitsOfOtherApplications(t *testing.T) {
-	kbl := fault(t, "original.kbl")
-	for _, name := range []string{"instance_named_after_part.stp", "duplicate_parts_renamed.stp", "piece_grouped.stp"} {
-		mustMerge(t, kbl, fault(t, name), removeMissing).lists(t, "Connector_occurrence X3 moved by 30.0 mm")
-	}
-	mustMerge(t, kbl, fault(t, "whole_harness_y_up.stp"), removeMissing).lists(t).says(t, diag.WholeMoved, "warning", "axes", "turned")
 }

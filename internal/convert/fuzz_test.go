@@ -15,6 +15,7 @@ import (
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 var fuzzLimits = &mapperv1.Options{Limits: &mapperv1.Limits{MaxKblBytes: 8 << 20, MaxStepBytes: 8 << 20}}
@@ -23,29 +24,24 @@ var fuzzLimits = &mapperv1.Options{Limits: &mapperv1.Limits{MaxKblBytes: 8 << 20
 // or gives output in which our own readers find no error.
 func acceptedIsSound(t *testing.T, input string, options *mapperv1.Options) (output string, accepted bool) {
 	t.Helper()
-	o := try(input, fuzzLimits, options)
-	if _, err := convert.Inspect(
-		t.Context(),
-		strings.NewReader(input),
-		fuzzLimits,
-		convert.Environment{},
-	); err != nil &&
-		!errors.Is(err, diag.ErrRefused) {
+	o := trial.Try(input, fuzzLimits, options)
+	_, err := convert.Inspect(t.Context(), strings.NewReader(input), fuzzLimits, convert.Environment{})
+	if err != nil && !errors.Is(err, diag.ErrRefused) {
 		t.Fatal(err)
 	}
-	if !utf8.ValidString(o.messages()) {
-		t.Fatalf("diagnostics are not UTF-8: %q", o.messages())
+	if !utf8.ValidString(o.Messages()) {
+		t.Fatalf("diagnostics are not UTF-8: %q", o.Messages())
 	}
-	if o.err != nil {
-		if !errors.Is(o.err, diag.ErrRefused) || o.Summary.GetErrors() == 0 || o.text != "" {
-			t.Fatalf("%v, with %d errors and %d bytes of output", o.err, o.Summary.GetErrors(), len(o.text))
+	if o.Err != nil {
+		if !errors.Is(o.Err, diag.ErrRefused) || o.Summary.GetErrors() == 0 || o.Text != "" {
+			t.Fatalf("%v, with %d errors and %d bytes of output", o.Err, o.Summary.GetErrors(), len(o.Text))
 		}
 		return "", false
 	}
-	if again := validate(t, o.text); !again.Summary.GetValid() {
-		t.Fatalf("the output is not valid:\n%s", again.messages())
+	if again := trial.Validate(t, o.Text); !again.Summary.GetValid() {
+		t.Fatalf("the output is not valid:\n%s", again.Messages())
 	}
-	return o.text, true
+	return o.Text, true
 }
 
 func addSeeds(f *testing.F, patterns ...string) {
@@ -61,23 +57,31 @@ func addSeeds(f *testing.F, patterns ...string) {
 func FuzzKBLReader(f *testing.F) {
 	addSeeds(f, "door.kbl", "lamp.kbl")
 	f.Fuzz(func(t *testing.T, input string) {
-		validate(t, input)
-		acceptedIsSound(t, input, toKBL)
+		trial.Validate(t, input)
+		acceptedIsSound(t, input, trial.ToKBL)
 	})
 }
 
 func FuzzStepReader(f *testing.F) {
 	addSeeds(f, "door.stp", "cases/*.stp")
 	f.Fuzz(func(t *testing.T, input string) {
-		validate(t, input)
-		acceptedIsSound(t, input, toStep)
+		trial.Validate(t, input)
+		acceptedIsSound(t, input, trial.ToStep)
 	})
 }
 
 func FuzzConversion(f *testing.F) {
 	addSeeds(f, "door.*", "lamp.kbl", "cases/classification.stp", "cases/managed_document.stp", "cases/placement_in_inches.stp")
 	door, lamp := testkit.Sample(f, "door.kbl"), testkit.Sample(f, "lamp.kbl")
-	for _, seed := range []string{must(f, door).text, must(f, lamp).text, must(f, door, toAP214JSON).text, must(f, door, toKBLJSON).text, gzipped(door), zipped("a.kbl", door)} {
+	converted := []string{
+		trial.Must(f, door).Text,
+		trial.Must(f, lamp).Text,
+		trial.Must(f, door, trial.ToAP214JSON).Text,
+		trial.Must(f, door, trial.ToKBLJSON).Text,
+		trial.Gzipped(door),
+		trial.Zipped("a.kbl", door),
+	}
+	for _, seed := range converted {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, input string) {
@@ -89,7 +93,7 @@ func thereAndBack(t *testing.T, input string) {
 	t.Helper()
 	if output, accepted := acceptedIsSound(t, input, nil); accepted {
 		if _, accepted := acceptedIsSound(t, output, nil); !accepted {
-			t.Fatalf("the output cannot be converted back:\n%s", try(output).messages())
+			t.Fatalf("the output cannot be converted back:\n%s", trial.Try(output).Messages())
 		}
 	}
 }
@@ -99,11 +103,11 @@ func thereAndBack(t *testing.T, input string) {
 func FuzzEdits(f *testing.F) {
 	stepTokens := regexp.MustCompile(`[(,](#\d+)|('[^']*')|=([A-Z_0-9]+)|[(,](-?\d+\.\d*)`)
 	kblTokens := regexp.MustCompile(`>([a-z_][^<]*)<|>([^<\s][^<]*)<|id="([^"]*)"|\n *(<[A-Za-z_]+>[^<\n]*</[A-Za-z_]+>)`)
-	lamp, random := testkit.Sample(f, "lamp.kbl"), xmlOf(f, testkit.RandomHarness(3))
+	lamp, random := testkit.Sample(f, "lamp.kbl"), trial.XMLOf(f, testkit.RandomHarness(3))
 	files := []string{
-		must(f, lamp).text,
-		must(f, random).text,
-		must(f, random, nativeOnly).text,
+		trial.Must(f, lamp).Text,
+		trial.Must(f, random).Text,
+		trial.Must(f, random, trial.NativeOnly).Text,
 		testkit.Sample(f, "door.stp"),
 		testkit.Sample(f, "cases/managed_document.stp"),
 		lamp,
@@ -141,6 +145,6 @@ func FuzzEdits(f *testing.F) {
 			file = file[:place[0]] + edits[place] + file[place[1]:]
 		}
 		thereAndBack(t, file)
-		acceptedIsSound(t, file, toStep)
+		acceptedIsSound(t, file, trial.ToStep)
 	})
 }

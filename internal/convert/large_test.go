@@ -10,6 +10,7 @@ import (
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 // largeCopies of the tailgate are enough for every step that shares its work among processors.
@@ -18,55 +19,55 @@ const largeCopies = 100
 const solidStart = "=MANIFOLD_SOLID_BREP("
 
 // alike converts on one processor and on four.
-func alike(t *testing.T, input string, options ...*mapperv1.Options) outcome {
+func alike(t *testing.T, input string, options ...*mapperv1.Options) trial.Outcome {
 	t.Helper()
-	work := func() outcome { return try(input, options...) }
+	work := func() trial.Outcome { return trial.Try(input, options...) }
 	one, four := testkit.OnProcessors(1, work), testkit.OnProcessors(4, work)
-	if one.text != four.text || one.messages() != four.messages() || one.Summary.String() != four.Summary.String() {
-		t.Errorf("one processor gives\n%.500s\nand four give\n%.500s", one.messages(), four.messages())
+	if one.Text != four.Text || one.Messages() != four.Messages() || one.Summary.String() != four.Summary.String() {
+		t.Errorf("one processor gives\n%.500s\nand four give\n%.500s", one.Messages(), four.Messages())
 	}
 	return four
 }
 
 func TestALargeFileCrossesAlikeOnAnyProcessors(t *testing.T) {
-	large, one := testkit.LargeKBL(t, "tailgate.kbl", largeCopies), must(t, testkit.Sample(t, "tailgate.kbl"))
-	step := alike(t, large).quiet(t)
+	large, one := testkit.LargeKBL(t, "tailgate.kbl", largeCopies), trial.Must(t, testkit.Sample(t, "tailgate.kbl"))
+	step := alike(t, large).Quiet(t)
 	if got, want := step.Summary.GetOccurrences(), largeCopies*one.Summary.GetOccurrences(); got != want {
 		t.Errorf("%d occurrences, want %d", got, want)
 	}
-	if strict := must(t, large, &mapperv1.Options{Strict: true}); strict.text != step.text {
+	if strict := trial.Must(t, large, &mapperv1.Options{Strict: true}); strict.Text != step.Text {
 		t.Error("the file that a strict job has held back differs")
 	}
-	back := alike(t, step.text).quiet(t)
-	t.Run("judged", func(t *testing.T) { testkit.CheckSameKBL(t, large, back.text) })
+	back := alike(t, step.Text).Quiet(t)
+	t.Run("judged", func(t *testing.T) { testkit.CheckSameKBL(t, large, back.Text) })
 }
 
 func TestManyTubesAreWrittenAlikeOnAnyProcessors(t *testing.T) {
 	solids := &mapperv1.Options{Solids: true}
-	one, many := must(t, testkit.Sample(t, "tailgate.kbl"), solids), alike(t, testkit.LargeKBL(t, "tailgate.kbl", 20), solids)
-	if got, want := strings.Count(many.text, solidStart), 20*strings.Count(one.text, solidStart); got != want || want < 100 {
+	one, many := trial.Must(t, testkit.Sample(t, "tailgate.kbl"), solids), alike(t, testkit.LargeKBL(t, "tailgate.kbl", 20), solids)
+	if got, want := strings.Count(many.Text, solidStart), 20*strings.Count(one.Text, solidStart); got != want || want < 100 {
 		t.Errorf("%d solids, want %d", got, want)
 	}
-	if o := validate(t, many.text); !o.Summary.GetValid() {
-		t.Error(o.messages())
+	if o := trial.Validate(t, many.Text); !o.Summary.GetValid() {
+		t.Error(o.Messages())
 	}
 }
 
 func TestFaultsAllOverALargeStepFileAreReportedAlike(t *testing.T) {
-	step := must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies)).text
+	step := trial.Must(t, testkit.LargeKBL(t, "tailgate.kbl", largeCopies)).Text
 	edited := strings.ReplaceAll(step, "ITEM('Signal_name','", "ITEM('Signal_name','\xe4")
 	edited = strings.ReplaceAll(edited, "ITEM('Routed_wire'", "ITEM('Routed_wyre'")
-	back := alike(t, edited).has(t, "<Signal_name>ä").says(t, diag.BadCarriedValue, "Routed_wyre")
-	if count := strings.Count(back.messages(), string(diag.EncodingGuessed)); count != 1 {
+	back := alike(t, edited).Has(t, "<Signal_name>ä").Says(t, diag.BadCarriedValue, "Routed_wyre")
+	if count := strings.Count(back.Messages(), string(diag.EncodingGuessed)); count != 1 {
 		t.Errorf("the guess is reported %d times", count)
 	}
 }
 
 func TestNothingIsWrittenOfALargeFileThatIsRefused(t *testing.T) {
 	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
-	try(testkit.Replace(t, large, ` id="x3-40"`, ` id="x3-41"`)).refused(t, diag.DuplicateID, "x3-41")
+	trial.Try(testkit.Replace(t, large, ` id="x3-40"`, ` id="x3-41"`)).Refused(t, diag.DuplicateID, "x3-41")
 	flat := testkit.Replace(t, large, "<U>1</U>", "<U>0</U>") // only the mapping minds this
-	try(flat, &mapperv1.Options{Strict: true}).refused(t, diag.StrictRefusal)
+	trial.Try(flat, &mapperv1.Options{Strict: true}).Refused(t, diag.StrictRefusal)
 }
 
 // failingWriter takes some bytes, and then fails.
@@ -81,8 +82,8 @@ func (w *failingWriter) Write(data []byte) (int, error) {
 
 func TestAFailureToWriteEndsALargeJobWhereverItComes(t *testing.T) {
 	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
-	step := must(t, large).text
-	for input, size := range map[string]int{large: len(step), step: len(must(t, step).text)} {
+	step := trial.Must(t, large).Text
+	for input, size := range map[string]int{large: len(step), step: len(trial.Must(t, step).Text)} {
 		for _, room := range []int{0, size / 4, size * 3 / 4, size - 100} {
 			_, err := convert.Convert(t.Context(), &failingWriter{room}, strings.NewReader(input), nil, convert.Environment{})
 			if !errors.Is(err, io.ErrShortWrite) {

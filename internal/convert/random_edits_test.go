@@ -14,6 +14,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 var editSeeds = flag.Int("edit-seeds", 120, "the number of randomly edited files")
@@ -31,10 +32,7 @@ type editing struct {
 	checks []func(t *testing.T, objects map[string]schema.Object)
 }
 
-const (
-	usage       = "NEXT_ASSEMBLY_USAGE_OCCURRENCE"
-	nextVersion = "next"
-)
+const nextVersion = "next"
 
 var randomEdits = []struct {
 	name  string
@@ -76,29 +74,9 @@ func (e *editing) views(classes func(string) bool) (views []*testkit.Instance) {
 	return views
 }
 
-func (e *editing) newVersion(view *testkit.Instance, withProperties bool) *testkit.Instance {
-	old := e.Get(view.Params[2])
-	version := e.Add("PRODUCT_DEFINITION_FORMATION", "'"+nextVersion+"'", "$", old.Params[2])
-	e.Add("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP", "''", "'sequence'", "$", old.Name, version.Name)
+func (e *editing) newVersion(view *testkit.Instance) *testkit.Instance {
 	e.added[nextVersion] = true
-	next := e.Copy(view, map[string]string{old.Name: version.Name})
-	if withProperties {
-		e.CopyProperties(view, next)
-		for _, link := range e.Users("APPLIED_CLASSIFICATION_ASSIGNMENT", view) {
-			e.Copy(link, map[string]string{view.Name: next.Name})
-		}
-	} else {
-		next.Params[0] = "'design'"
-	}
-	for _, piece := range e.Users(usage, view) {
-		if piece.Params[3] == view.Name {
-			twin := e.Copy(piece, map[string]string{view.Name: next.Name})
-			if withProperties {
-				e.CopyProperties(piece, twin)
-			}
-		}
-	}
-	return next
+	return e.NewVersion(view, nextVersion, e.maybe())
 }
 
 func (e *editing) revisePart() {
@@ -107,8 +85,8 @@ func (e *editing) revisePart() {
 	if view == nil || len(harness) > 0 && e.Get(harness[0].Params[2]).Params[2] == e.Get(view.Params[2]).Params[2] {
 		return // a twin of the Harness: its new version may as well be that of the Harness
 	}
-	next := e.newVersion(view, e.maybe())
-	for _, piece := range e.Users(usage, view) {
+	next := e.newVersion(view)
+	for _, piece := range e.Users(testkit.Usage, view) {
 		if piece.Params[4] == view.Name && e.maybe() {
 			e.repoint(piece, next, "Version", nextVersion)
 		}
@@ -130,7 +108,7 @@ func (e *editing) repoint(piece, view *testkit.Instance, element, text string) {
 	e.checks = append(e.checks, func(t *testing.T, objects map[string]schema.Object) {
 		t.Helper()
 		if objects[id].Exists() && text != "" {
-			equal(t, "the "+element+" of the part of "+id, *objects[objects[id].Reference("Part")].Text(element), text)
+			trial.Equal(t, "the "+element+" of the part of "+id, *objects[objects[id].Reference("Part")].Text(element), text)
 		}
 	})
 }
@@ -140,17 +118,17 @@ func (e *editing) reviseHarness() {
 	if view == nil {
 		return
 	}
-	e.newVersion(view, e.maybe())
+	e.newVersion(view)
 	id := idOf(view)
 	e.changed[id+"/"] = true
 	e.checks = append(e.checks, func(t *testing.T, objects map[string]schema.Object) {
 		t.Helper()
-		equal(t, "the version of the Harness", *objects[id].Text("Version"), nextVersion)
+		trial.Equal(t, "the version of the Harness", *objects[id].Text("Version"), nextVersion)
 	})
 }
 
 func (e *editing) copyPiece() {
-	if piece := e.pick(e.All(usage)); piece != nil {
+	if piece := e.pick(e.All(testkit.Usage)); piece != nil {
 		twin := e.Copy(piece, nil)
 		twin.Params[0], twin.Params[1], twin.Params[5] = "'the_copy'", "'copied'", "'copied'"
 		e.CopyProperties(piece, twin)
@@ -159,7 +137,7 @@ func (e *editing) copyPiece() {
 }
 
 func (e *editing) useAnotherPart() {
-	piece := e.pick(e.All(usage))
+	piece := e.pick(e.All(testkit.Usage))
 	view := e.pick(e.views(func(class string) bool {
 		return class != "Assembly_part" && !schema.Named(class).Is(schema.Named("Part_with_title_block"))
 	}))
@@ -169,7 +147,7 @@ func (e *editing) useAnotherPart() {
 }
 
 func (e *editing) useUnknownPart() {
-	if piece := e.pick(e.All(usage)); piece != nil {
+	if piece := e.pick(e.All(testkit.Usage)); piece != nil {
 		view := e.Get(piece.Params[4])
 		product := e.Add("PRODUCT", "'unknown'", "'new'", "$", e.Get(e.Get(view.Params[2]).Params[2]).Params[3])
 		version := e.Add("PRODUCT_DEFINITION_FORMATION", "'A'", "$", product.Name)
@@ -197,12 +175,15 @@ func (e *editing) movePoint() {
 	}
 	e.checks = append(e.checks, func(t *testing.T, objects map[string]schema.Object) {
 		t.Helper()
-		equal(t, "the moved point "+id, geom.FromSlice(objects[id].Message.(*kblv1.CartesianPoint).GetCoordinates()), geom.Vector{})
+		trial.Equal(t, "the moved point "+id, geom.FromSlice(objects[id].Message.(*kblv1.CartesianPoint).GetCoordinates()), geom.Vector{})
 	})
 }
 
 func (e *editing) blankNames() {
-	entity := []string{"CARTESIAN_POINT", "GEOMETRIC_CURVE_SET", usage, "SHAPE_REPRESENTATION", "PRODUCT_DEFINITION", "ITEM_DEFINED_TRANSFORMATION"}[e.random.IntN(6)]
+	entities := []string{
+		"CARTESIAN_POINT", "GEOMETRIC_CURVE_SET", testkit.Usage, "SHAPE_REPRESENTATION", "PRODUCT_DEFINITION", "ITEM_DEFINED_TRANSFORMATION",
+	}
+	entity := entities[e.random.IntN(len(entities))]
 	for _, instance := range e.All(entity) {
 		instance.Params[0] = "''"
 	}
@@ -253,7 +234,7 @@ func (e *editing) noteOwners(properties []*testkit.Instance) {
 // withOddIDs returns a KBL text in which some ids have an umlaut, and others look like made-up ones.
 func withOddIDs(t *testing.T, kbl string, random *rand.Rand) string {
 	t.Helper()
-	container, ids, counts := asKBL(t, kbl), map[string]string{}, map[*schema.Class]int{}
+	container, ids, counts := trial.AsKBL(t, kbl), map[string]string{}, map[*schema.Class]int{}
 	schema.Of(container).Walk(func(object schema.Object) {
 		counts[object.Class]++
 		id := fmt.Sprint(object.Class.Name, []string{"_", "_ä"}[random.IntN(2)], counts[object.Class])
@@ -263,7 +244,7 @@ func withOddIDs(t *testing.T, kbl string, random *rand.Rand) string {
 	schema.Of(container).Walk(func(object schema.Object) {
 		object.EachReference(func(_ *schema.Field, id *string) { *id = ids[*id] })
 	})
-	return xmlOf(t, container)
+	return trial.XMLOf(t, container)
 }
 
 func TestRandomEditsAreNeverSilent(t *testing.T) {
@@ -276,30 +257,30 @@ func TestRandomEditsAreNeverSilent(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed, " ", edit.name), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 10)) //nolint:gosec // repeatable on purpose
-			source := xmlOf(t, testkit.RandomHarness(seed))
+			source := trial.XMLOf(t, testkit.RandomHarness(seed))
 			if random.IntN(4) == 0 { // random harnesses seldom have slots that fit
 				source = testkit.Sample(t, "lamp.kbl")
 			}
 			if random.IntN(2) == 0 {
 				source = withOddIDs(t, source, random)
 			}
-			e := &editing{StepEditor: testkit.EditStep(must(t, source).text), random: random, source: asKBL(t, source)}
+			e := &editing{StepEditor: testkit.EditStep(trial.Must(t, source).Text), random: random, source: trial.AsKBL(t, source)}
 			e.changed, e.added = map[string]bool{}, map[string]bool{}
 			edit.apply(e)
 			e.Renumber(random, random.IntN(4) > 0)
 
-			o := must(t, e.String(), &mapperv1.Options{Limits: &mapperv1.Limits{MaxDiagnostics: 1 << 20}})
-			if verdict := validate(t, o.text); !verdict.Summary.GetValid() {
-				t.Errorf("the result is not valid:\n%s", verdict.messages())
+			o := trial.Must(t, e.String(), &mapperv1.Options{Limits: &mapperv1.Limits{MaxDiagnostics: 1 << 20}})
+			if verdict := trial.Validate(t, o.Text); !verdict.Summary.GetValid() {
+				t.Errorf("the result is not valid:\n%s", verdict.Messages())
 			}
-			result := asKBL(t, o.text)
+			result := trial.AsKBL(t, o.Text)
 			for _, check := range e.checks {
-				check(t, objectsByID(result))
+				check(t, trial.ObjectsByID(result))
 			}
 			if differences := e.unexplained(result, o.Diagnostics); len(differences) > 0 {
-				t.Errorf("%s\nThe diagnostics are:\n%s", strings.Join(differences, "\n"), o.messages())
+				t.Errorf("%s\nThe diagnostics are:\n%s", strings.Join(differences, "\n"), o.Messages())
 			}
-			t.Run("judged", func(t *testing.T) { testkit.CheckKBL(t, "KBL25_SR1.xsd", o.text) })
+			t.Run("judged", func(t *testing.T) { testkit.CheckKBL(t, "KBL25_SR1.xsd", o.Text) })
 		})
 	}
 }

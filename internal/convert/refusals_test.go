@@ -1,10 +1,8 @@
 package convert_test
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -13,13 +11,14 @@ import (
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 func TestBadInputIsRefusedWithCauseAndPlace(t *testing.T) {
 	door := testkit.Sample(t, "door.kbl")
 	kbl := func(pairs ...string) string { return testkit.Replace(t, door, pairs...) }
-	step := func(pairs ...string) string { return testkit.Replace(t, rig(t), pairs...) }
-	packed := gzipped(door)
+	step := func(pairs ...string) string { return testkit.Replace(t, trial.Rig(t), pairs...) }
+	packed := trial.Gzipped(door)
 	for name, c := range map[string]struct {
 		input string
 		code  diag.Code
@@ -44,27 +43,43 @@ func TestBadInputIsRefusedWithCauseAndPlace(t *testing.T) {
 		"4 coordinates":  {kbl("<Coordinates>100<", "<Coordinates>1</Coordinates><Coordinates>100<"), diag.TooManyValues, "p1"},
 		"assembly cycle": {testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), `<Connector_occurrence id="holder">`, `<Assembly_part_occurrence id="o"><Id>o</Id><Part>unit</Part></Assembly_part_occurrence><Connector_occurrence id="holder">`), diag.Cycle, "o: "},
 		"no instances":   {"ISO-10303-21;HEADER;ENDSEC;DATA;ENDSEC;END-ISO-10303-21;", diag.EmptyInput, "no instances"},
-		"IFC":            {"ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;#1=IFCWALL();ENDSEC;END-ISO-10303-21;", diag.UnsupportedFormat, "IFC4"},
-		"short names":    {step("=PRODUCT(", "=PRDCT("), diag.UnsupportedFeature, "short entity names"},
-		"edition 3":      {step("DATA;", "REFERENCE;#99=<other.stp#a>;ENDSEC;DATA;"), diag.UnsupportedFeature, "edition 3"},
-		"no semicolon":   {step("'',#20);", "'',#20)"), diag.StepSyntax, "line 17, column 1"},
-		"no comma":       {step("'2','',", "'2' '',"), diag.StepSyntax, `line 17, column 1: error: #21: PRODUCT_DEFINITION_FORMATION: expected ","`},
-		"deep STEP":      {rig(t, "#99=X("+strings.Repeat("(", 200)+strings.Repeat(")", 200)+");"), diag.TooDeep, "100"},
-		"repeated name":  {rig(t, "#20=X();"), diag.DuplicateID, "#20"},
-		"usage cycle":    {rig(t, "#99=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#22,#12,$);"), diag.Cycle, "#99"},
-		"unit cycle":     {step("NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));", "CONVERSION_BASED_UNIT('x',#99));#99=MEASURE_WITH_UNIT(2.,#4);"), diag.Cycle, "#4"},
-		"bad JSON":       {"{\n \"node\": [{\"nome\": 1}]}", diag.JSONSyntax, `line 2, column 12: error: the JSON is neither a KblContainer nor an AP214 Model: unknown field "nome"`},
+		"IFC": {
+			"ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;#1=IFCWALL();ENDSEC;END-ISO-10303-21;",
+			diag.UnsupportedFormat,
+			"IFC4",
+		},
+		"short names":  {step("=PRODUCT(", "=PRDCT("), diag.UnsupportedFeature, "short entity names"},
+		"edition 3":    {step("DATA;", "REFERENCE;#99=<other.stp#a>;ENDSEC;DATA;"), diag.UnsupportedFeature, "edition 3"},
+		"no semicolon": {step("'',#20);", "'',#20)"), diag.StepSyntax, "line 17, column 1"},
+		"no comma": {
+			step("'2','',", "'2' '',"),
+			diag.StepSyntax,
+			`line 17, column 1: error: #21: PRODUCT_DEFINITION_FORMATION: expected ","`,
+		},
+		"deep STEP":     {trial.Rig(t, "#99=X("+strings.Repeat("(", 200)+strings.Repeat(")", 200)+");"), diag.TooDeep, "100"},
+		"repeated name": {trial.Rig(t, "#20=X();"), diag.DuplicateID, "#20"},
+		"usage cycle":   {trial.Rig(t, "#99=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#22,#12,$);"), diag.Cycle, "#99"},
+		"unit cycle": {
+			step("NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));", "CONVERSION_BASED_UNIT('x',#99));#99=MEASURE_WITH_UNIT(2.,#4);"),
+			diag.Cycle,
+			"#4",
+		},
+		"bad JSON": {
+			"{\n \"node\": [{\"nome\": 1}]}",
+			diag.JSONSyntax,
+			`line 2, column 12: error: the JSON is neither a KblContainer nor an AP214 Model: unknown field "nome"`,
+		},
 		"cut-off JSON":   {`{"item":[`, diag.CutOff, "cut off"},
 		"cut-off gzip":   {packed[:len(packed)-9], diag.CutOff, "gzip"},
 		"damaged gzip":   {packed[:len(packed)-8] + "12345678", diag.BadContainer, "checksum"},
-		"cut-off zip":    {zipped("a", door)[:500], diag.BadContainer, "cut off"},
-		"two harnesses":  {zipped("a.kbl", door, "b.kbl", door), diag.BadContainer, `"a.kbl" and "b.kbl"`},
-		"no harness":     {zipped("a.svg", "<svg/>", "b.txt", "b"), diag.BadContainer, "none of the 2 files"},
-		"packed 5 times": {gzipped(gzipped(gzipped(gzipped(packed)))), diag.TooDeep, "packed"},
+		"cut-off zip":    {trial.Zipped("a", door)[:500], diag.BadContainer, "cut off"},
+		"two harnesses":  {trial.Zipped("a.kbl", door, "b.kbl", door), diag.BadContainer, `"a.kbl" and "b.kbl"`},
+		"no harness":     {trial.Zipped("a.svg", "<svg/>", "b.txt", "b"), diag.BadContainer, "none of the 2 files"},
+		"packed 5 times": {trial.Gzipped(trial.Gzipped(trial.Gzipped(trial.Gzipped(packed)))), diag.TooDeep, "packed"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			try(c.input).refused(t, c.code, c.says)
-			equal(t, "valid", validate(t, c.input).says(t, c.code).Summary.GetValid(), false)
+			trial.Try(c.input).Refused(t, c.code, c.says)
+			trial.Equal(t, "valid", trial.Validate(t, c.input).Says(t, c.code).Summary.GetValid(), false)
 		})
 	}
 }
@@ -73,16 +88,9 @@ func TestEveryCutIsRefused(t *testing.T) {
 	for _, name := range []string{"door.kbl", "cases/text_escapes.stp"} {
 		whole := strings.TrimSpace(testkit.Sample(t, name))
 		for end := len("ISO-10303-21"); end < len(whole); end++ {
-			try(whole[:end]).refused(t, diag.CutOff)
+			trial.Try(whole[:end]).Refused(t, diag.CutOff)
 		}
 	}
-}
-
-func TestCyclesOfClassesAndDocumentsAreNamed(t *testing.T) {
-	classes := withInstances(testkit.Sample(t, "cases/classification.stp"), "#99=GROUP_RELATIONSHIP('class hierarchy',$,#50,#51);")
-	must(t, must(t, classes).says(t, diag.Cycle, "class").text).quiet(t)
-	documents := withInstances(testkit.Sample(t, "cases/file_relationship.stp"), "#99=DOCUMENT_RELATIONSHIP('derivation',$,#60,#50);")
-	must(t, must(t, documents).says(t, diag.Cycle, "document").text).says(t, diag.Cycle, "document")
 }
 
 // endless never ends, so a test that reads it passes only if the limit stops it.
@@ -99,38 +107,34 @@ func (e *endless) Read(buffer []byte) (int, error) {
 func TestLimitsAreNamed(t *testing.T) {
 	door := testkit.Sample(t, "door.kbl")
 	limited := func(limits *mapperv1.Limits) *mapperv1.Options { return &mapperv1.Options{Limits: limits} }
-	for _, input := range []string{door, gzipped(door), zipped("a", door)} {
-		try(input, limited(&mapperv1.Limits{MaxKblBytes: 2048})).refused(t, diag.TooLarge, "2 KiB", "--max-kbl-size")
-		must(t, input, limited(&mapperv1.Limits{MaxKblBytes: uint64(len(door)), MaxStepBytes: 1}))
+	for _, input := range []string{door, trial.Gzipped(door), trial.Zipped("a", door)} {
+		trial.Try(input, limited(&mapperv1.Limits{MaxKblBytes: 2048})).Refused(t, diag.TooLarge, "2 KiB", "--max-kbl-size")
+		trial.Must(t, input, limited(&mapperv1.Limits{MaxKblBytes: uint64(len(door)), MaxStepBytes: 1}))
 	}
-	try(door, limited(&mapperv1.Limits{MaxDepth: 4})).refused(t, diag.TooDeep, "limit of 4")
-	must(t, rig(t), limited(&mapperv1.Limits{MaxDiagnostics: 2})).says(t, diag.DefaultUsed, "5 more of this kind")
+	trial.Try(door, limited(&mapperv1.Limits{MaxDepth: 4})).Refused(t, diag.TooDeep, "limit of 4")
+	trial.Must(t, trial.Rig(t), limited(&mapperv1.Limits{MaxDiagnostics: 2})).Says(t, diag.DefaultUsed, "5 more of this kind")
 
 	// A host's ceiling holds against the caller, and a stream is refused before its end.
 	result, err := convert.Convert(t.Context(), io.Discard, io.MultiReader(strings.NewReader("ISO-10303-21;"), &endless{}),
 		limited(&mapperv1.Limits{MaxStepBytes: 1 << 40}), convert.Environment{Ceiling: &mapperv1.Limits{MaxStepBytes: 1 << 20}})
-	outcome{Result: result, err: err}.refused(t, diag.TooLarge, "1 MiB", "--max-step-size")
+	trial.Outcome{Result: result, Err: err}.Refused(t, diag.TooLarge, "1 MiB", "--max-step-size")
 }
 
 func TestValidateReportsAllFaultsAtOnce(t *testing.T) {
-	validate(
-		t,
-		testkit.Replace(t, testkit.Sample(t, "door.kbl"), ">3.5<", ">3,5<", ">drawing<", ">lost<", `id="l1"`, `id="pi1"`,
-			"<Model_year>2027</Model_year>", ""),
-	).
-		says(t, diag.DecimalComma).
-		says(t, diag.DanglingReference).
-		says(t, diag.DuplicateID).
-		says(t, diag.MissingValue, "error", "Model_year")
-	validate(
-		t,
-		testkit.Replace(t, testkit.Sample(t, "door.stp"), "'reference','shows", "'peer','shows", "(0.,1.,0.)", "(0. 1.)", "(#9))", "(#999))",
-			"PRODUCT('CH-2',", "PRODUCT($,"),
-	).
-		says(t, diag.ForbiddenRelation, "error", "#260").
-		says(t, diag.StepSyntax, "#303").
-		says(t, diag.DanglingReference, "error", "#999").
-		says(t, diag.MissingValue, "#30")
+	kbl := testkit.Replace(t, testkit.Sample(t, "door.kbl"),
+		">3.5<", ">3,5<", ">drawing<", ">lost<", `id="l1"`, `id="pi1"`, "<Model_year>2027</Model_year>", "")
+	trial.Validate(t, kbl).
+		Says(t, diag.DecimalComma).
+		Says(t, diag.DanglingReference).
+		Says(t, diag.DuplicateID).
+		Says(t, diag.MissingValue, "error", "Model_year")
+	step := testkit.Replace(t, testkit.Sample(t, "door.stp"),
+		"'reference','shows", "'peer','shows", "(0.,1.,0.)", "(0. 1.)", "(#9))", "(#999))", "PRODUCT('CH-2',", "PRODUCT($,")
+	trial.Validate(t, step).
+		Says(t, diag.ForbiddenRelation, "error", "#260").
+		Says(t, diag.StepSyntax, "#303").
+		Says(t, diag.DanglingReference, "error", "#999").
+		Says(t, diag.MissingValue, "#30")
 }
 
 func TestACancelledJobStops(t *testing.T) {
@@ -139,43 +143,17 @@ func TestACancelledJobStops(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			var out strings.Builder
 			last := mapperv1.Phase_PHASE_UNSPECIFIED
-			_, err := convert.Convert(
-				ctx,
-				&out,
-				strings.NewReader(testkit.Sample(t, name)),
-				nil,
-				convert.Environment{OnPhase: func(p mapperv1.Phase) {
-					last = p
-					if p == phase {
-						cancel()
-					}
-				}},
-			)
+			env := convert.Environment{OnPhase: func(p mapperv1.Phase) {
+				last = p
+				if p == phase {
+					cancel()
+				}
+			}}
+			_, err := convert.Convert(ctx, &out, strings.NewReader(testkit.Sample(t, name)), nil, env)
 			cancel()
 			if !errors.Is(err, context.Canceled) || out.Len() > 0 || last != phase {
 				t.Errorf("%s, cancelled in %v: %v after %v, with %d bytes", name, phase, err, last, out.Len())
 			}
 		}
 	}
-}
-
-func TestEachFaultInALongListIsFoundInOrder(t *testing.T) {
-	var kbl strings.Builder
-	faulty := map[int]string{
-		3:    "<Id>n</Id><Cartesian_point>lost</Cartesian_point>",
-		700:  "<Cartesian_point>p</Cartesian_point>",
-		701:  "<Id>n</Id><Cartesian_point>n1</Cartesian_point>",
-		1500: "<Id>n</Id>",
-		1998: "<Id>n</Id><Cartesian_point>p</Cartesian_point><Referenced_components>lost</Referenced_components>",
-		1999: `<Id>n</Id><Cartesian_point>p</Cartesian_point><Processing_information id="i"><Instruction_type/><Instruction_value/><Classification>odd</Classification></Processing_information>`,
-	}
-	for i := range 2000 {
-		fmt.Fprintf(&kbl, `<Node id="n%d">%s</Node>`, i, cmp.Or(faulty[i], "<Id>n</Id><Cartesian_point>p</Cartesian_point>"))
-	}
-	var found []string
-	for _, diagnostic := range validate(t, `<KBL_container id="c" version_id="2.5"><Cartesian_point id="p"><Coordinates>1</Coordinates><Coordinates>2</Coordinates></Cartesian_point>`+kbl.String()+"</KBL_container>").Diagnostics {
-		found = append(found, diagnostic.GetPlace().GetKblId()+" "+diagnostic.GetCode())
-	}
-	equal(t, "the faults", strings.Join(found, ", "),
-		"n3 DANGLING_REFERENCE, n700 MISSING_VALUE, n701 WRONG_TARGET, n1500 MISSING_VALUE, n1998 DANGLING_REFERENCE, i UNKNOWN_ENUM_VALUE")
 }

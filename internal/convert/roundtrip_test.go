@@ -3,15 +3,22 @@ package convert_test
 import (
 	"flag"
 	"fmt"
-	"math"
 	"path/filepath"
-	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/testing/protocmp"
+	"pgregory.net/rapid"
+
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/kbl/xmlscan"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 var seeds = flag.Int("seeds", 60, "the number of random harnesses")
@@ -19,33 +26,19 @@ var seeds = flag.Int("seeds", 60, "the number of random harnesses")
 // judgeRoundTrip has the outside judges look at both directions, with and without carrying.
 func judgeRoundTrip(t *testing.T, kbl string) {
 	t.Helper()
-	step, native := must(t, kbl).text, must(t, kbl, nativeOnly).text
+	step, native := trial.Must(t, kbl).Text, trial.Must(t, kbl, trial.NativeOnly).Text
 	testkit.CheckStep(t, step, native)
-	back := must(t, step).text
+	back := trial.Must(t, step).Text
 	testkit.CheckKBL(t, "KBL25_SR1.xsd", back)
 	testkit.CheckSameKBL(t, kbl, back)
-	testkit.CheckKBL(t, "KBL25_SR1.xsd", must(t, native).text)
-}
-
-// checkRoundTrip needs nothing from outside, and is stricter about numbers and ids than kbldiff.
-func checkRoundTrip(t *testing.T, kbl string) {
-	t.Helper()
-	original, step := asKBL(t, kbl), must(t, kbl).text
-	sameKBL(t, original, asKBL(t, step))
-	sameKBL(t, original, asKBL(t, must(t, kbl, toAP214JSON).text))
-	equal(t, "a second conversion gives the same bytes", must(t, kbl).text == step, true)
-	for _, output := range []string{step, must(t, must(t, kbl, nativeOnly).text).text} {
-		if o := validate(t, output); !o.Summary.GetValid() {
-			t.Errorf("our own output is not valid:\n%s", o.messages())
-		}
-	}
+	testkit.CheckKBL(t, "KBL25_SR1.xsd", trial.Must(t, native).Text)
 }
 
 func TestSamplesCrossWithoutLoss(t *testing.T) {
 	for _, name := range []string{"door.kbl", "lamp.kbl", "everything.kbl"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			checkRoundTrip(t, testkit.Sample(t, name))
+			trial.CheckRoundTrip(t, testkit.Sample(t, name))
 			t.Run("judged", func(t *testing.T) { judgeRoundTrip(t, testkit.Sample(t, name)) })
 		})
 	}
@@ -56,9 +49,9 @@ func TestCorpusCrossesWithoutLoss(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			kbl := testkit.Read(t, path)
-			checkRoundTrip(t, kbl)
+			trial.CheckRoundTrip(t, kbl)
 			judgeRoundTrip(t, kbl)
-			testkit.CheckSameKBL(t, kbl, must(t, kbl, toKBL).text)
+			testkit.CheckSameKBL(t, kbl, trial.Must(t, kbl, trial.ToKBL).Text)
 		})
 	}
 }
@@ -67,8 +60,8 @@ func TestRandomHarnessesCrossWithoutLoss(t *testing.T) {
 	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
-			kbl := xmlOf(t, testkit.RandomHarness(seed))
-			checkRoundTrip(t, kbl)
+			kbl := trial.XMLOf(t, testkit.RandomHarness(seed))
+			trial.CheckRoundTrip(t, kbl)
 			if seed%6 == 0 {
 				t.Run("judged", func(t *testing.T) { judgeRoundTrip(t, kbl) })
 			}
@@ -77,9 +70,9 @@ func TestRandomHarnessesCrossWithoutLoss(t *testing.T) {
 }
 
 func TestEverythingSampleHasEveryClassAndElement(t *testing.T) {
-	golden(t, testkit.Root("testdata", "everything.kbl"), xmlOf(t, testkit.Everything()))
+	trial.Golden(t, testkit.Root("testdata", "everything.kbl"), trial.XMLOf(t, testkit.Everything()))
 	seen := map[string]bool{}
-	schema.Of(asKBL(t, testkit.Sample(t, "everything.kbl"))).Walk(func(object schema.Object) {
+	schema.Of(trial.AsKBL(t, testkit.Sample(t, "everything.kbl"))).Walk(func(object schema.Object) {
 		for _, field := range object.Class.Fields {
 			seen[object.Class.Name+"."+field.Name] = seen[object.Class.Name+"."+field.Name] || field.Len(object) > 0
 		}
@@ -93,46 +86,75 @@ func TestEverythingSampleHasEveryClassAndElement(t *testing.T) {
 	}
 }
 
-func TestCADSeesTheCentreLinesOfTheCorpus(t *testing.T) {
-	for name, length := range map[string]float64{"vw_battery": 1082.07, "vw_generator": 362.63, "vw_fuse_box": 5561.43, "vw_main": 38588.7} {
-		t.Run(name, func(t *testing.T) {
+func TestEveryStepFileOfTheCorpusGivesValidKBL(t *testing.T) {
+	for _, path := range append(testkit.Corpus(t, "step/*.st*"), testkit.Corpus(t, "step/*/*.stp")...) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			view := testkit.ViewInCAD(t,
-				testkit.Write(t, t.TempDir(), "h.stp", must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl", name+".kbl"))).text))
-			if math.Abs(view.Length/length-1) > 0.001 || view.Roots != 1 {
-				t.Errorf("length %v in %d roots, want %v in 1", view.Length, view.Roots, length)
-			}
+			trial.ThroughKBL(t, testkit.Read(t, path))
+			trial.Equal(t, "valid", trial.Validate(t, testkit.Read(t, path)).Summary.GetValid(), true)
 		})
 	}
 }
 
-func TestSegmentsThatMissTheirNodesAreNamed(t *testing.T) {
-	o := must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl/vw_main.kbl")))
-	for _, number := range []string{"17", "55", "119", "163", "170"} {
-		o.says(t, diag.CurveMissesNodes, "Segment_"+number+":")
-	}
-	equal(t, "warnings about curves", strings.Count(o.messages(), string(diag.CurveMissesNodes)), 5)
-}
-
-func TestTwinPartsKeepWhatIsTheirOwn(t *testing.T) {
-	fuseBox := testkit.Read(t, testkit.Shared(t, "corpus/kbl/vw_fuse_box.kbl"))
-	for _, step := range []string{must(t, fuseBox).text, must(t, fuseBox, nativeOnly).text} {
-		equal(t, "products ECP001135, the part and the document", strings.Count(step, "=PRODUCT('ECP001135'"), 2)
-		back := asKBL(t, step)
-		housing := find(t, back.GetConnectorHousing(), (*kblv1.ConnectorHousing).GetPartNumber, "ECP001135")
-		terminal := find(t, back.GetGeneralTerminal(), (*kblv1.GeneralTerminal).GetPartNumber, "ECP001135")
-		equal(t, "the housing", housing.GetDescription(), "BATTERIEKLEMME_PLUS")
-		equal(t, "the terminal", terminal.GetDescription(), "cable_shoe")
-		model := find(t, back.GetExternalReference(), (*kblv1.ExternalReference).GetFileName, "ECP001135.CATPart")
-		equal(t, "the housing's references", strings.Join(housing.GetExternalReferences(), " "), model.GetId())
-		equal(t, "the terminal's references", len(terminal.GetExternalReferences()), 0)
-		equal(t, "references", len(back.GetExternalReference()), 17)
+func TestOurOwnStepChangesNothing(t *testing.T) {
+	for seed := range uint64(*seeds / 2) {
+		container := testkit.RandomHarness(seed)
+		if container.GetHarness() == nil {
+			continue
+		}
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			kbl := trial.XMLOf(t, container)
+			step := trial.Must(t, kbl).Text
+			trial.MustDiff(t, kbl, step).Lists(t)
+			trial.MustMerge(t, kbl, step, trial.RemoveMissing).Lists(t)
+			trial.MustMerge(t, kbl, trial.Must(t, kbl, trial.NativeOnly).Text, trial.RemoveMissing).Lists(t)
+		})
 	}
 }
 
-func TestEachPieceIsCountedOnce(t *testing.T) {
-	step := must(t, testkit.Read(t, testkit.Shared(t, "corpus/kbl/vw_main.kbl"))).text
-	// The harness has 804 occurrences of its own and 275 specified ones, and its assemblies 275.
-	equal(t, "assembly usages", strings.Count(step, "=NEXT_ASSEMBLY_USAGE_OCCURRENCE("), 804+275)
-	equal(t, "specified usages", strings.Count(step, "=SPECIFIED_HIGHER_USAGE_OCCURRENCE("), 275)
+func TestRandomReferencesSurvive(t *testing.T) {
+	text := rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{"", " ", "/NULL", "a'b", `a\b`, `\S\`, "a\r\nb", "same", "peer", "x.stp"}))
+	optional := rapid.Ptr(text, true)
+	rapid.Check(t, func(t *rapid.T) {
+		container := &kblv1.KblContainer{Id: "c", VersionId: new("2.5")}
+		count := rapid.IntRange(1, 4).Draw(t, "count")
+		for i := range count {
+			r := &kblv1.ExternalReference{
+				Id:             fmt.Sprint("r", i),
+				DocumentType:   new(text.Draw(t, "type")),
+				DocumentNumber: new(text.Draw(t, "number")),
+				ChangeLevel:    new(text.Draw(t, "level")),
+				FileName:       optional.Draw(t, "name"),
+				Location:       optional.Draw(t, "location"),
+				DataFormat:     new(text.Draw(t, "format")),
+				CreatingSystem: optional.Draw(t, "system"),
+			}
+			for range rapid.IntRange(0, 2).Draw(t, "links") {
+				r.ProcessingInformation = append(r.ProcessingInformation, &kblv1.ProcessingInstruction{
+					InstructionType:   new(text.Draw(t, "relation")),
+					InstructionValue:  new(text.Draw(t, "why")),
+					ExternalReference: fmt.Sprint("r", rapid.IntRange(0, count-1).Draw(t, "target")),
+				})
+			}
+			container.ExternalReference = append(container.ExternalReference, r)
+		}
+		same := func(way string, got *kblv1.KblContainer) {
+			if diff := cmp.Diff(container, got, protocmp.Transform(), protocmp.IgnoreFields(&kblv1.ProcessingInstruction{}, "id")); diff != "" {
+				t.Fatalf("through %s (-want +got):\n%s", way, diff)
+			}
+		}
+		source := protojson.Format(container)
+		same("STEP", trial.AsKBL(t, trial.Must(t, source).Text))
+		model, _, err := convert.RecordToAP214(t.Context(), proto.CloneOf(container), nil, convert.Environment{})
+		back, _, backErr := convert.RecordToKBL(t.Context(), model, nil, convert.Environment{})
+		trial.Equal(t, "errors", fmt.Sprint(err, backErr), "<nil> <nil>")
+		same("records", back.Container)
+		if xml := trial.Must(t, source, trial.ToKBL); xml.Summary.GetWarnings() == 0 {
+			same("XML", trial.AsKBL(t, xml.Text))
+		} else {
+			xml.Says(t, diag.CharacterReplaced)
+			trial.Equal(t, "faults in the XML", xmlscan.CheckCharacters(xml.Text), nil)
+		}
+	})
 }

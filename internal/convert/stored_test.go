@@ -10,6 +10,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 func TestWhatAnyReleaseStoredIsReadBackWhole(t *testing.T) {
@@ -23,26 +24,23 @@ func TestWhatAnyReleaseStoredIsReadBackWhole(t *testing.T) {
 			name := folder + "/" + filepath.Base(path)
 			t.Run(name, func(t *testing.T) {
 				step := testkit.Sample(t, name)
-				equal(t, "values left out", must(t, step).Summary.GetLeftOut(), 0)
-				sameKBL(t, asKBL(t, testkit.Sample(t, strings.Replace(name, ".stp", ".kbl", 1))), asKBL(t, step))
+				trial.Equal(t, "values left out", trial.Must(t, step).Summary.GetLeftOut(), 0)
+				trial.SameKBL(t, trial.AsKBL(t, testkit.Sample(t, strings.Replace(name, ".stp", ".kbl", 1))), trial.AsKBL(t, step))
 			})
 		}
 	}
 }
 
 func TestStoredNotesBecomeWhatTheyWere(t *testing.T) {
-	step := must(
-		t,
-		testkit.Sample(t, "stored/format-1/notes.kbl"),
-	).has(t, "('width',LENGTH_MEASURE(8.5),", "DOCUMENT_FILE('a.pdf','','the drawing',").
-		text
+	o := trial.Must(t, testkit.Sample(t, "stored/format-1/notes.kbl"))
+	step := o.Has(t, "('width',LENGTH_MEASURE(8.5),", "DOCUMENT_FILE('a.pdf','','the drawing',").Text
 	want := []string{
 		"cable clip||002||AAA123|0112/2|| has CLIP true", "clip|holds a bundle|v7|House catalogue|||| under fastener has CLIP true",
 		"fastener|||House catalogue||||", "mount||||||27-14|eClass has RIG false",
 	}
-	model := asAP214(t, step)
-	if diff := cmp.Diff(want, classes(model)); diff != "" {
+	model := trial.AsAP214(t, step)
+	if diff := cmp.Diff(want, trial.Classes(model)); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
-	equal(t, "documents made of the loose file", len(model.GetDocument()), 0)
+	trial.Equal(t, "documents made of the loose file", len(model.GetDocument()), 0)
 }

@@ -12,13 +12,8 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/support/ptr"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
-
-func objectsByID(container *kblv1.KblContainer) map[string]schema.Object {
-	objects := map[string]schema.Object{}
-	schema.Of(container).Walk(func(object schema.Object) { objects[object.ID()] = object })
-	return objects
-}
 
 var negativeZero = regexp.MustCompile(`-0( |$)`)
 
@@ -95,7 +90,7 @@ func (c coverage) covers(object schema.Object) bool {
 
 // unexplained lists the differences between source and result that are neither an edit nor covered by a diagnostic.
 func (e *editing) unexplained(result *kblv1.KblContainer, diagnostics []*mapperv1.Diagnostic) (differences []string) {
-	before, after, covered := objectsByID(e.source), objectsByID(result), e.coverageOf(diagnostics)
+	before, after, covered := trial.ObjectsByID(e.source), trial.ObjectsByID(result), e.coverageOf(diagnostics)
 	byContent := func(object schema.Object) bool {
 		return object.Class.Name == "Cartesian_point" || object.Class.Name == "Unit"
 	}

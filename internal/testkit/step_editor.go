@@ -9,6 +9,9 @@ import (
 	"strings"
 )
 
+// Usage is the entity of a piece in an assembly.
+const Usage = "NEXT_ASSEMBLY_USAGE_OCCURRENCE"
+
 // StepEditor changes the text of a STEP file that kblstep wrote, as another system would. It shares
 // no code with the reader.
 type StepEditor struct {
@@ -128,6 +131,31 @@ func (e *StepEditor) CopyProperties(from, to *Instance) {
 			e.Copy(link, map[string]string{property.Name: twin.Name})
 		}
 	}
+}
+
+// NewVersion revises the part of a view, with copies of its pieces, and returns the new view.
+func (e *StepEditor) NewVersion(view *Instance, label string, withProperties bool) *Instance {
+	old := e.Get(view.Params[2])
+	version := e.Add("PRODUCT_DEFINITION_FORMATION", "'"+label+"'", "$", old.Params[2])
+	e.Add("PRODUCT_DEFINITION_FORMATION_RELATIONSHIP", "''", "'sequence'", "$", old.Name, version.Name)
+	next := e.Copy(view, map[string]string{old.Name: version.Name})
+	if withProperties {
+		e.CopyProperties(view, next)
+		for _, link := range e.Users("APPLIED_CLASSIFICATION_ASSIGNMENT", view) {
+			e.Copy(link, map[string]string{view.Name: next.Name})
+		}
+	} else {
+		next.Params[0] = "'design'"
+	}
+	for _, piece := range e.Users(Usage, view) {
+		if piece.Params[3] == view.Name {
+			twin := e.Copy(piece, map[string]string{view.Name: next.Name})
+			if withProperties {
+				e.CopyProperties(piece, twin)
+			}
+		}
+	}
+	return next
 }
 
 // Remove takes instances out of the file and out of the lists that have them, and then whatever needs them.

@@ -1,4 +1,4 @@
-package convert_test
+package mapping_test
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/testkit"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 // nativePlaces says where the native elements go, by "Class.Element" or "Element". The test fails
@@ -88,6 +89,7 @@ var nativePlaces = map[string]string{
 }
 
 func nativePlace(class string, field *schema.Field, model *ap214v1.Model) string {
+	isItsSystem := func(s *ap214v1.ClassificationSystem) bool { return s.GetId() == "KBL "+field.Name }
 	switch {
 	case nativePlaces[class+"."+field.Name] != "":
 		return nativePlaces[class+"."+field.Name]
@@ -97,7 +99,7 @@ func nativePlace(class string, field *schema.Field, model *ap214v1.Model) string
 		return "assembly usage"
 	case nativePlaces[field.Name] != "":
 		return nativePlaces[field.Name]
-	case slices.ContainsFunc(model.GetClassificationSystem(), func(s *ap214v1.ClassificationSystem) bool { return s.GetId() == "KBL "+field.Name }):
+	case slices.ContainsFunc(model.GetClassificationSystem(), isItsSystem):
 		return "sub-class of its class"
 	case slices.ContainsFunc(model.GetProperty(), func(p *ap214v1.Property) bool { return strings.Split(p.GetName(), " (")[0] == field.Name }):
 		return "property"
@@ -163,17 +165,17 @@ func TestMappingTableSaysWhatTheMappingDoes(t *testing.T) {
 	native := map[string]bool{}
 	sources := []string{testkit.Sample(t, "everything.kbl"), testkit.Sample(t, "door.kbl"), testkit.Sample(t, "lamp.kbl")}
 	for seed := range uint64(30) {
-		sources = append(sources, xmlOf(t, testkit.RandomHarness(seed)))
+		sources = append(sources, trial.XMLOf(t, testkit.RandomHarness(seed)))
 	}
 	for _, source := range sources {
 		carried := map[string]*ap214v1.CarriedObject{}
-		for _, object := range asAP214(t, source).GetCarriedObject() {
+		for _, object := range trial.AsAP214(t, source).GetCarriedObject() {
 			carried[object.GetKblId()] = object
 		}
-		root := schema.Of(asKBL(t, source))
+		root := schema.Of(trial.AsKBL(t, source))
 		markNative(native, root, "", carried[root.ID()], carried)
 	}
-	model, rows, listed, used := asAP214(t, sources[0]), map[string]*[2][]string{}, map[string]bool{}, map[string]bool{}
+	model, rows, listed, used := trial.AsAP214(t, sources[0]), map[string]*[2][]string{}, map[string]bool{}, map[string]bool{}
 	for _, class := range schema.Classes() {
 		for _, field := range class.Fields {
 			name := declarer(class, field)
@@ -204,5 +206,5 @@ func TestMappingTableSaysWhatTheMappingDoes(t *testing.T) {
 	const heading = "| Class | Native | Carried |\n|---|---|---|\n"
 	path := testkit.Root("docs", "elements.md")
 	prose, _, _ := strings.Cut(testkit.Read(t, path), heading)
-	golden(t, path, prose+heading+strings.Join(table, ""))
+	trial.Golden(t, path, prose+heading+strings.Join(table, ""))
 }

@@ -1,4 +1,4 @@
-package convert_test
+package ap214_test
 
 import (
 	"fmt"
@@ -9,32 +9,19 @@ import (
 
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
-	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/testkit"
-	"github.com/kblstep/kblstep/internal/units"
+	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
 // withRoute returns a STEP text whose root has some curves. They use the instances from #100, and end with the set's members.
 func withRoute(t *testing.T, members string, instances ...string) string {
 	t.Helper()
-	step := testkit.Replace(t, fault(t, "route_is_trimmed_spline.stp"), "GEOMETRIC_CURVE_SET('',(#70))",
+	step := testkit.Replace(t, trial.Fault(t, "route_is_trimmed_spline.stp"), "GEOMETRIC_CURVE_SET('',(#70))",
 		"GEOMETRIC_CURVE_SET('',("+members+"))")
-	return withInstances(step, append(instances,
+	return trial.WithInstances(step, append(instances,
 		"#201=CARTESIAN_POINT('',(0.,0.,0.));#202=CARTESIAN_POINT('',(10.,0.,0.));#203=CARTESIAN_POINT('',(10.,10.,0.));",
 		"#204=CARTESIAN_POINT('',(0.,10.,0.));#205=CARTESIAN_POINT('',(-10.,10.,0.));#210=DIRECTION('',(1.,0.,0.));",
 		"#211=AXIS2_PLACEMENT_3D('',#201,$,$);#212=CIRCLE('',#211,10.);#213=VECTOR('',#210,2.);#214=LINE('',#201,#213);")...)
-}
-
-// lines returns the Id of each segment, and its line as kblstep reads it from the KBL.
-func lines(t *testing.T, text string) (ids []string, found []geom.Polyline) {
-	t.Helper()
-	container := asKBL(t, text)
-	index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-	s := units.SceneOf(container, index, nil)
-	for _, route := range s.Routes(nil) {
-		ids, found = append(ids, route.Segment.GetIdentifier()), append(found, s.Line(route))
-	}
-	return ids, found
 }
 
 func TestRoutesAsCADWritesThem(t *testing.T) {
@@ -57,13 +44,16 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 		step string
 		want geom.Polyline
 	}{
-		"a trimmed spline":     {fault(t, "route_is_trimmed_spline.stp"), nil},
-		"a composite curve":    {fault(t, "route_is_composite_curve.stp"), nil},
-		"a line by parameters": {trimmed("#214,(PARAMETER_VALUE(1.)),(PARAMETER_VALUE(4.)),.T.,.PARAMETER."), geom.Polyline{geom.XYZ(2, 0, 0), geom.XYZ(8, 0, 0)}},
-		"a line backwards":     {trimmed("#214,(#202),(#201),.F.,.CARTESIAN."), geom.Polyline{geom.XYZ(10, 0, 0), geom.XYZ(0, 0, 0)}},
-		"an arc by points":     {trimmed("#212,(#202),(#204),.T.,.CARTESIAN."), arc(0, 90)},
-		"an arc backwards":     {trimmed("#212,(#202),(#204),.F.,.CARTESIAN."), arc(360, 90)},
-		"an arc through zero":  {trimmed("#212,(PARAMETER_VALUE(4.71238898038)),(PARAMETER_VALUE(1.5707963268)),.T.,.PARAMETER."), arc(-90, 90)},
+		"a trimmed spline":  {trial.Fault(t, "route_is_trimmed_spline.stp"), nil},
+		"a composite curve": {trial.Fault(t, "route_is_composite_curve.stp"), nil},
+		"a line by parameters": {
+			trimmed("#214,(PARAMETER_VALUE(1.)),(PARAMETER_VALUE(4.)),.T.,.PARAMETER."),
+			geom.Polyline{geom.XYZ(2, 0, 0), geom.XYZ(8, 0, 0)},
+		},
+		"a line backwards":    {trimmed("#214,(#202),(#201),.F.,.CARTESIAN."), geom.Polyline{geom.XYZ(10, 0, 0), geom.XYZ(0, 0, 0)}},
+		"an arc by points":    {trimmed("#212,(#202),(#204),.T.,.CARTESIAN."), arc(0, 90)},
+		"an arc backwards":    {trimmed("#212,(#202),(#204),.F.,.CARTESIAN."), arc(360, 90)},
+		"an arc through zero": {trimmed("#212,(PARAMETER_VALUE(4.71238898038)),(PARAMETER_VALUE(1.5707963268)),.T.,.PARAMETER."), arc(-90, 90)},
 		"a rational spline": {withRoute(t, "#100", "#100=(BOUNDED_CURVE()B_SPLINE_CURVE(2,(#202,#203,#204),.UNSPECIFIED.,.F.,.F.)"+
 			"B_SPLINE_CURVE_WITH_KNOTS((3,3),(0.,1.),.UNSPECIFIED.)CURVE()GEOMETRIC_REPRESENTATION_ITEM()"+
 			"RATIONAL_B_SPLINE_CURVE((1.,0.70710678,1.))REPRESENTATION_ITEM('S1'));"), arc(0, 90)},
@@ -80,24 +70,24 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 			"#102=PRESENTATION_LAYER_ASSIGNMENT('S1','',(#100,#101));"), geom.Polyline{{}, geom.XYZ(10, 0, 0), geom.XYZ(10, 10, 0)}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			ids, got := lines(t, must(t, c.step).text)
+			ids, got := trial.Routes(t, trial.Must(t, c.step).Text)
 			if !slices.Equal(ids, []string{"S1"}) {
 				t.Fatalf("the segments are %q", ids)
 			}
 			if c.want == nil {
-				near(t, "the length", got[0].Length(), 100, 1e-9)
+				trial.Near(t, "the length", got[0].Length(), 100, 1e-9)
 				return
 			}
-			near(t, "the deviation", geom.Deviation(got[0], c.want), 0, 0.05)
-			near(t, "the start", got[0][0].Minus(c.want[0]).Length(), 0, 1e-6)
+			trial.Near(t, "the deviation", geom.Deviation(got[0], c.want), 0, 0.05)
+			trial.Near(t, "the start", got[0][0].Minus(c.want[0]).Length(), 0, 1e-6)
 		})
 	}
 }
 
 func TestACurveThatIsLeftOutIsCounted(t *testing.T) {
-	o := must(t, withRoute(t, "#70,#214,#100", "#100=OFFSET_CURVE_3D('beside',#70,1.,.F.,#210);"))
-	o.says(t, diag.GeometryNotMapped, "warning", "LINE").says(t, diag.GeometryNotMapped, `OFFSET_CURVE_3D "beside"`)
-	equal(t, "left out", o.Summary.GetLeftOut(), 2)
+	o := trial.Must(t, withRoute(t, "#70,#214,#100", "#100=OFFSET_CURVE_3D('beside',#70,1.,.F.,#210);"))
+	o.Says(t, diag.GeometryNotMapped, "warning", "LINE").Says(t, diag.GeometryNotMapped, `OFFSET_CURVE_3D "beside"`)
+	trial.Equal(t, "left out", o.Summary.GetLeftOut(), 2)
 }
 
 func TestCurvesThatUseEachOtherOverAndOverAreBounded(t *testing.T) {
@@ -111,28 +101,5 @@ func TestCurvesThatUseEachOtherOverAndOverAreBounded(t *testing.T) {
 		instances = append(instances,
 			fmt.Sprintf("#%d=COMPOSITE_CURVE('',(%s),.F.);#%d=COMPOSITE_CURVE_SEGMENT(.CONTINUOUS.,.T.,#%d);", n, members, n+1, inner))
 	}
-	must(t, withRoute(t, "#106", instances...)).says(t, diag.GeometryNotMapped, "COMPOSITE_CURVE")
-}
-
-func TestRoutesComeBackFromAChildThatCADHasMade(t *testing.T) {
-	for _, name := range []string{"vw_fuse_box", "vw_main"} {
-		kbl := testkit.Read(t, testkit.Shared(t, "corpus/kbl", name+".kbl"))
-		wantIDs, want := lines(t, kbl)
-		back := must(t, throughCAD(t, must(t, kbl).text)).text
-		ids, got := lines(t, back)
-		equal(t, "segments", len(ids), len(wantIDs))
-		equal(t, "a part named COMPOUND", strings.Contains(back, "COMPOUND"), false)
-		for i, id := range ids {
-			own := slices.Index(wantIDs, id)
-			if own < 0 || geom.Deviation(got[i], want[own]) > 0.1 && got[i].Length() < want[own].Length()+0.1 { // five run on past their nodes
-				t.Errorf("%s: the segment %q is not the one of that Id", name, id)
-			}
-		}
-	}
-}
-
-func TestAPlacedChildTakesItsRoutesAlong(t *testing.T) {
-	step := throughCAD(t, must(t, testkit.Sample(t, "door.kbl")).text, "=>", "0", "0", "70")
-	_, got := lines(t, must(t, step).text)
-	equal(t, "the route", fmt.Sprint(got), "[[{100 0 70} {400 400 70}]]")
+	trial.Must(t, withRoute(t, "#106", instances...)).Says(t, diag.GeometryNotMapped, "COMPOSITE_CURVE")
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/testkit"
@@ -97,12 +96,8 @@ func TestNoValueMakesATubeUnbounded(t *testing.T) {
 }
 
 func TestCurvesThatDoNotMeetGetASolidEach(t *testing.T) {
-	container := testkit.HarnessOfRoutes([]geom.Polyline{{{}, geom.XYZ(100, 0, 0), geom.XYZ(600, 0, 0), geom.XYZ(700, 0, 0)}}, []float64{1})
-	points := container.GetSegment()[0].GetCenterCurve()[0].GetControlPoints()
-	container.Segment[0].CenterCurve = []*kblv1.BSplineCurve{
-		{Degree: new(int64(1)), ControlPoints: points[:2]},
-		{Degree: new(int64(1)), ControlPoints: points[2:]},
-	}
+	line := geom.Polyline{{}, geom.XYZ(100, 0, 0), geom.XYZ(600, 0, 0), geom.XYZ(700, 0, 0)}
+	container := cutAt(testkit.HarnessOfRoutes([]geom.Polyline{line}, []float64{1}), 2)
 	o := trial.Must(t, trial.XMLOf(t, container), trial.WithSolids).Says(t, diag.BundleShape, "do not meet")
 	trial.Equal(t, "tubes of 100 mm", strings.Count(o.Text, "VOLUME_MEASURE(314.15926536)"), 2)
 }

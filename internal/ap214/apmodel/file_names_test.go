@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
 
@@ -22,5 +24,31 @@ func TestFileNamesAreFoundWhereverTheyAre(t *testing.T) {
 		r := trial.AsKBL(t, trial.Rig(t, fmt.Sprintf("#60=DOCUMENT_FILE('%s','%s',$,$,'',$);#61=APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT('%s',$,#62,(#60));#62=EXTERNAL_SOURCE('%s');",
 			places[0], places[1], places[2], places[3]))).GetExternalReference()[0]
 		trial.Equal(t, fmt.Sprint(places), r.GetDocumentNumber()+"|"+r.GetFileName()+"|"+r.GetLocation(), want)
+	}
+}
+
+func TestWhatIsNeitherNameNorLocationIsNamed(t *testing.T) {
+	const text = `document_file {key: "f" file_id: "F-1" name: "Clip" description: "clip.xyz"
+		external_id_and_location {external_id: "NONE" location {location_name: "CATIA V5"}}}`
+	report := &diag.Report{}
+	name, location := apmodel.FindFileName(trial.Model(t, text).GetDocumentFile()[0], report)
+	trial.Equal(t, "the name and location", name+"|"+location, "clip.xyz|")
+	trial.Reported(report).Says(t, diag.NotMapped, `the source "CATIA V5"`).Says(t, diag.NotMapped, `the title "Clip"`)
+}
+
+func TestANameIsToldFromASystemAndFromATitle(t *testing.T) {
+	for fields, want := range map[string]string{
+		`external_id_and_location {external_id: "NX12.prt"}`:           "NX12.prt|",
+		`file_id: "Creo 7.x" description: "clip.xyz"`:                  "clip.xyz|",
+		`external_id_and_location {location {location_name: "vault"}}`: "|vault",
+		`file_id: "F-1" name: "clip.stp"`:                              "clip.stp|",
+		`external_id_and_location {location {location_name: "cad/"}}`:  "|cad/",
+
+		`file_id: "other.pdf" external_id_and_location {external_id: "NX12.prt"}`: "NX12.prt|",
+	} {
+		report := &diag.Report{}
+		name, location := apmodel.FindFileName(trial.Model(t, "document_file {", fields, "}").GetDocumentFile()[0], report)
+		trial.Equal(t, fields, name+"|"+location, want)
+		trial.Equal(t, "the findings", trial.Reported(report).Messages(), "")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/testkit/trial"
@@ -37,4 +38,52 @@ func TestValidationNamesCauseAndPlace(t *testing.T) {
 			t.Errorf("want the error %q, got:\n%s", want, got)
 		}
 	}
+}
+
+func TestAModelWithEveryFieldIsValid(t *testing.T) {
+	report := &diag.Report{}
+	apmodel.Validate(trial.EveryField(t), report)
+	apmodel.CheckRelations(trial.EveryField(t), report)
+	trial.Equal(t, "the findings", trial.Reported(report).Messages(), "")
+}
+
+func TestEachRuleOfTheSchemaIsHeld(t *testing.T) {
+	const version = `document_version { key: "doc_a"`
+	for want, edit := range map[string][]string{
+		"names an SI unit or prefix":         {`si_name: "gram" prefix: "milli"`, `si_name: "gram" prefix: "mini"`},
+		"UnitElement names an SI unit":       {`si_name: "gram"`, `si_name: "bale"`},
+		"is an external definition":          {`assigned_document: "loose"`, `assigned_document: "doc"`},
+		"may not relate a file":              {`relating: "loose"`, `relating: "managed"`},
+		"and so needs a name":                {`name: "inch"`, ""},
+		"Direction is zero":                  {"ref_direction { x: 1 }", "ref_direction {}"},
+		"has two parallel axes":              {"axis { x: 1 y: 2 z: 3 }", "axis { x: 2 }"},
+		"needs a value":                      {`string_value: "9005"`, ""},
+		"and so needs one other value":       {`detail_level: "full" geometry_type: "drawing" real_world_scale { value_component: 0.5 }`, ""},
+		"must assign a file to a view":       {`is_assigned_to: "clip_view"`, `is_assigned_to: "clip_1"`},
+		"two translations into one language": {`"de" }`, `"de" } additional_language_dependent_string { language_code: "de" }`},
+		`control_point points at "gone"`:     {`["p1", "p2"]`, `["p1", "gone"]`},
+		"clip_2: an earlier version":         {`"clip" id: "2"`, `"clip" id: "1"`},
+		"an earlier version of the document": {version, `document_version { associated_document: "doc" id: "A" } ` + version},
+		"unit: an item or document needs":    {`associated_item: "unit"`, `associated_item: "car"`},
+		"family: an earlier product class":   {`id: "X/1"`, `id: "X"`},
+		"next_usage is no member":            {`next_usage: "next"`, `next_usage: "upper"`},
+		"has the same two usages":            {"carried_format", `specified_instance { upper_usage: "upper" next_usage: "next" } carried_format`},
+		"a product class is beneath itself":  {`related: "family"`, `related: "platform"`},
+	} {
+		model, report := trial.EveryField(t, edit...), &diag.Report{}
+		apmodel.Validate(model, report)
+		apmodel.CheckRelations(model, report)
+		if got := trial.Reported(report).Messages(); !strings.Contains(got, want) || report.Errors() == 0 {
+			t.Errorf("want the error %q, got:\n%s", want, got)
+		}
+	}
+}
+
+func TestARepeatedIDOfAUsageIsMended(t *testing.T) {
+	model := trial.Model(t, trial.Item("H", "1"), trial.Item("P", "1", "2"),
+		trial.Piece("a", "H1", "P1", `id: "x"`), trial.Piece("b", "H1", "P1", `id: "x"`), trial.Piece("c", "H1", "P2", `id: "x"`))
+	report := &diag.Report{}
+	apmodel.Validate(model, report)
+	trial.Equal(t, "the ids", trial.Joined(model.GetNextHigherAssembly(), (*ap214v1.NextHigherAssembly).GetId), "x, x-1, x")
+	trial.Reported(report).Says(t, diag.DuplicateID, "warning: b:")
 }

@@ -7,6 +7,7 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/mapping/restore"
 	"github.com/kblstep/kblstep/internal/testkit"
 	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
@@ -51,4 +52,39 @@ func TestARevisedModuleOrConfigurationKeepsItsMembers(t *testing.T) {
 		configuration := trial.Find(t, back.GetHarness().GetHarnessConfiguration(), (*kblv1.HarnessConfiguration).GetVersion, "3")
 		trial.Equal(t, "the modules", fmt.Sprint(configuration.GetModules()), "[base]")
 	}
+}
+
+func TestAPieceIsRefittedOnlyIfAnEditHasChangedItsPart(t *testing.T) {
+	slot := func(id string) []string { return []string{"Slots[1]/id", id, "Slots[1]/Id", "A"} }
+	first := harness + trial.Item("P", "1", "2") + trial.Remainder("P1", "Connector_housing", "p1", slot("old")...)
+	second := trial.Remainder("P2", "Connector_housing", "p2", slot("new")...)
+	piece := func(values ...string) string {
+		values = append(values, "Slots[1]/id", "used", "Slots[1]/Part", "old")
+		return trial.Piece("x", "H1", "P2", `id: "x"`) + trial.Remainder("x", "Connector_occurrence", "x", values...)
+	}
+	for name, c := range map[string]struct{ model, want string }{
+		"an edit":                    {secondFormat + second + piece(), "new"},
+		"a misfit that was recorded": {secondFormat + second + piece("Part (written)", "p2"), "old"},
+		"our own part in format 1":   {second + piece(), "old"},
+		"a new version in format 1":  {piece(), "Slot_1"},
+	} {
+		container, _ := restored(t, first, c.model)
+		trial.Equal(t, name, container.GetHarness().GetConnectorOccurrence()[0].GetSlots()[0].GetPart(), c.want)
+	}
+}
+
+func TestANewModuleKeepsItsPiecesIfItsPredecessorHasNoContent(t *testing.T) {
+	b := bound(t, nil, harness, trial.Item("M", "1", "2"), trial.Remainder("M1", "Module", "m"))
+	module := b.PartAt("M2").Message.(*kblv1.Module)
+	module.ModuleConfiguration = &kblv1.ModuleConfiguration{ControlledComponents: []string{"x"}}
+	trial.Equal(t, "the error", restore.All(t.Context(), b, 1, nil), nil)
+	trial.Equal(t, "the pieces", fmt.Sprint(module.GetModuleConfiguration().GetControlledComponents()), "[x]")
+}
+
+func TestANewVersionKeepsTheSlotsThatItHas(t *testing.T) {
+	b := bound(t, nil, trial.Item("P", "1", "2"), trial.Remainder("P1", "Connector_housing", "p", "Slots[1]/id", "old"))
+	next := b.PartAt("P2").Message.(*kblv1.ConnectorHousing)
+	next.Slots = []*kblv1.Slot{{Id: "own"}}
+	trial.Equal(t, "the error", restore.All(t.Context(), b, 1, nil), nil)
+	trial.Equal(t, "the slots", trial.Joined(next.GetSlots(), (*kblv1.Slot).GetId), "own")
 }

@@ -3,6 +3,7 @@ package trial
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -78,3 +79,15 @@ func Edited(t *testing.T, step string) (Outcome, *kblv1.KblContainer) {
 	t.Run("judged", func(t *testing.T) { testkit.CheckKBL(t, "KBL25_SR1.xsd", o.Text) })
 	return o, AsKBL(t, o.Text)
 }
+
+// Joined returns what a getter gives for each member of a list, with commas between.
+func Joined[T any](list []T, get func(T) string) string {
+	texts := make([]string, len(list))
+	for i, member := range list {
+		texts[i] = get(member)
+	}
+	return strings.Join(texts, ", ")
+}
+
+// Keys returns those of some AP214 objects, with commas between.
+func Keys[T interface{ GetKey() string }](objects []T) string { return Joined(objects, T.GetKey) }

@@ -58,7 +58,7 @@ func versionsWithNotes(count int, note string) *kblv1.KblContainer {
 	container := &kblv1.KblContainer{Id: "c", VersionId: new("2.5 SR-1")}
 	for i := range count {
 		container.Fixing = append(container.Fixing, &kblv1.Fixing{
-			Id: fmt.Sprint("p", i),
+			Id:           fmt.Sprint("p", i),
 			PartNumber:   new("P"),
 			CompanyName:  new("c"),
 			Version:      new(strconv.Itoa(i)),

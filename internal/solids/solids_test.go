@@ -35,9 +35,9 @@ func oneRoute(points ...geom.Vector) *kblv1.KblContainer {
 	return testkit.HarnessOfRoutes([]geom.Polyline{points}, []float64{2})
 }
 
-// inTwoCurves returns a segment of two straight curves along X, from a to b and from c to d.
-func inTwoCurves(a, b, c, d float64) *kblv1.KblContainer {
-	return cutAt(oneRoute(geom.XYZ(a, 0, 0), geom.XYZ(b, 0, 0), geom.XYZ(c, 0, 0), geom.XYZ(d, 0, 0)), 2)
+// inTwoCurves returns a segment of two straight curves along X, from 0 to b and from c to d.
+func inTwoCurves(b, c, d float64) *kblv1.KblContainer {
+	return cutAt(oneRoute(geom.Vector{}, geom.XYZ(b, 0, 0), geom.XYZ(c, 0, 0), geom.XYZ(d, 0, 0)), 2)
 }
 
 // cutAt makes two curves of the first segment's points. The second begins at an index.
@@ -76,7 +76,7 @@ func TestASolidThatDiffersFromItsSegmentIsNamed(t *testing.T) {
 		"is noncircular":                  flat,
 		"too tightly for its 4.00 mm":     oneRoute(geom.Vector{}, geom.XYZ(50, 0, 0), geom.XYZ(50, 50, 0)),
 		"it is cut into 2 solids":         loop,
-		"each of its 2 lines has a solid": inTwoCurves(0, 50, 100, 150),
+		"each of its 2 lines has a solid": inTwoCurves(50, 100, 150),
 	} {
 		_, findings := bundlesOf(t, container)
 		findings.Says(t, diag.BundleShape, "s0", text)
@@ -90,7 +90,7 @@ func TestAWiderBendIsNamedThoughALaterLineIsStraight(t *testing.T) {
 }
 
 func TestACurveOfNoLengthAmongOthersIsPassedOver(t *testing.T) {
-	bundles, _ := bundlesOf(t, inTwoCurves(0, 50, 100, 100.05))
+	bundles, _ := bundlesOf(t, inTwoCurves(50, 100, 100.05))
 	trial.Equal(t, "tubes", len(bundles[0].Tubes), 1)
 }
 
@@ -105,8 +105,8 @@ func TestASegmentWithoutASolidIsNamedWithTheCause(t *testing.T) {
 		"gives it a diameter":           thin,
 		"there is no Harness":           loose,
 		"more than 5000 control points": oneRoute(manyPoints...),
-		"times as long as it is thick":  inTwoCurves(0, 30_000, 40_000, 70_000),
-		"from the origin":               inTwoCurves(0, 50, 2e7, 2e7+50),
+		"times as long as it is thick":  inTwoCurves(30_000, 40_000, 70_000),
+		"from the origin":               inTwoCurves(50, 2e7, 2e7+50),
 	} {
 		bundles, findings := bundlesOf(t, container)
 		findings.Says(t, diag.NoSolid, cause)

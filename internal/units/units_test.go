@@ -31,6 +31,8 @@ func TestFreeNamesAreUnderstood(t *testing.T) {
 		"Gramm per m²":     " = 1 gram metre^-2",
 		"kV / mA":          " = 1 kilovolt milliampere^-1",
 		"m/m":              "",
+		"bale/m":           "",
+		"mm/m":             " = 1 millimetre metre^-1",
 		"g/bale":           "",
 		"square m2":        "",
 		"a\nb":             "",
@@ -53,6 +55,7 @@ func TestANameCountsOnlyIfItSaysMoreThanTheSIUnit(t *testing.T) {
 		{"/NULL"}:                             {"", 0},
 		{"kg", "", "gram"}:                    {"kg = 1 kilogram", 1},
 		{"mm2", "milli", "metre"}:             {"mm2 = 1 millimetre^2", 1},
+		{"mm2", "", "metre", "square"}:        {"mm2 = 1 millimetre^2", 1},
 		{"g/100m", "", "gram"}:                {"g/100m", 1},
 		{"kg", "", "metre"}:                   {"metre", 1},
 		{"cm", "milli", "metre"}:              {"millimetre", 1},
@@ -123,6 +126,9 @@ func TestAMeasureIsReadOnlyInItsOneSpelling(t *testing.T) {
 		"2 [metre metre]":            `[2], name "metre metre", 0 elements`,
 		"2 [metre^0]":                `[2], name "metre^0", 0 elements`,
 		"2 [bale^2]":                 `[2], name "bale^2", 0 elements`,
+		"2 [x = 1 bale]":             `[2], name "x = 1 bale", 0 elements`,
+		"2 [metre^INF]":              `[2], name "metre^INF", 0 elements`,
+		"2 [kilo]":                   `[2], name "kilo", 0 elements`,
 		"2 [oddmetre]":               `[2], name "oddmetre", 0 elements`,
 		"7 []":                       `[7], name "", 0 elements`,
 	} {
@@ -134,4 +140,11 @@ func TestAMeasureIsReadOnlyInItsOneSpelling(t *testing.T) {
 		_, _, ok := units.ParseMeasure(text)
 		trial.Equal(t, text+" is a measure", ok, false)
 	}
+}
+
+func TestWhatIsAbsentIsNil(t *testing.T) {
+	_, unit, _ := units.ParseMeasure("7 []")
+	trial.Equal(t, "the unit of a bare number", unit, nil)
+	gram, _ := units.ToKBL(units.FromKBL(kblUnit{"g"}.message()))
+	trial.Equal(t, "the prefix of a gram", gram.SiPrefix, nil)
 }

@@ -44,7 +44,8 @@ func TestANameIsToldFromASystemAndFromATitle(t *testing.T) {
 		`file_id: "F-1" name: "clip.stp"`:                              "clip.stp|",
 		`external_id_and_location {location {location_name: "cad/"}}`:  "|cad/",
 
-		`file_id: "other.pdf" external_id_and_location {external_id: "NX12.prt"}`: "NX12.prt|",
+		`file_id: "a.stp" external_id_and_location {location {location_name: "cad/"}}`: "a.stp|cad/",
+		`file_id: "other.pdf" external_id_and_location {external_id: "NX12.prt"}`:      "NX12.prt|",
 	} {
 		report := &diag.Report{}
 		name, location := apmodel.FindFileName(trial.Model(t, "document_file {", fields, "}").GetDocumentFile()[0], report)

@@ -87,3 +87,11 @@ func TestARepeatedIDOfAUsageIsMended(t *testing.T) {
 	trial.Equal(t, "the ids", trial.Joined(model.GetNextHigherAssembly(), (*ap214v1.NextHigherAssembly).GetId), "x, x-1, x")
 	trial.Reported(report).Says(t, diag.DuplicateID, "warning: b:")
 }
+
+func TestTheContentOfADocumentNeedsMoreOnlyIfItHasLanguages(t *testing.T) {
+	for _, content := range []string{"", `languages: "en" real_world_scale {}`} {
+		report := &diag.Report{}
+		apmodel.Validate(trial.Model(t, `document_file {file_id: "f" properties {content {`, content, "}}}"), report)
+		trial.Equal(t, content, trial.Reported(report).Messages(), "")
+	}
+}

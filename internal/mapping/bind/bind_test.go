@@ -109,9 +109,9 @@ func TestCarriedObjectsGoWhereKBLHasAPlaceForThem(t *testing.T) {
 }
 
 func TestSignaturesNeedATitleBlock(t *testing.T) {
-	b, findings := bound(t, assembly, trial.Remainder("H1", "Approval", "signed"), `
+	b, findings := bound(t, assembly, trial.Remainder("H1", "Approval", "signed"), trial.Remainder("H1", "Approval", "other"), `
 		approval: [{is_applied_to: ["H.1", "H", "H1/signed"] is_approved_by: [{}, {}]}, {is_applied_to: "P.1"}]
-		date_and_person_assignment: [{role: "creation" is_applied_to: "H.1"}, {role: "buyer" is_applied_to: "H.1"}]`)
+		date_and_person_assignment: [{role: "creation" is_applied_to: ["H.1", "H1/other"]}, {role: "buyer" is_applied_to: "H.1"}]`)
 	signatures := trial.Joined(b.Signatures, func(s bind.Signature) string { return fmt.Sprintf("%s on %d", s.ID(), len(s.Blocks)) })
 	trial.Equal(t, "the signatures", signatures, "signed on 1, Approval_1 on 1, Creation_1 on 1")
 	findings.Says(t, diag.NotMapped, "an Accessory has no title block").Says(t, diag.NotMapped, `the role "buyer"`)

@@ -3,8 +3,10 @@ package bind_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -42,15 +44,16 @@ func TestAPartTakesItsClassFromTheSurestSign(t *testing.T) {
 	plug, seal := trial.Remainder("a", "Cavity_plug_occurrence", "x"), trial.OfClass("P2", "Cavity_seal")
 	const byRule = `{"class_rules":[{"part_number":"P","kbl_class":"Fixing"}]}`
 	for name, c := range map[string]struct{ more, profile, want string }{
-		"none":                   {"", "{}", "Accessory Accessory_1"},
-		"a class of no part":     {trial.OfClass("P1", "Node"), "{}", "Accessory Accessory_1"},
-		"its piece":              {plug, "{}", "Cavity_plug Cavity_plug_1"},
-		"the profile":            {plug, byRule, "Fixing Fixing_1"},
-		"another version":        {seal, byRule, "Cavity_seal Cavity_seal_1"},
-		"versions that disagree": {seal + trial.OfClass("P3", "Component"), byRule, "Fixing Fixing_1"},
-		"its members":            {seal + trial.Piece("b", "P1", "P2"), byRule, "Assembly_part Assembly_part_1"},
-		"its remainder":          {seal + trial.Remainder("P1", "Component", "p"), byRule, "Component p"},
-		"its class":              {seal + trial.OfClass("P1", "Component"), byRule, "Component P1"},
+		"none":                        {"", "{}", "Accessory Accessory_1"},
+		"a class of no part":          {trial.OfClass("P1", "Node"), "{}", "Accessory Accessory_1"},
+		"a piece with a part's class": {trial.OfClass("a", "Fixing"), "{}", "Accessory Accessory_1"},
+		"its piece":                   {plug, "{}", "Cavity_plug Cavity_plug_1"},
+		"the profile":                 {plug, byRule, "Fixing Fixing_1"},
+		"another version":             {seal, byRule, "Cavity_seal Cavity_seal_1"},
+		"versions that disagree":      {seal + trial.OfClass("P3", "Component"), byRule, "Fixing Fixing_1"},
+		"its members":                 {seal + trial.Piece("b", "P1", "P2"), byRule, "Assembly_part Assembly_part_1"},
+		"its remainder":               {seal + trial.Remainder("P1", "Component", "p"), byRule, "Component p"},
+		"its class":                   {seal + trial.OfClass("P1", "Component"), byRule, "Component P1"},
 	} {
 		b, _ := bindWith(t, withProfile(t, c.profile), parts, c.more)
 		trial.Equal(t, name, became(b, "P1"), c.want)
@@ -65,6 +68,11 @@ func TestOfTwoClassesTheCarriedOneCountsFromTheSecondFormatOn(t *testing.T) {
 	}
 }
 
+func TestAModuleIsInTheHarness(t *testing.T) {
+	b, _ := bound(t, ours, trial.Item("M", "1"), trial.OfClass("M1", "Module"))
+	trial.Equal(t, "the modules", trial.Joined(b.Container.GetHarness().GetModule(), (*kblv1.Module).GetId), "M1")
+}
+
 func TestAModuleWithoutAHarnessIsLeftOut(t *testing.T) {
 	b, findings := bound(t, trial.Item("M", "1"), trial.OfClass("M1", "Module"))
 	trial.Equal(t, "parts", len(b.Parts), 0)
@@ -76,7 +84,7 @@ func TestAPieceHasAClassThatFitsItsPart(t *testing.T) {
 		trial.Piece("a", "H1", "T1", `id: "a"`), trial.Piece("b", "H1", "T1", `id: "b" placement {}`),
 		trial.Piece("c", "H1", "T1", `id: "c"`), trial.Remainder("c", "Fixing_occurrence", "c"),
 		trial.Item("P", "1"), trial.Piece("d", "T1", "P1", `name: "in a terminal"`), trial.Piece("e", "H1", "P1", `id: "e" placement {}`),
-		`specified_instance {key: "m" upper_usage: "d" next_usage: "a"}`)
+		`specified_instance {key: "m" upper_usage: "d" next_usage: "a"} specified_instance {upper_usage: "a" next_usage: "d"}`)
 	trial.Equal(t, "no terminal", became(b, "e"), "Accessory_occurrence e")
 	trial.Equal(t, "in a piece that is left out", became(b, "m"), "")
 	trial.Equal(t, "without a place", became(b, "a"), "Terminal_occurrence a")
@@ -91,6 +99,8 @@ func TestASpecifiedUsageFindsItsMemberInASwappedAssembly(t *testing.T) {
 	b, _ := bound(t, swapped, trial.Piece("new", "U2", "P1", `id: "2" name: "X"`), trial.Remainder("m", "Accessory_occurrence", "m"))
 	trial.Equal(t, "the usage", became(b, "m"), "Specified_accessory_occurrence m")
 	trial.Equal(t, "its member", b.OccurrenceAt("m").Next.Key(), "new")
+	unnamed, _ := bound(t, strings.Replace(swapped, `name: "X"`, "", 1), trial.Piece("new", "U2", "P1"))
+	trial.Equal(t, "without a name", became(unnamed, "m"), "")
 	_, findings := bound(t, swapped, trial.Piece("new", "U2", "P1", `name: "X"`), trial.Piece("twin", "U2", "P1", `name: "X"`))
 	findings.Says(t, diag.ObjectDropped, "m: the specified usage")
 }

@@ -48,6 +48,8 @@ func TestAUsageWithTheMarkOfAnotherIsNamedUnlessMostAre(t *testing.T) {
 	marked := ours + trial.Item("P", "1") + trial.Piece("a", "H1", "P1", `id: "7"`) + trial.Remainder("a", "Accessory_occurrence", "x")
 	_, findings := bound(t, marked, trial.Piece("b", "H1", "P1"))
 	findings.Says(t, diag.Copied, `the usage "7" has the carried values of x`)
+	_, findings = bound(t, strings.Replace(marked, `"7"`, `"x"`, 1), trial.Piece("b", "H1", "P1"))
+	trial.Equal(t, "named if it has the id", strings.Contains(findings.Messages(), string(diag.Copied)), false)
 	_, findings = bound(t, marked)
 	trial.Equal(t, "named if it is the only one", strings.Contains(findings.Messages(), string(diag.Copied)), false)
 }

@@ -70,7 +70,8 @@ func TestTheVersionsOfOthersAllStay(t *testing.T) {
 
 func TestTheVersionWithCentreLinesHandsOn(t *testing.T) {
 	model, findings := prepared(t, trial.Item("H", "1", "2", "3"), trial.OfClass("H1", "Harness"), trial.OfClass("H2", "Harness"),
-		trial.Line("s", "H1", "p", "q"), `material {described_element: "H2"}`)
+		trial.Line("s", "H1", "p", "q"), `material {described_element: "H2"}`, trial.Piece("a", "H2", "P1"), trial.OfClass("H3", "Harness"))
+	trial.Equal(t, "pieces", len(model.GetNextHigherAssembly()), 0)
 	trial.Equal(t, "the owner of the line", trial.Joined(model.GetCentreLine(), (*ap214v1.CentreLine).GetDescribedElement), "H3")
 	trial.Equal(t, "materials", len(model.GetMaterial()), 0)
 	findings.Says(t, diag.Revised, `version "1" and "2" is left out. It takes from version "1"`)
@@ -164,4 +165,11 @@ func TestAVersionWithTwoViewsIsOneVersion(t *testing.T) {
 func TestAHarnessThatAnEditHasReclassifiedIsNotRevised(t *testing.T) {
 	model, _ := prepared(t, revised, trial.OfClass("H1", "Assembly_part"))
 	trial.Equal(t, "the versions", trial.Keys(model.GetItemVersion()), "H.1, H.2, P.1, Q.1")
+}
+
+func TestAMarkedLatestVersionStillTakesOver(t *testing.T) {
+	model, _ := prepared(t, revised, trial.OfClass("H2", "Harness"), trial.Remainder("H1", "Segment", "s"),
+		trial.Carried("H1", "Node", "n"), trial.Carried("H2", "Node", "n"), `document_assignment {is_assigned_to: "H1/n"}`)
+	trial.Equal(t, "the versions", trial.Keys(model.GetItemVersion()), "H.2, P.1, Q.1")
+	trial.Equal(t, "what has the document", trial.Joined(model.GetDocumentAssignment(), (*ap214v1.DocumentAssignment).GetIsAssignedTo), "H2/n")
 }

@@ -47,6 +47,7 @@ func TestPartnersAreMarkedAsIfWeHadWrittenThem(t *testing.T) {
 	mark := func(c *ap214v1.CarriedObject) string { return c.GetDescribedElement() + "=" + c.GetKblId() }
 	marks := trial.Joined(model.GetCarriedObject(), mark)
 	trial.Equal(t, "the marks", marks, "a=x1, c=, d=x9, part=, file=, H1=n2, b=x2, s1=s1, e=")
+	trial.Equal(t, "a new mark is a remainder", model.GetCarriedObject()[6].GetRemainder(), true)
 	trial.Equal(t, "the lines", trial.Keys(model.GetCentreLine()), "s1")
 	trial.Equal(t, "the items", trial.Keys(model.GetItem()), "H")
 	trial.Equal(t, "pieces", len(model.GetNextHigherAssembly()), 0)

@@ -59,14 +59,15 @@ func TestTheCopyOfAnAssemblyJoinsItsOwnConnectors(t *testing.T) {
 
 func TestTheCopyOfAPieceLosesItsLinksToOtherPieces(t *testing.T) {
 	linked := func(key string) string {
-		return trial.Piece(key, "H1", "P1", `id: "`+key+`"`) + trial.Remainder(key, "Connector_occurrence", "x", "Reference_element", "other")
+		return trial.Piece(key, "H1", "P1", `id: "`+key+`"`) +
+			trial.Remainder(key, "Connector_occurrence", "x", "Reference_element", "other p")
 	}
 	container, findings := restored(t, harness, housing, linked("x"), linked("y"),
 		trial.Piece("other", "H1", "P1", `id: "other"`), trial.Remainder("other", "Connector_occurrence", "other"))
 	links := trial.Joined(container.GetHarness().GetConnectorOccurrence()[:2], func(o *kblv1.ConnectorOccurrence) string {
 		return fmt.Sprint(o.GetId(), o.GetReferenceElement())
 	})
-	trial.Equal(t, "the links", links, "x[other], y[]")
+	trial.Equal(t, "the links", links, "x[other p], y[p]")
 	findings.Says(t, diag.Copied, "warning", "stay with the original: Reference_element")
 }
 

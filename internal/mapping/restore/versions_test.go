@@ -3,11 +3,16 @@ package restore_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/restore"
+	"github.com/kblstep/kblstep/internal/stored"
+	"github.com/kblstep/kblstep/internal/support/idmap"
 	"github.com/kblstep/kblstep/internal/testkit"
 	"github.com/kblstep/kblstep/internal/testkit/trial"
 )
@@ -87,4 +92,25 @@ func TestANewVersionKeepsTheSlotsThatItHas(t *testing.T) {
 	next.Slots = []*kblv1.Slot{{Id: "own"}}
 	trial.Equal(t, "the error", restore.All(t.Context(), b, 1, nil), nil)
 	trial.Equal(t, "the slots", trial.Joined(next.GetSlots(), (*kblv1.Slot).GetId), "own")
+}
+
+func TestANewModuleKeepsItsOwnPiecesAndTakesOverTheConnections(t *testing.T) {
+	for own, want := range map[string]string{"": "[x c]", "y": "[y c]"} {
+		b := bound(t, nil, harness, housing, connector("x", "H1"), trial.Carried("H1", "Connection", "c"), trial.Item("M", "1", "2"),
+			trial.Remainder("M1", "Module", "m", "Module_configuration/Controlled_components", "x c"))
+		module := b.PartAt("M2").Message.(*kblv1.Module)
+		module.ModuleConfiguration = &kblv1.ModuleConfiguration{ControlledComponents: strings.Fields(own)}
+		trial.Equal(t, "the error", restore.All(t.Context(), b, 1, nil), nil)
+		trial.Equal(t, "the content", fmt.Sprint(module.GetModuleConfiguration().GetControlledComponents()), want)
+	}
+}
+
+func TestInAMergeANewVersionTakesOverFromTheOriginal(t *testing.T) {
+	original := &idmap.Map[schema.Object]{}
+	original.Put("p", schema.Of(&kblv1.ConnectorHousing{Id: "p", Slots: []*kblv1.Slot{{Id: "s", Identifier: new("A")}}}))
+	model := trial.Model(t, trial.Item("P", "1", "2"), trial.Remainder("P1", "Connector_housing", "p"))
+	b, err := bind.Bind(t.Context(), bind.Input{Model: model, Format: stored.Current(), Original: original}, nil)
+	trial.Equal(t, "the error of binding", err, nil)
+	trial.Equal(t, "the error of restoring", restore.ForMerge(t.Context(), b, nil), nil)
+	trial.Equal(t, "the slots", trial.Joined(b.Container.GetConnectorHousing()[1].GetSlots(), (*kblv1.Slot).GetIdentifier), "A")
 }

@@ -58,7 +58,7 @@ func Build(ctx context.Context, checkout, commit, binary string) error {
 }
 
 func run(ctx context.Context, dir, program string, args ...string) error {
-	command := exec.CommandContext(ctx, program, args...) //nolint:gosec // the callers above choose the program
+	command := exec.CommandContext(ctx, program, args...)
 	command.Dir, command.Env = dir, append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := command.CombinedOutput(); err != nil {
 		return fmt.Errorf("%s %s: %w: %s", program, args[0], err, out)

@@ -10,13 +10,14 @@ import (
 
 // Item is a part with a view for each version. Version "1" of "H" has the key "H.1", and its view has "H1" as key and id.
 func Item(number string, versions ...string) string {
-	text := fmt.Sprintf("item {key: %q id: %[1]q}", number)
+	var text strings.Builder
+	fmt.Fprintf(&text, "item {key: %q id: %[1]q}", number)
 	for _, version := range versions {
 		key, view := number+"."+version, number+version
-		text += fmt.Sprintf(" item_version {key: %q associated_item: %q id: %q}", key, number, version)
-		text += fmt.Sprintf(" design_discipline_item_definition {key: %q id: %[1]q associated_item_version: %q}", view, key)
+		fmt.Fprintf(&text, " item_version {key: %q associated_item: %q id: %q}", key, number, version)
+		fmt.Fprintf(&text, " design_discipline_item_definition {key: %q id: %[1]q associated_item_version: %q}", view, key)
 	}
-	return text
+	return text.String()
 }
 
 // Sequence makes one version the successor of another.
@@ -49,11 +50,12 @@ func Carried(element, class, id string, values ...string) string {
 
 func carried(element, class, id string, isRemainder bool, values []string) string {
 	const format = "carried_object {key: %q described_element: %q kbl_class: %q kbl_id: %q remainder: %v"
-	text := fmt.Sprintf(format, element+"/"+id, element, class, id, isRemainder)
+	var text strings.Builder
+	fmt.Fprintf(&text, format, element+"/"+id, element, class, id, isRemainder)
 	for pair := range slices.Chunk(values, 2) {
-		text += fmt.Sprintf(" value {name: %q value: %q}", pair[0], pair[1])
+		fmt.Fprintf(&text, " value {name: %q value: %q}", pair[0], pair[1])
 	}
-	return text + "}"
+	return text.String() + "}"
 }
 
 // Point has its key as its name.

@@ -110,7 +110,8 @@ func JSON[T Note | Class](value T) string {
 func (n *Note) Parse(text string) (fault string) {
 	err := json.Unmarshal([]byte(text), n)
 	if misfit, found := errors.AsType[*json.UnmarshalTypeError](err); found {
-		return fmt.Sprintf("%s may not be a JSON %s", cmp.Or(misfit.Field, "the value"), misfit.Value)
+		member := strings.TrimPrefix(misfit.Field, "Class.") // the embedded struct is no member in the JSON
+		return fmt.Sprintf("%s may not be a JSON %s", cmp.Or(member, "the value"), misfit.Value)
 	}
 	switch {
 	case err != nil:

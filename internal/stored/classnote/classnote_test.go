@@ -40,6 +40,7 @@ func TestParseSaysWhatIsWrong(t *testing.T) {
 		`{"id":""}`:  "",
 		`{"ID":"a"}`: "",
 		`{"twin":1}`: `it has no "id"`,
+		`{"id":1}`:   "id may not be a JSON number",
 		`{"role":1}`: "role may not be a JSON number",
 		`[]`:         "the value may not be a JSON array",
 		`{"id"`:      "its value is not JSON (unexpected end of JSON input)",

@@ -26,12 +26,16 @@ type describer struct {
 func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 	d := describer{
 		Inspection: &mapperv1.Inspection{Origin: &mapperv1.Inspection_Origin{
-			Schema: strings.Join(header.Schemas, ", "), System: said(header.OriginatingSystem), Writer: said(header.Preprocessor),
-			Author: said(header.Author), Organization: said(header.Organization), Time: said(header.TimeStamp),
+			Schema:       strings.Join(header.Schemas, ", "),
+			System:       unlessPlaceholder(header.OriginatingSystem),
+			Writer:       unlessPlaceholder(header.Preprocessor),
+			Author:       unlessPlaceholder(header.Author),
+			Organization: unlessPlaceholder(header.Organization),
+			Time:         unlessPlaceholder(header.TimeStamp),
 		}},
 		model: model, organizations: apmodel.ByKey(model.GetOrganization()), partsAt: map[string][]*part{}, documentsAt: map[string][]*document{},
 	}
-	if said(header.Description) != "" {
+	if unlessPlaceholder(header.Description) != "" {
 		d.Origin.Notes = []string{header.Description}
 	}
 	d.parts()
@@ -47,23 +51,21 @@ func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 	return d.Inspection
 }
 
-func primary(text *ap214v1.MultiLanguageString) string {
-	return said(text.GetPrimaryLanguageDependentString().GetContents())
+func primaryText(text *ap214v1.MultiLanguageString) string {
+	return unlessPlaceholder(text.GetPrimaryLanguageDependentString().GetContents())
 }
 
 func (d describer) parts() {
 	apmodel.EachPart(d.model, func(levels apmodel.PartLevels) {
 		item := levels.Item
+		description := cmp.Or(primaryText(levels.View.GetName()), primaryText(item.GetDescription()))
 		p := &part{
-			Key:     cmp.Or(levels.Keys()...),
-			Number:  said(item.GetId()),
-			Version: said(levels.Version.GetId()),
-			Name:    said(item.GetName()),
-			Description: cmp.Or(
-				primary(levels.View.GetName()),
-				primary(item.GetDescription()),
-			),
-			Company: said(d.organizations.Get(item.GetIdOwner()).GetOrganizationName()),
+			Key:         cmp.Or(levels.Keys()...),
+			Number:      unlessPlaceholder(item.GetId()),
+			Version:     unlessPlaceholder(levels.Version.GetId()),
+			Name:        unlessPlaceholder(item.GetName()),
+			Description: description,
+			Company:     unlessPlaceholder(d.organizations.Get(item.GetIdOwner()).GetOrganizationName()),
 		}
 		d.Parts = append(d.Parts, p)
 		for _, key := range levels.Keys() {
@@ -87,16 +89,16 @@ func (d describer) documents() {
 	apmodel.EachDocument(d.model, func(levels apmodel.DocumentLevels) {
 		file := levels.File
 		name, location := apmodel.FindFileName(file, nil)
+		number := cmp.Or(levels.Document.GetDocumentId(), file.GetFileId())
+		format := cmp.Or(file.GetProperties().GetFormat(), levels.Representation.GetProperties().GetFormat())
 		described := &document{
-			Key:      cmp.Or(file.GetKey(), levels.Key()),
-			FileName: name,
-			Location: location,
-			Number: said(
-				cmp.Or(levels.Document.GetDocumentId(), file.GetFileId()),
-			),
-			Version:    said(cmp.Or(levels.Version.GetId(), file.GetVersionId())),
-			Type:       said(file.GetDocumentFileType().GetDocumentTypeName()),
-			DataFormat: said(cmp.Or(file.GetProperties().GetFormat(), levels.Representation.GetProperties().GetFormat()).GetDataFormat()),
+			Key:        cmp.Or(file.GetKey(), levels.Key()),
+			FileName:   name,
+			Location:   location,
+			Number:     unlessPlaceholder(number),
+			Version:    unlessPlaceholder(cmp.Or(levels.Version.GetId(), file.GetVersionId())),
+			Type:       unlessPlaceholder(file.GetDocumentFileType().GetDocumentTypeName()),
+			DataFormat: unlessPlaceholder(format.GetDataFormat()),
 		}
 		if d.documentsAt[described.GetKey()] != nil { // a file in a further representation
 			described.Key += " in " + levels.Representation.GetKey()
@@ -139,8 +141,8 @@ func (d describer) relations() {
 		d.Relations = append(d.Relations, &mapperv1.Inspection_Relation{
 			Relating:    d.documentsAt[relating][0].GetKey(),
 			Related:     d.documentsAt[related][0].GetKey(),
-			Type:        said(relationType),
-			Description: primary(description),
+			Type:        unlessPlaceholder(relationType),
+			Description: primaryText(description),
 		})
 	}
 	for _, link := range d.model.GetDocumentFileRelationship() {
@@ -167,39 +169,39 @@ func (d describer) classes() {
 	}
 }
 
-// enter adds to the title blocks of the parts that some keys stand for.
-func (d describer) enter(name, value string, keys ...string) {
+// addToTitleBlock adds an entry to the title blocks of the parts that some keys stand for.
+func (d describer) addToTitleBlock(name, value string, keys ...string) {
 	for _, key := range keys {
 		for _, p := range d.partsAt[key] {
-			enter(p, name, value)
+			addToTitleBlock(p, name, value)
 		}
 	}
 }
 
 func (d describer) attributes() {
 	for _, alias := range d.model.GetAliasIdentification() {
-		d.enter("Alias", alias.GetAliasId(), alias.GetIsAppliedTo())
+		d.addToTitleBlock("Alias", alias.GetAliasId(), alias.GetIsAppliedTo())
 	}
 	for _, property := range d.model.GetProperty() {
-		d.enter(property.GetName(), property.GetStringValue(), property.GetDescribedElement())
+		d.addToTitleBlock(property.GetName(), property.GetStringValue(), property.GetDescribedElement())
 	}
 }
 
 func (d describer) vehicles() {
 	for _, project := range d.model.GetProject() {
-		d.enter("Project", project.GetId(), project.GetIsAppliedTo()...)
+		d.addToTitleBlock("Project", project.GetId(), project.GetIsAppliedTo()...)
 	}
 	classes := apmodel.ByKey(d.model.GetProductClass())
 	for _, identification := range d.model.GetProductIdentification() {
 		class := classes.Get(identification.GetAssociatedProductClass())
-		d.enter("Product class", cmp.Or(class.GetId(), class.GetName()), identification.GetDesign())
+		d.addToTitleBlock("Product class", cmp.Or(class.GetId(), class.GetName()), identification.GetDesign())
 	}
 }
 
 func (d describer) signatures() {
 	for _, assignment := range d.model.GetDateAndPersonAssignment() {
 		if assignment.GetRole() == apmodel.RoleCreation {
-			d.enter("Creation", d.signature(assignment.GetAssignedDateAndPerson()), assignment.GetIsAppliedTo()...)
+			d.addToTitleBlock("Creation", d.signature(assignment.GetAssignedDateAndPerson()), assignment.GetIsAppliedTo()...)
 		}
 	}
 	for _, approval := range d.model.GetApproval() {
@@ -207,10 +209,12 @@ func (d describer) signatures() {
 		for _, who := range approval.GetIsApprovedBy() {
 			texts = append(texts, d.signature(who))
 		}
-		d.enter("Approval", join(", ", append(texts, apmodel.SpellDate(approval.GetActualDate()))...), approval.GetIsAppliedTo()...)
+		texts = append(texts, apmodel.SpellDate(approval.GetActualDate()))
+		d.addToTitleBlock("Approval", joinStated(", ", texts...), approval.GetIsAppliedTo()...)
 	}
 }
 
 func (d describer) signature(who *ap214v1.DateAndPerson) string {
-	return join(", ", who.GetPersonName(), d.organizations.Get(who.GetOrganization()).GetOrganizationName(), apmodel.SpellDate(who.GetDate()))
+	organization := d.organizations.Get(who.GetOrganization()).GetOrganizationName()
+	return joinStated(", ", who.GetPersonName(), organization, apmodel.SpellDate(who.GetDate()))
 }

@@ -17,22 +17,22 @@ type (
 	document  = mapperv1.Inspection_Document
 )
 
-// said returns a text, or "" for a placeholder.
-func said(text string) string {
+// unlessPlaceholder returns a text, or "" for a placeholder.
+func unlessPlaceholder(text string) string {
 	if kbl.IsPlaceholder(text) {
 		return ""
 	}
 	return text
 }
 
-// join joins the texts that say something.
-func join(separator string, texts ...string) string {
+// joinStated joins the texts that are no placeholders.
+func joinStated(separator string, texts ...string) string {
 	return strings.Join(slices.DeleteFunc(texts, kbl.IsPlaceholder), separator)
 }
 
-// enter adds to the title block of a part, which may be nil, if there is a value.
-func enter(p *part, name, value string) {
-	if p != nil && said(value) != "" {
+// addToTitleBlock adds an entry to the title block of a part, which may be nil, if there is a value.
+func addToTitleBlock(p *part, name, value string) {
+	if p != nil && unlessPlaceholder(value) != "" {
 		p.TitleBlock = append(p.TitleBlock, &mapperv1.Inspection_Entry{Name: name, Value: value})
 	}
 }

@@ -17,8 +17,11 @@ import (
 // KBL describes a container that has passed kbl.Check.
 func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 	inspection := &mapperv1.Inspection{Origin: &mapperv1.Inspection_Origin{
-		Schema: container.GetVersionId(), System: join(" ", container.GetGeneratingSystemName(), container.GetGeneratingSystemVersion()),
-		Writer: said(container.GetCreatorProcess()), Organization: said(container.GetCreatorCompany()), Time: said(container.GetDateOfCreation()),
+		Schema:       container.GetVersionId(),
+		System:       joinStated(" ", container.GetGeneratingSystemName(), container.GetGeneratingSystemVersion()),
+		Writer:       unlessPlaceholder(container.GetCreatorProcess()),
+		Organization: unlessPlaceholder(container.GetCreatorCompany()),
+		Time:         unlessPlaceholder(container.GetDateOfCreation()),
 	}}
 	parts, pieces := map[string]*part{}, bill{}
 	kbl.EachPart(schema.Of(container), func(object schema.Object) {
@@ -34,12 +37,13 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 	inspection.Roots = roots(inspection.GetParts())
 	for _, creation := range container.GetCreation() {
 		for _, id := range creation.GetIsAppliedTo() {
-			enter(parts[id], "Creation", join(", ", creation.GetName(), creation.GetDepartment(), creation.GetDate()))
+			addToTitleBlock(parts[id], "Creation", joinStated(", ", creation.GetName(), creation.GetDepartment(), creation.GetDate()))
 		}
 	}
 	for _, approval := range container.GetApproval() {
 		for _, id := range approval.GetIsAppliedTo() {
-			enter(parts[id], "Approval", join(", ", approval.GetTypeOfApproval(), approval.GetName(), approval.GetDepartment(), approval.GetDate()))
+			text := joinStated(", ", approval.GetTypeOfApproval(), approval.GetName(), approval.GetDepartment(), approval.GetDate())
+			addToTitleBlock(parts[id], "Approval", text)
 		}
 	}
 	for _, reference := range container.GetExternalReference() {
@@ -52,7 +56,7 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 var identifying = []string{"Part_number", "Version", "Abbreviation", "Description", "Company_name"}
 
 func kblPart(object schema.Object) *part {
-	text := func(element string) string { return said(ptr.Value(object.Text(element))) }
+	text := func(element string) string { return unlessPlaceholder(ptr.Value(object.Text(element))) }
 	p := &part{
 		Key:         object.ID(),
 		Number:      text("Part_number"),
@@ -73,11 +77,11 @@ func kblPart(object schema.Object) *part {
 		}
 	}
 	for _, alias := range object.Class.Field("Alias_id").Children(object) {
-		enter(p, "Alias_id", ptr.Value(alias.Text("Alias_id")))
+		addToTitleBlock(p, "Alias_id", ptr.Value(alias.Text("Alias_id")))
 	}
 	for _, field := range object.Class.Fields {
 		if field.Kind == schema.Text && field.Name != typeElement && !slices.Contains(identifying, field.Name) {
-			enter(p, field.Name, text(field.Name))
+			addToTitleBlock(p, field.Name, text(field.Name))
 		}
 	}
 	return p
@@ -86,20 +90,20 @@ func kblPart(object schema.Object) *part {
 func addReference(inspection *mapperv1.Inspection, reference *kblv1.ExternalReference) {
 	inspection.Documents = append(inspection.Documents, &document{
 		Key:        reference.GetId(),
-		Number:     said(reference.GetDocumentNumber()),
-		Version:    said(reference.GetChangeLevel()),
-		Type:       said(reference.GetDocumentType()),
-		FileName:   said(reference.GetFileName()),
-		Location:   said(reference.GetLocation()),
-		DataFormat: said(reference.GetDataFormat()),
+		Number:     unlessPlaceholder(reference.GetDocumentNumber()),
+		Version:    unlessPlaceholder(reference.GetChangeLevel()),
+		Type:       unlessPlaceholder(reference.GetDocumentType()),
+		FileName:   unlessPlaceholder(reference.GetFileName()),
+		Location:   unlessPlaceholder(reference.GetLocation()),
+		DataFormat: unlessPlaceholder(reference.GetDataFormat()),
 	})
 	for _, instruction := range reference.GetProcessingInformation() {
 		if related := instruction.GetExternalReference(); related != "" {
 			inspection.Relations = append(inspection.Relations, &mapperv1.Inspection_Relation{
 				Relating:    reference.GetId(),
 				Related:     related,
-				Type:        said(instruction.GetInstructionType()),
-				Description: said(instruction.GetInstructionValue()),
+				Type:        unlessPlaceholder(instruction.GetInstructionType()),
+				Description: unlessPlaceholder(instruction.GetInstructionValue()),
 			})
 		}
 	}

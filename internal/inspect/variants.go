@@ -15,24 +15,24 @@ func AddVariants(inspection *mapperv1.Inspection, harness *kblv1.Harness, signs 
 	for _, family := range harness.GetModuleFamilies() {
 		inspection.Families = append(inspection.Families, &mapperv1.Inspection_Family{
 			Key:         family.GetId(),
-			Name:        said(family.GetIdentifier()),
-			Description: said(family.GetDescription()),
+			Name:        unlessPlaceholder(family.GetIdentifier()),
+			Description: unlessPlaceholder(family.GetDescription()),
 		})
 	}
 	for _, module := range harness.GetModule() {
 		inspection.Modules = append(inspection.Modules, &mapperv1.Inspection_Module{
 			Key:         module.GetId(),
-			Number:      said(module.GetPartNumber()),
-			Description: cmp.Or(said(module.GetDescription()), said(module.GetAbbreviation())),
+			Number:      unlessPlaceholder(module.GetPartNumber()),
+			Description: cmp.Or(unlessPlaceholder(module.GetDescription()), unlessPlaceholder(module.GetAbbreviation())),
 			Family:      module.GetOfFamily(),
-			Expression:  said(module.GetModuleConfiguration().GetLogisticControlInformation()),
+			Expression:  unlessPlaceholder(module.GetModuleConfiguration().GetLogisticControlInformation()),
 		})
 	}
 	for _, configuration := range harness.GetHarnessConfiguration() {
 		inspection.Configurations = append(inspection.Configurations, &mapperv1.Inspection_Configuration{
 			Key:         configuration.GetId(),
-			Number:      said(configuration.GetPartNumber()),
-			Description: cmp.Or(said(configuration.GetDescription()), said(configuration.GetAbbreviation())),
+			Number:      unlessPlaceholder(configuration.GetPartNumber()),
+			Description: cmp.Or(unlessPlaceholder(configuration.GetDescription()), unlessPlaceholder(configuration.GetAbbreviation())),
 			Modules:     slices.DeleteFunc(slices.Clone(configuration.GetModules()), func(id string) bool { return id == schema.EmptyList }),
 		})
 	}

@@ -13,7 +13,7 @@ func (b *builder) markChanges(old *builder, changes []*mapperv1.Change) {
 	successors := map[*thing]*thing{}
 	for _, change := range changes {
 		mark := lastWord(change.GetKind().String())
-		t, was := b.changed(change.GetNewId()), old.changed(change.GetOldId())
+		t, was := b.thingForChange(change.GetNewId()), old.thingForChange(change.GetOldId())
 		if t == nil && was != nil && old.isWhole(change.GetOldId()) {
 			t = b.add(was.Kind, was.Name, was.Note)
 			t.Shape, t.Mark = was.Shape, mark
@@ -37,17 +37,17 @@ func (b *builder) markChanges(old *builder, changes []*mapperv1.Change) {
 		if t.Mark == "" || t.Mark == "changed" {
 			t.Mark = mark
 		}
-		t.say("Change", change.GetText())
+		t.addFact("Change", change.GetText())
 	}
 }
 
-// changed returns the thing for the id in a change, or nil. A node becomes a thing only then.
-func (b *builder) changed(id string) *thing {
+// thingForChange returns the thing for the id in a change, or nil. A node becomes a thing only then.
+func (b *builder) thingForChange(id string) *thing {
 	if id == "" {
 		return nil
 	}
 	if node := b.file.Scene.Node(id); node != nil && b.byID[id] == nil {
-		b.byID[id] = b.add(nodeKind, cmp.Or(said(node.Identifier), id), "")
+		b.byID[id] = b.add(nodeKind, cmp.Or(unlessPlaceholder(node.Identifier), id), "")
 		if position, isKnown := b.file.Scene.NodePosition(id); isKnown {
 			b.byID[id].placeAt(position)
 		}

@@ -106,8 +106,8 @@ func boxAt(frame geom.Frame) *shape {
 	return &shape{Frame: numbers}
 }
 
-// say adds a fact, unless its text says nothing.
-func (t *thing) say(name, text string) {
+// addFact adds a fact, unless its text says nothing.
+func (t *thing) addFact(name, text string) {
 	if !kbl.IsPlaceholder(text) {
 		t.Facts = append(t.Facts, fact{Name: name, Text: text})
 	}
@@ -129,7 +129,7 @@ func (t *thing) link(name string, other *thing) {
 	t.Facts = append(t.Facts, fact{Name: name, Things: []int{other.position}})
 }
 
-func (t *thing) light(other *thing) {
+func (t *thing) addLight(other *thing) {
 	if other != nil {
 		t.Lights = append(t.Lights, other.position)
 	}

@@ -33,7 +33,8 @@ func kindOf(class *schema.Class) kind {
 	return pieceKind
 }
 
-func said(text *string) string {
+// unlessPlaceholder returns a text, or "" for a placeholder or nil.
+func unlessPlaceholder(text *string) string {
 	if kbl.IsPlaceholder(ptr.Value(text)) {
 		return ""
 	}
@@ -90,30 +91,30 @@ func (b *builder) rootAssemblies() (roots []schema.Object) {
 
 func (b *builder) addPiece(piece schema.Object, prefix string, within geom.Frame) *thing {
 	s, part := b.file.Scene, cmp.Or(b.find(piece.Reference("Part")), &thing{})
-	name := cmp.Or(said(piece.Text(kbl.NameElement(piece.Class))), words(" ", part.Name, "["+piece.ID()+"]"))
-	t := b.add(kindOf(piece.Class), prefix+name, cmp.Or(said(piece.Text("Description")), words(" ", part.Name, part.Note)))
+	name := cmp.Or(unlessPlaceholder(piece.Text(kbl.NameElement(piece.Class))), joinNonEmpty(" ", part.Name, "["+piece.ID()+"]"))
+	t := b.add(kindOf(piece.Class), prefix+name, cmp.Or(unlessPlaceholder(piece.Text("Description")), joinNonEmpty(" ", part.Name, part.Note)))
 	if part.Kind != "" {
 		t.link("Part", part)
 		part.link("Pieces", t)
-		part.light(t)
+		part.addLight(t)
 	}
-	t.say("Class", piece.Class.Name)
+	t.addFact("Class", piece.Class.Name)
 	for _, field := range piece.Class.Fields {
 		if field.Kind == schema.Text && field.Name != "Description" && field.Name != kbl.NameElement(piece.Class) {
-			t.say(spaced(field.Name), ptr.Value(*field.Text(piece)))
+			t.addFact(withSpaces(field.Name), ptr.Value(*field.Text(piece)))
 		}
 	}
 	if frame, isPlaced, _ := s.Frame(scene.PlacementOf(piece)); isPlaced {
 		frame = within.Place(frame)
 		t.Shape = boxAt(frame)
-		t.say("Position", fmt.Sprintf("%.1f, %.1f, %.1f mm", frame.Origin.X, frame.Origin.Y, frame.Origin.Z))
+		t.addFact("Position", fmt.Sprintf("%.1f, %.1f, %.1f mm", frame.Origin.X, frame.Origin.Y, frame.Origin.Z))
 	}
 	if length, isKnown := s.WireLength(piece); isKnown {
-		t.say("Length", millimetres(length))
+		t.addFact("Length", millimetres(length))
 	}
 	wire, _ := s.Objects.Get(piece.Reference("Part")).Message.(*kblv1.GeneralWire)
 	for _, colour := range wire.GetCoverColour() {
-		t.say("Colour", colour.GetColourValue())
+		t.addFact("Colour", colour.GetColourValue())
 	}
 	return t
 }
@@ -137,7 +138,7 @@ func (b *builder) addMembers(t *thing, assembly schema.Object, frame geom.Frame,
 		inner := b.addPiece(member, t.Name+" / ", frame)
 		b.addMembers(inner, member, frame.Place(own), func(string) bool { return false }, level+1)
 		t.link("Members", inner)
-		t.light(inner)
+		t.addLight(inner)
 		t.Lights, t.Shape = append(t.Lights, inner.Lights...), nil
 	})
 }
@@ -149,7 +150,7 @@ func (b *builder) placeAtNodes() {
 		position, isKnown := s.NodePosition(node.GetId())
 		for _, id := range node.GetReferencedComponents() {
 			if t := b.byID[id]; t != nil && t.Kind != segmentKind {
-				t.say("Node", node.GetIdentifier())
+				t.addFact("Node", node.GetIdentifier())
 				if isKnown && t.Kind != wireKind {
 					t.placeAt(position)
 				}

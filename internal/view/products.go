@@ -69,17 +69,17 @@ func (b *builder) find(id string) *thing {
 	return cmp.Or(b.byID[id], b.products[cmp.Or(b.file.Keys[id], id)])
 }
 
-// words joins the texts that are not empty.
-func words(separator string, texts ...string) string {
+// joinNonEmpty joins the texts that are not empty, and takes a repeated one once.
+func joinNonEmpty(separator string, texts ...string) string {
 	return strings.Join(slices.Compact(slices.DeleteFunc(texts, func(text string) bool { return text == "" })), separator)
 }
 
 func (b *builder) addDocuments() {
 	for _, d := range b.file.Inspection.GetDocuments() {
 		t := b.add(documentKind, cmp.Or(d.GetFileName(), d.GetNumber(), d.GetKey()), d.GetNumber())
-		t.say("Version", d.GetVersion())
-		t.say("Type", d.GetType())
-		t.say("Format", d.GetDataFormat())
+		t.addFact("Version", d.GetVersion())
+		t.addFact("Type", d.GetType())
+		t.addFact("Format", d.GetDataFormat())
 		if location := d.GetLocation(); location != "" {
 			t.Facts = append(t.Facts, fact{Name: "Location", Text: location, URL: webAddress(location)})
 		}
@@ -109,18 +109,18 @@ func (b *builder) addParts() {
 	parts := b.file.Inspection.GetParts()
 	for _, p := range parts {
 		t := b.add(partKind, cmp.Or(p.GetNumber(), p.GetName(), p.GetKey()), cmp.Or(p.GetDescription(), p.GetName()))
-		t.say("Version", p.GetVersion())
-		t.say("Name", p.GetName())
-		t.say("Company", p.GetCompany())
+		t.addFact("Version", p.GetVersion())
+		t.addFact("Name", p.GetName())
+		t.addFact("Company", p.GetCompany())
 		for _, class := range p.GetClasses() {
 			if strings.HasPrefix(class.GetSystem(), "KBL ") || class.GetSystem() == "" {
-				t.say("Class", class.GetId())
+				t.addFact("Class", class.GetId())
 			} else {
-				t.say("Class", class.GetId()+" (in "+class.GetSystem()+")")
+				t.addFact("Class", class.GetId()+" (in "+class.GetSystem()+")")
 			}
 		}
 		for _, e := range p.GetTitleBlock() {
-			t.say(spaced(e.GetName()), e.GetValue())
+			t.addFact(withSpaces(e.GetName()), e.GetValue())
 		}
 		for _, key := range p.GetDocuments() {
 			if document := b.products[key]; document != nil {
@@ -142,7 +142,7 @@ func (b *builder) addParts() {
 	}
 }
 
-func spaced(element string) string { return strings.ReplaceAll(element, "_", " ") }
+func withSpaces(element string) string { return strings.ReplaceAll(element, "_", " ") }
 
 func (b *builder) addTitleBlock() {
 	i, block := b.file.Inspection, &thing{}
@@ -154,27 +154,27 @@ func (b *builder) addTitleBlock() {
 	}
 	if len(b.Roots) > 0 {
 		root := b.Things[b.Roots[0]]
-		b.Title = words(" · ", root.Name, root.Note)
-		block.say("Part number", root.Name)
+		b.Title = joinNonEmpty(" · ", root.Name, root.Note)
+		block.addFact("Part number", root.Name)
 		block.Facts = append(block.Facts, root.Facts...)
 	}
-	block.say("Written by", words(", ", i.GetOrigin().GetSystem(), i.GetOrigin().GetWriter(), i.GetOrigin().GetTime()))
-	block.say("Schema", i.GetOrigin().GetSchema())
+	block.addFact("Written by", joinNonEmpty(", ", i.GetOrigin().GetSystem(), i.GetOrigin().GetWriter(), i.GetOrigin().GetTime()))
+	block.addFact("Schema", i.GetOrigin().GetSchema())
 	var modules []string
 	for _, module := range i.GetModules() {
 		modules = append(modules, cmp.Or(module.GetNumber(), module.GetKey()))
 		if t := b.find(module.GetKey()); t != nil {
 			b.Modules = append(b.Modules, t.position)
-			t.say("Holds if", module.GetExpression())
+			t.addFact("Holds if", module.GetExpression())
 		}
 	}
 	choice := ""
 	if b.file.IsVehicle {
 		choice = "one vehicle, of " + english.Plural(len(modules), "module", "")
-		block.say("Chosen modules", strings.Join(modules, ", "))
+		block.addFact("Chosen modules", strings.Join(modules, ", "))
 	}
 	b.TitleBlock = block.Facts
-	b.Subtitle = words(" · ", b.file.Name, choice, summary(i))
+	b.Subtitle = joinNonEmpty(" · ", b.file.Name, choice, summary(i))
 }
 
 func summary(i *mapperv1.Inspection) string {
@@ -189,7 +189,7 @@ func summary(i *mapperv1.Inspection) string {
 		}
 	}
 	t := i.GetTotals()
-	return words(" · ",
+	return joinNonEmpty(" · ",
 		measured(t.GetConnectors(), "connector", 0),
 		measured(t.GetWires(), "wire", t.GetWireLengthMm()),
 		measured(t.GetSegments(), "segment", t.GetRouteLengthMm()),

@@ -47,6 +47,8 @@ func Write(out io.Writer, file File, against *Comparison) error {
 		b.markChanges(build(against.Old), against.Changes)
 	}
 	style, script := source("page.css"), source("camera.js", "drawing.js", "panel.js", "main.js")
+	policy := "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; " +
+		"style-src " + hash(style) + "; script-src " + hash(script)
 	return layout.Execute(out, struct {
 		Content *content
 		Policy  string
@@ -54,13 +56,9 @@ func Write(out io.Writer, file File, against *Comparison) error {
 		Script  template.JS
 	}{
 		Content: b.content,
-		Policy: "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; style-src " + hash(
-			style,
-		) + "; script-src " + hash(
-			script,
-		),
-		Style:  template.CSS(style), //nolint:gosec // our own text
-		Script: template.JS(script), //nolint:gosec // our own text
+		Policy:  policy,
+		Style:   template.CSS(style), //nolint:gosec // our own text
+		Script:  template.JS(script), //nolint:gosec // our own text
 	})
 }
 

@@ -18,23 +18,23 @@ func (b *builder) addSegments() {
 	diameters := s.Diameters(nil)
 	for i, route := range s.Routes(nil) {
 		segment, lines := route.Segment, s.Lines(route)
-		ends := words(" – ", s.Node(segment.GetStartNode()).GetIdentifier(), s.Node(segment.GetEndNode()).GetIdentifier())
-		t := b.add(segmentKind, cmp.Or(said(segment.Identifier), segment.GetId()), "")
+		ends := joinNonEmpty(" – ", s.Node(segment.GetStartNode()).GetIdentifier(), s.Node(segment.GetEndNode()).GetIdentifier())
+		t := b.add(segmentKind, cmp.Or(unlessPlaceholder(segment.Identifier), segment.GetId()), "")
 		b.bind(t, schema.Of(segment))
 		t.Shape = tubeAlong(lines, diameters[i])
-		t.say("Nodes", ends)
+		t.addFact("Nodes", ends)
 		if length, isKnown := s.Length(segment.GetVirtualLength()); isKnown {
-			t.say("Virtual length", millimetres(length))
+			t.addFact("Virtual length", millimetres(length))
 		}
 		if length, isKnown := s.Length(segment.GetPhysicalLength()); isKnown {
-			t.say("Physical length", millimetres(length))
+			t.addFact("Physical length", millimetres(length))
 		}
 		line := s.Line(route)
 		if t.Shape != nil {
-			t.say("Drawn length", millimetres(line.Length()))
+			t.addFact("Drawn length", millimetres(line.Length()))
 		}
 		if diameters[i] > 0 {
-			t.say("Diameter", millimetres(diameters[i]))
+			t.addFact("Diameter", millimetres(diameters[i]))
 		}
 		b.addAttachments(t, segment, line)
 	}
@@ -79,7 +79,7 @@ func (b *builder) addAttachments(t *thing, segment *kblv1.Segment, line geom.Pol
 		if protection := b.byID[area.GetAssociatedProtection()]; protection != nil {
 			t.link("Protection", protection)
 			protection.link("Segments", t)
-			protection.light(t)
+			protection.addLight(t)
 		}
 	}
 }
@@ -92,14 +92,14 @@ func (b *builder) addConnections() {
 			continue
 		}
 		b.bind(wire, schema.Of(connection))
-		wire.Note = words(" · ", said(connection.SignalName), wire.Note)
+		wire.Note = joinNonEmpty(" · ", unlessPlaceholder(connection.SignalName), wire.Note)
 		for _, extremity := range connection.GetExtremities() {
 			connector := b.byID[extremity.GetContactPoint()]
 			if connector == nil {
 				continue
 			}
 			wire.Facts = append(wire.Facts, fact{Name: "End", Things: connector.positions(), Text: b.cavities(extremity.GetContactPoint())})
-			wire.light(connector)
+			wire.addLight(connector)
 			connector.link("Wires", wire)
 		}
 	}
@@ -112,7 +112,7 @@ func (b *builder) addConnections() {
 		for _, id := range routing.GetSegments() {
 			if segment := b.byID[id]; segment != nil {
 				wire.link("Route", segment)
-				wire.light(segment)
+				wire.addLight(segment)
 				segment.link("Wires", wire)
 			}
 		}
@@ -126,9 +126,10 @@ func (b *builder) cavities(contactID string) string {
 	var numbers []string
 	for _, id := range contact.GetContactedCavity() {
 		occurrence, _ := objects.Get(id).Message.(*kblv1.CavityOccurrence)
-		if cavity, isCavity := objects.Get(occurrence.GetPart()).Message.(*kblv1.Cavity); isCavity && said(cavity.CavityNumber) != "" {
+		cavity, isCavity := objects.Get(occurrence.GetPart()).Message.(*kblv1.Cavity)
+		if isCavity && unlessPlaceholder(cavity.CavityNumber) != "" {
 			numbers = append(numbers, "cavity "+cavity.GetCavityNumber())
 		}
 	}
-	return words(", ", numbers...)
+	return joinNonEmpty(", ", numbers...)
 }

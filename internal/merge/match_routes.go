@@ -26,7 +26,8 @@ type routeMatching struct {
 func (m *matching) indexRoutes() {
 	layers := stored.LayerNames(m.base.model)
 	for i, line := range m.base.model.GetCentreLine() {
-		sent := &topology.Segment{ID: line.GetId(), Names: spellings(line.GetName(), layers[i]), Course: apmodel.LineSplines(line, m.base.Position)}
+		course := apmodel.LineSplines(line, m.base.Position)
+		sent := &topology.Segment{ID: line.GetId(), Names: spellings(line.GetName(), layers[i]), Course: course}
 		sent.Nodes = sent.Course.Ends()
 		segment, _ := m.exported.Objects.Get(sent.ID).Message.(*kblv1.Segment)
 		for side, node := range [...]string{segment.GetStartNode(), segment.GetEndNode()} {

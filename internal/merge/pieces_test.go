@@ -184,7 +184,9 @@ func TestAssembliesAndTheirMembers(t *testing.T) {
 		}, nil, "differently"},
 		"one is a single body": {func(cad *product) { cad.child("E1").product = &product{name: "Lamp unit"} }, nil, ""},
 		"one is copied": {
-			func(cad *product) { cad.add("E3", cad.child("E1").product, at(0, 3000, 0)) }, []string{"Assembly_part_occurrence Lamp unit:14 added"}, "",
+			func(cad *product) { cad.add("E3", cad.child("E1").product, at(0, 3000, 0)) },
+			[]string{"Assembly_part_occurrence Lamp unit:14 added"},
+			"",
 		},
 		"one is deleted": {func(cad *product) { cad.remove(cad.child("E1")) }, []string{"Assembly_part_occurrence E1 removed"}, ""},
 		"a member is added": {

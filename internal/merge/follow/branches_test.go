@@ -47,12 +47,14 @@ func TestWhereANewRouteHangsOn(t *testing.T) {
 	const whole, first, second = "S1 {0 0 0}-{1000 0 0} 1000; ", "S1 {0 0 0}-{400 0 0} 400; ", "; S1.2 {400 0 0}-{1000 0 0} 600"
 	across := follow.NewRoute{Course: slices.Concat(upFrom(400, -100).Course, upFrom(400, 0).Course)}
 	for want, routes := range map[string][]follow.NewRoute{
-		whole + "B {1000 0 0}-{1000 0 100} 100":                                                      {upFrom(1000, 0)},
-		first + "B {400 0 0}-{400 0 100} 100" + second:                                               {upFrom(400, 0)},
-		first + "B {400 0 -100}-{400 0 0} 100" + second:                                              {upFrom(400, -100)},
-		first + "B {400 0 0}-{400 0 105} 100" + second:                                               {upFrom(400, 5)},
-		whole + "B {1000 0 0}-{997 0 100} 100":                                                       {upFrom(997, 0)},
-		first + "B {400 0 0}-{400 0 4} 4" + second:                                                   {branch("B", geom.XYZ(400, 0, 0), geom.XYZ(400, 0, 4))},
+		whole + "B {1000 0 0}-{1000 0 100} 100":         {upFrom(1000, 0)},
+		first + "B {400 0 0}-{400 0 100} 100" + second:  {upFrom(400, 0)},
+		first + "B {400 0 -100}-{400 0 0} 100" + second: {upFrom(400, -100)},
+		first + "B {400 0 0}-{400 0 105} 100" + second:  {upFrom(400, 5)},
+		whole + "B {1000 0 0}-{997 0 100} 100":          {upFrom(997, 0)},
+		first + "B {400 0 0}-{400 0 4} 4" + second: {
+			branch("B", geom.XYZ(400, 0, 0), geom.XYZ(400, 0, 4)),
+		},
 		first + "Segment_1 {400 0 -100}-{400 0 0} 100; Segment_2 {400 0 0}-{400 0 100} 100" + second: {across},
 		whole + "C {1000 0 30}-{1000 50 30} 50; B {1000 0 0}-{1000 0 30} 30; B.2 {1000 0 30}-{1000 0 100} 70": {
 			branch("C", geom.XYZ(1000, 0, 30), geom.XYZ(1000, 50, 30)), upFrom(1000, 0),
@@ -75,9 +77,9 @@ func TestARouteThatTouchesNothingGetsAWarning(t *testing.T) {
 
 func TestARouteBesideASegmentGetsAWarningAndOneOnItIsNotAdded(t *testing.T) {
 	h := newHarness()
-	beside := branch("B", geom.XYZ(1000, 0, 0), geom.XYZ(500, 90, 0), geom.Vector{})
+	parallel := branch("B", geom.XYZ(1000, 0, 0), geom.XYZ(500, 90, 0), geom.Vector{})
 	on := branch("C", geom.XYZ(300, 0, 0), geom.XYZ(1200, 0, 0))
-	h.follow(t, nil, beside, on).warnOf(t, `"B" has the same ends as Segment "S1"`)
+	h.follow(t, nil, parallel, on).warnOf(t, `"B" has the same ends as Segment "S1"`)
 	equal(t, "segments", len(h.GetSegment()), 3)
 }
 

@@ -81,20 +81,25 @@ func TestAConflictHasThreeValuesAndGoesToThePreferredSide(t *testing.T) {
 	})
 	for want, edits := range map[string][2]func(harness){
 		"Connector_occurrence X1: Description: base none; ours a; theirs b": {describe(1, "a"), describe(1, "b")},
-		"Connector_occurrence X1: Placement: base [1 0 0, 0 1 0, (1 2 3) mm]; ours [-1 0 0, 0 1 0, (1 2 3) mm]; theirs [1 0 0, 0 1 0, (0 0 0) mm]": {
+		"Connector_occurrence X1: Placement: base [1 0 0, 0 1 0, (1 2 3) mm]; " +
+			"ours [-1 0 0, 0 1 0, (1 2 3) mm]; theirs [1 0 0, 0 1 0, (0 0 0) mm]": {
 			turn, shift,
 		},
 		"Wire_occurrence W1: Length_information (DMU)/Length_value: base 100 mm; ours 110 mm; theirs 120 mm": {
 			setLength("DMU", 110), setLength("DMU", 120),
 		},
-		"Wire_occurrence W1: Length_information (cut): base none; ours [cut, 1 mm]; theirs [cut, 2 mm]": {setLength("cut", 1), setLength("cut", 2)},
-		"Connector_occurrence X1: Alias_id/Alias_id: base a; ours b; theirs c":                          {alias("b"), alias("c")},
-		"Connection K1: Extremities/Contact_point: base X1/2; ours X2/1; theirs X3/1":                   {replug(1, "x2_contact1"), replug(1, "x3_contact1")},
-		"Node N9: Cartesian_point: base none; ours (5 0 0) mm; theirs (6 0 0) mm":                       {addNode("N9", 5), addNode("N9", 6)},
-		"Connector_occurrence X3: Description: base none; ours a; theirs removed":                       {describe(3, "a"), remove("x3")},
-		"Fixing_assignment S2/F2: Location: base 0.5; ours removed; theirs 0.7":                         {remove("f2"), slide},
-		"Connector_occurrence X3: base present; ours used by Node N0; theirs removed":                   {useX3, remove("x3")},
-		"Connector_occurrence X3: base present; ours removed; theirs used by Connection K1":             {remove("x3"), replug(1, "x3_contact1")},
+		"Wire_occurrence W1: Length_information (cut): base none; ours [cut, 1 mm]; theirs [cut, 2 mm]": {
+			setLength("cut", 1), setLength("cut", 2),
+		},
+		"Connector_occurrence X1: Alias_id/Alias_id: base a; ours b; theirs c": {alias("b"), alias("c")},
+		"Connection K1: Extremities/Contact_point: base X1/2; ours X2/1; theirs X3/1": {
+			replug(1, "x2_contact1"), replug(1, "x3_contact1"),
+		},
+		"Node N9: Cartesian_point: base none; ours (5 0 0) mm; theirs (6 0 0) mm":           {addNode("N9", 5), addNode("N9", 6)},
+		"Connector_occurrence X3: Description: base none; ours a; theirs removed":           {describe(3, "a"), remove("x3")},
+		"Fixing_assignment S2/F2: Location: base 0.5; ours removed; theirs 0.7":             {remove("f2"), slide},
+		"Connector_occurrence X3: base present; ours used by Node N0; theirs removed":       {useX3, remove("x3")},
+		"Connector_occurrence X3: base present; ours removed; theirs used by Connection K1": {remove("x3"), replug(1, "x3_contact1")},
 	} {
 		t.Run(want[:20], func(t *testing.T) {
 			ours, theirs := edited(base, edits[0]), edited(base, edits[1], reexport)

@@ -14,7 +14,8 @@ import (
 // isIndivisible reports whether the values of a class mean something only as a whole: an amount with its unit,
 // and what is made of points, such as a Placement or a centre line.
 func isIndivisible(class *schema.Class) bool {
-	return slices.ContainsFunc(class.Fields, func(field *schema.Field) bool { return field.Accepts(kbl.PointClass) || field.Accepts(kbl.UnitClass) })
+	isPointOrUnit := func(field *schema.Field) bool { return field.Accepts(kbl.PointClass) || field.Accepts(kbl.UnitClass) }
+	return slices.ContainsFunc(class.Fields, isPointOrUnit)
 }
 
 // group is the values with one label, in each state.

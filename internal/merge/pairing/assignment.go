@@ -62,7 +62,8 @@ func clearAssignment(ctx context.Context, rows, columns int, cost func(row, colu
 
 func isClose(rival, best float64) bool { return rival <= clearMargin*best+positionReach }
 
-// closeRival returns where the cheapest assignment that denies a row its column differs from the best, or nil if it costs clearly more there.
+// closeRival returns where the cheapest assignment that denies a row its column differs from the best,
+// or nil if it costs clearly more there.
 func closeRival(costs [][]float64, best []int, row int) (differences []match) {
 	allowed := costs[row][best[row]]
 	costs[row][best[row]] = forbidden

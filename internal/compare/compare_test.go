@@ -11,40 +11,10 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/compare"
-	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
-	"github.com/kblstep/kblstep/internal/scene"
 	"github.com/kblstep/kblstep/internal/testkit"
-	"github.com/kblstep/kblstep/internal/units"
 )
-
-func read(t *testing.T, text string) *kblv1.KblContainer {
-	t.Helper()
-	container, _, err := kbl.Read(t.Context(), text, kbl.ReadOptions{MaxDepth: 100}, &diag.Report{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return container
-}
-
-func changes(t *testing.T, before, after *kblv1.KblContainer) (texts []string, all []*mapperv1.Change) {
-	t.Helper()
-	var scenes []*scene.Scene
-	for _, container := range []*kblv1.KblContainer{before, after} {
-		index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-		scenes = append(scenes, units.SceneOf(container, index, nil))
-	}
-	all, err := compare.Changes(t.Context(), scenes[0], scenes[1], compare.Options{Meaning: units.Meaning})
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, change := range all {
-		texts = append(texts, change.GetText())
-	}
-	return texts, all
-}
 
 func TestAnotherExportIsNoChange(t *testing.T) {
 	same := func(t *testing.T, container *kblv1.KblContainer, seed uint64) {
@@ -70,8 +40,14 @@ func TestWhatPeopleRead(t *testing.T) {
 	for _, c := range []struct{ edit, want []string }{
 		{[]string{"<Version>B<", "<Version>C<"}, []string{"Connector_housing CH-2: Version B -> C"}},
 		{[]string{"<Id>X2<", "<Id>X9<"}, []string{"Connector_occurrence X2: Id X2 -> X9"}},
-		{[]string{"0.6</Coordinates><Coordinates>0.1", "0.6</Coordinates><Coordinates>0.1374"}, []string{"Specified_connector_occurrence E1.H moved by 37.4 mm"}},
-		{[]string{`"t1"><U>0</U><U>1</U><U>0</U><V>-1</V><V>0<`, `"t1"><U>1</U><U>0</U><U>0</U><V>0</V><V>1<`}, []string{"Assembly_part_occurrence E1 turned by 90.0 degrees"}},
+		{
+			[]string{"0.6</Coordinates><Coordinates>0.1", "0.6</Coordinates><Coordinates>0.1374"},
+			[]string{"Specified_connector_occurrence E1.H moved by 37.4 mm"},
+		},
+		{
+			[]string{`"t1"><U>0</U><U>1</U><U>0</U><V>-1</V><V>0<`, `"t1"><U>1</U><U>0</U><U>0</U><V>0</V><V>1<`},
+			[]string{"Assembly_part_occurrence E1 turned by 90.0 degrees"},
+		},
 		{[]string{
 			"<Unit_component>kg</Unit_component><Value_component>0.0035", "<Unit_component>kg</Unit_component><Value_component>3.5",
 			"<Si_unit_name>gram</Si_unit_name><Si_prefix>kilo</Si_prefix>", "<Unit_name>g</Unit_name>",
@@ -79,7 +55,10 @@ func TestWhatPeopleRead(t *testing.T) {
 		{[]string{"<Si_prefix>kilo</Si_prefix>", ""}, []string{"Connector_housing CH-2: Mass_information 0.0035 kg -> 0.0035 g"}},
 		{[]string{"<Contact_point>lamp2<", "<Contact_point>lamp1<"}, []string{"Connection L-: Extremities/Contact_point X2/X2.2 -> X2/X2.1"}},
 		{[]string{" w1 w2 ", " w1 "}, []string{"Module_configuration LEAD-1-B: Controlled_components loses 2"}},
-		{[]string{`<Routing id="route"><Routed_wire>plus</Routed_wire><Segments>s1</Segments></Routing>`, ""}, []string{"Routing route (L+) removed"}},
+		{
+			[]string{`<Routing id="route"><Routed_wire>plus</Routed_wire><Segments>s1</Segments></Routing>`, ""},
+			[]string{"Routing route (L+) removed"},
+		},
 	} {
 		after := read(t, testkit.Replace(t, lamp, c.edit...))
 		testkit.AsAnotherExport(after, 1)
@@ -99,7 +78,9 @@ func TestSegmentsAndWhatIsOnThem(t *testing.T) {
 		edit func(*kblv1.Segment)
 		want []string
 	}{
-		"reversed under its clip": {reverse, append([]string{"Fixing_assignment S1/F1 moved by 750.0 mm, since its segment is reversed"}, nodes...)},
+		"reversed under its clip": {
+			reverse, append([]string{"Fixing_assignment S1/F1 moved by 750.0 mm, since its segment is reversed"}, nodes...),
+		},
 		"reversed with its clip": {
 			func(s *kblv1.Segment) { reverse(s); s.FixingAssignment[0].Location = new(0.8) },
 			append(nodes, "Fixing_assignment S1/F1: Location 0.2 -> 0.8"),

@@ -118,7 +118,15 @@ func TestAMoveOfTheWholeNamesWhatIsNewerThanTheBase(t *testing.T) {
 		child.shift(10, 20, 30)
 	}
 	today.Node = append(today.Node, &kblv1.Node{Id: "n9", Identifier: new("N9"), CartesianPoint: "p1"})
-	mergeWithBase(t, today, sent, cad, merge.Options{}).says("warning NEEDS_LOOK", "newer than the base", `Node "N9"`)
+	x9 := &kblv1.ConnectorOccurrence{Id: "x9", Identifier: new("X9"), Part: "ch"}
+	x9.Placement = &kblv1.Transformation{Id: "t9", U: geom.XAxis.Slice(), V: geom.YAxis.Slice(), CartesianPoint: "p1"}
+	today.Harness.ConnectorOccurrence = append(today.Harness.ConnectorOccurrence, x9)
+	today = withWire(today) // which has no place
+	mergeWithBase(t, today, sent, cad, merge.Options{}).
+		says("warning NEEDS_LOOK", `newer than the base: Connector_occurrence "X9" and Node "N9"`)
+	cad = openInCAD(t, sent)
+	cad.child("X2").turn()
+	mergeWithBase(t, today, sent, cad, merge.Options{}).saysNo("newer than the base")
 }
 
 func TestAWireThatOneSideAddsToASegmentThatTheOtherSplits(t *testing.T) {

@@ -140,15 +140,17 @@ func TestACurveToAnotherNodeIsInDoubt(t *testing.T) {
 		says("warning AMBIGUOUS", `the curve from (0, 0, 0) to (1000, 500, 0) may be a new route or a changed Segment "S2"`)
 }
 
-func TestACurveIsNamedByItselfItsProductOrItsLayer(t *testing.T) {
+func TestACurveIsNamedByItselfItsSetItsProductOrItsLayer(t *testing.T) {
 	const want = "[{1000 0 0} {1100 250 0} {1000 500 0}]"
-	for name, c := range map[string]struct{ curve, product, layer string }{
-		"itself": {curve: "S2", product: "COMPOUND"}, "its product": {product: "S2"}, "its layer": {product: "COMPOUND", layer: "S2"},
+	for name, c := range map[string]struct{ curve, set, product, layer string }{
+		"its set": {set: "S2", product: "COMPOUND"},
+		"itself":  {curve: "S2", product: "COMPOUND"}, "its product": {product: "S2"}, "its layer": {product: "COMPOUND", layer: "S2"},
 	} {
 		original := sample(t, "faults/original.kbl")
 		cad, options := openInCAD(t, original), merge.Options{}
 		cad.add("", &product{name: c.product, curves: []*curve{drawn(c.curve, atN2, geom.XYZ(1100, 250, 0), atN3)}}, geom.Identity)
 		model := export(cad, &options)
+		model.CentreLine[2].Id = c.set
 		options.Mapping.Extras.Layers = map[string][]string{model.GetCentreLine()[2].GetKey(): {c.layer}}
 		o := mergeModel(t, original, model, options)
 		equal(t, name, o.courseOf(1), want)
@@ -172,7 +174,7 @@ func TestAPieceThatFollowsTheEndOfItsRouteIsNotInDoubt(t *testing.T) {
 	x2, x3 := geom.XYZ(1000, 0, 2000), geom.XYZ(1000, 500, 2300)
 	cad.child("X2").frame.Origin, cad.child("X3").frame.Origin = x2, x3
 	mustMerge(t, original, cad.forgetIDs()).lists().says("warning AMBIGUOUS")
-	cad.lines().curves = []*curve{drawn("S1", x2, atN1), drawn("S2", x2, x3)}
+	cad.lines().curves = []*curve{drawn("S1", x2, atN1), drawn("S2", x3, x2)}
 	o := mustMerge(t, original, cad).saysNo("AMBIGUOUS")
 	equal(t, "X2", o.frameOf("x2").Origin, x2)
 	equal(t, "X3", o.frameOf("x3").Origin, x3)

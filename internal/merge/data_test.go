@@ -343,3 +343,9 @@ func TestANewPieceOfAModularHarnessNeedsALook(t *testing.T) {
 	cad.add("B1", &product{name: "Bracket"}, at(5000, 0, 0))
 	mustMerge(t, lamp, cad).says(`Accessory_occurrence "B1" is new`).saysNo(`"Bracket" is new`)
 }
+
+func TestAValueOfTheContainerIsApplied(t *testing.T) {
+	door := sample(t, "door.kbl")
+	edited := editedCopy(door, func(c *kblv1.KblContainer) { c.CreatorCompany = new("Example Motors") })
+	mergeModel(t, door, carryingModel(t, edited), merge.Options{}).lists("KBL_container: Creator_company gains Example Motors")
+}

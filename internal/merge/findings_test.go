@@ -162,3 +162,32 @@ func TestANewSolidIsNamedAfterItsPiece(t *testing.T) {
 	cad.add("Bracket", &product{name: "SOLID"}, at(5000, 0, 0))
 	mustMerge(t, original, cad).lists("Accessory Bracket added", "Accessory_occurrence Bracket added")
 }
+
+func TestTheFaultsOfTheOriginalAreNotReportedAgain(t *testing.T) {
+	original := editedCopy(testkit.WiredHarness(1, 3), setText("harness", "Content", "odd"))
+	cad := openInCAD(t, original)
+	cad.child("X1").turn()
+	mustMerge(t, original, cad).lists("Connector_occurrence X1 turned by 90.0 degrees").saysNo("warning")
+}
+
+func TestASpecifiedOccurrenceOfAnAssemblyWithAnotherPartNeedsALook(t *testing.T) {
+	original := withSpecifiedA(t)
+	original.AssemblyPart = append(original.AssemblyPart, &kblv1.AssemblyPart{
+		Id: "other", PartNumber: new("HU-2"), CompanyName: new("Example"), Version: new("1"), Abbreviation: new("Horn"), Description: new("Horn"),
+	})
+	cad := openInCAD(t, original)
+	cad.child("E1").product = &product{name: "Horn"}
+	mustMerge(t, original, cad).says("warning NEEDS_LOOK", `"E1.A" names a member of the part that its assembly had before`)
+}
+
+func TestAFileWithAClipWithoutAPlaceWouldHaveShownAnother(t *testing.T) {
+	original := testkit.WiredHarness(1, 6)
+	cad, options := openInCAD(t, original), merge.Options{}
+	cad.remove(cad.child("F4"))
+	for _, clip := range original.GetHarness().GetFixingOccurrence() {
+		clip.Placement = nil
+	}
+	model := export(cad, &options)
+	pieceNamed(model, "F2").Placement = nil
+	mergeModel(t, original, model, options).lists().says("warning NOT_RETURNED", `"F4"`)
+}

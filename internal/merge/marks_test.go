@@ -168,3 +168,32 @@ func TestOurOwnFileShowsThatTheOnlyWireIsMissing(t *testing.T) {
 	mergeModel(t, original, nativeModel(t, without), merge.Options{}).says("warning NOT_RETURNED", `"W1"`)
 	mergeModel(t, original, unmarkedModel(t, without), merge.Options{}).saysNo("NOT_RETURNED")
 }
+
+func TestMarksKeepDocumentsThatSwapTheirFiles(t *testing.T) {
+	door := sample(t, "door.kbl")
+	edited := editedCopy(door, setText("model", "File_name", "formboard.pdf"), setText("drawing", "File_name", "housing.stp"))
+	for keeps, through := range pdmSystems {
+		t.Run(keeps, func(t *testing.T) {
+			mergeModel(t, door, through(t, edited), merge.Options{}).lists(
+				"External_reference CH-2-3D: File_name housing.stp -> formboard.pdf",
+				"External_reference DRW-100: File_name formboard.pdf -> housing.stp",
+			)
+		})
+	}
+}
+
+func TestAPartThatHasOnlyItsNameLeftIsStillItself(t *testing.T) {
+	original := testkit.WiredHarness(1, 4)
+	model := unmarkedModel(t, original)
+	itemNumbered(model, "FLRY-1").Id = new("FLRY")
+	mergeModel(t, original, model, removeMissing).lists().saysNo("warning")
+}
+
+func TestACopyLosesTheIDThatWeShowAfterAName(t *testing.T) {
+	original := editedCopy(testkit.WiredHarness(1, 5), setText("f4", "Id", "F2"))
+	cad := openInCAD(t, original)
+	cad.child("F2").name = "F2 [f2]"
+	cad.child("F2").name = "F2 [f4]"
+	cad.add("F2 [f4]", cad.child("F2 [f4]").product, at(5000, 0, 0))
+	mustMerge(t, original, cad).lists("Fixing_occurrence F2 added")
+}

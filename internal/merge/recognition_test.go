@@ -210,3 +210,13 @@ func TestOfEqualRootsOneThatNothingUsesIsTaken(t *testing.T) {
 	root.children = append(root.children, x1)
 	mustMerge(t, original, root, removeMissing).lists("Connector_occurrence X1 moved by 30.0 mm")
 }
+
+func TestAShapeInDoubtDoesNotAgree(t *testing.T) {
+	original := looseConnectors(8)
+	cad := openInCAD(t, original)
+	cad.name = "Other"
+	scatter(cad, 3, 40)
+	cad.add("", &product{name: "CH-004"}, at(5000, 0, 0))
+	cad.add("", &product{name: "CH-005"}, at(6000, 0, 0))
+	tryMerge(t, original, cad).says("error OTHER_HARNESS", "(5 of 10)")
+}

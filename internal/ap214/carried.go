@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/idmap"
@@ -99,30 +100,46 @@ func (r *reader) setCarriedValues(parts []valueLists) {
 	}
 }
 
-func (w *writer) writeCarriedObjects() {
-	objects := w.model.GetCarriedObject()
-	if len(objects) == 0 {
-		w.writeFormat(w.wholeFile)
-		w.writePointList(w.wholeFile)
-		return
+// carriedWriter is what writing keeps from one portion of carried objects to the next.
+type carriedWriter struct {
+	// carries is true if the file has any.
+	carries bool
+	// linked has the keys that the model links to. It is nil before the first portion.
+	linked           map[string]bool
+	laterAssignments []*ap214v1.DocumentAssignment
+	carriedRefs      carriedRefs
+	// counts are those of the portions so far, and inventory is the property that takes them, or 0.
+	counts    classCounts
+	inventory ref
+}
+
+func (w *writer) writeCarried(portion apmodel.Portion) {
+	objects := portion.Objects
+	if w.linked == nil {
+		// What concerns the whole file sits where the first object does, which is the container if there is one.
+		first := func() ref { return w.holder(objects[0]) }
+		w.writeFormat(first)
+		w.writePointList(first)
+		w.linked, w.carriedRefs = w.linkedCarriedObjects(), carriedRefs{byKey: &w.refs, context: w.plainContext("")}
 	}
-	// What concerns the whole file sits where the first object does, which is the container if there is one.
-	first := func() ref { return w.holder(objects[0]) }
-	w.writeFormat(first)
-	w.writePointList(first)
-	shared := carriedRefs{byKey: &w.refs, context: w.plainContext("")}
+	for _, assignment := range portion.Assignments {
+		w.linked[assignment.GetIsAssignedTo()] = true
+	}
+	w.laterAssignments = append(w.laterAssignments, portion.Assignments...)
 	var definitions refs
 	rest := objects
 	if i := slices.IndexFunc(objects, func(object *ap214v1.CarriedObject) bool { return object.GetDescribedElement() == "" }); i >= 0 {
-		definitions, rest = w.writeCarriedRun(objects[:i], shared), objects[i:]
-		shared.wholeFile = w.wholeFile()
+		definitions, rest = w.writeCarriedRun(objects[:i], w.carriedRefs), objects[i:]
+		w.carriedRefs.wholeFile = w.wholeFile()
 	}
-	definitions = append(definitions, w.writeCarriedRun(rest, shared)...)
-	linked := w.linkedCarriedObjects()
+	definitions = append(definitions, w.writeCarriedRun(rest, w.carriedRefs)...)
 	for i, object := range objects {
-		if linked[object.GetKey()] {
+		if w.linked[object.GetKey()] {
 			w.refs.Put(object.GetKey(), definitions[i])
 		}
+	}
+	if w.inventory != 0 {
+		w.counts.add(objects)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/stored"
 )
@@ -31,13 +30,13 @@ type formatState struct {
 	written            inventory // nil if the file has none
 }
 
-func headerDescription(model *ap214v1.Model) string {
-	switch format := stored.StatedBy(model); {
+func headerDescription(format stored.Format, carries bool) string {
+	switch {
 	case format.ByOthers:
 		return otherData
 	case !format.NamesItself:
 		return harnessData
-	case len(model.GetCarriedObject()) == 0:
+	case !carries:
 		return fmt.Sprintf("%s; %s %d; nothing carried", harnessData, formatProperty, format.Version)
 	default:
 		return fmt.Sprintf("%s; %s %d", harnessData, formatProperty, format.Version)
@@ -46,7 +45,7 @@ func headerDescription(model *ap214v1.Model) string {
 
 // writeFormat writes what concerns the whole file, on the holder of the first carried object.
 func (w *writer) writeFormat(holder func() ref) {
-	format, carries := stored.StatedBy(w.model), len(w.model.GetCarriedObject()) > 0
+	format, carries := w.format, w.carries
 	if !carries && !format.NamesItself {
 		return
 	}

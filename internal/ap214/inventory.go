@@ -11,7 +11,6 @@ import (
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/idmap"
-	"github.com/kblstep/kblstep/internal/support/parallel"
 )
 
 // An inventory counts what a file held when it was written, so that a reader notices what another
@@ -21,8 +20,15 @@ type inventory map[string]int
 
 const nativeClass = "native"
 
-func takeInventory(model *ap214v1.Model) inventory {
-	counts := carriedInventory(model.GetCarriedObject())
+// takeInventory counts the native objects of a model, and adds the counts of its carried ones.
+func takeInventory(model *ap214v1.Model, carried classCounts) inventory {
+	counts := inventory{}
+	for class, count := range carried {
+		counts[class] += count.objects
+		for name, values := range count.values {
+			counts[class+"/"+stemOf(name)] += *values
+		}
+	}
 	add := func(kind string, count int) {
 		if count > 0 {
 			counts[nativeClass+"/"+kind] += count
@@ -77,27 +83,17 @@ func countOf(present bool) int {
 	return 0
 }
 
-// carriedInventory counts each KBL id once, by its fullest object, so that a copy does not hide a loss.
-func carriedInventory(objects []*ap214v1.CarriedObject) inventory {
-	const worthSharing = 8192
-	counts, copies := inventory{}, lesserCopies(objects)
-	for _, byClass := range parallel.Map(objects, worthSharing, func(some []*ap214v1.CarriedObject) map[string]*classCount {
-		byClass := map[string]*classCount{}
-		for _, object := range some {
-			if !copies[object] {
-				entryOf(byClass, object.GetKblClass()).add(object)
-			}
-		}
-		return byClass
-	}) {
-		for class, count := range byClass {
-			counts[class] += count.objects
-			for name, values := range count.values {
-				counts[class+"/"+stemOf(name)] += *values
-			}
+// classCounts are those of carried objects, by their class.
+type classCounts map[string]*classCount
+
+// add counts each KBL id among some objects once, by its fullest object, so that a copy does not hide a loss.
+func (byClass classCounts) add(objects []*ap214v1.CarriedObject) {
+	copies := lesserCopies(objects)
+	for _, object := range objects {
+		if !copies[object] {
+			entryOf(byClass, object.GetKblClass()).add(object)
 		}
 	}
-	return counts
 }
 
 // lesserCopies returns the objects whose KBL id another has too, which has more values, or as many and comes first.
@@ -165,7 +161,7 @@ func (w *writer) writeInventory() {
 	if w.inventory == 0 {
 		return
 	}
-	counts := takeInventory(w.model)
+	counts := takeInventory(w.model, w.counts)
 	var items refs
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		items = append(items, w.descriptive(countPrefix+name, strconv.Itoa(counts[name])))
@@ -194,7 +190,9 @@ func (counts inventory) reportLosses(model *ap214v1.Model, report *diag.Report) 
 	if counts == nil || slices.Contains(report.Ignored, diag.TakenOut) {
 		return
 	}
-	present, losses := takeInventory(model), map[string][]string{}
+	carried := classCounts{}
+	carried.add(model.GetCarriedObject())
+	present, losses := takeInventory(model, carried), map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		gone := counts[name] - present[name]
 		class, what, isValue := strings.Cut(name, "/")

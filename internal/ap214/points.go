@@ -103,7 +103,7 @@ func (w *writer) writePoints() {
 // representation, and a carried object must keep its point when a curve or piece is removed.
 func (w *writer) writePointList(holder func() ref) {
 	points := w.model.GetCartesianPoint()
-	if len(points) == 0 || len(w.model.GetCarriedObject()) == 0 && len(apmodel.UsedPoints(w.model)) == len(points) {
+	if len(points) == 0 || !w.carries && len(apmodel.UsedPoints(w.model)) == len(points) {
 		return
 	}
 	definition := w.Add("PROPERTY_DEFINITION", str(pointsProperty), str(""), holder())

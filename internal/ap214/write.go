@@ -1,7 +1,9 @@
 package ap214
 
 import (
+	"cmp"
 	"io"
+	"slices"
 	"time"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -50,9 +52,8 @@ type writer struct {
 	solids                      apmodel.Solids
 	layers                      layers
 	points                      refs
-	// inventory is the property that takes the counts, or 0.
-	inventory ref
-	branches  []part21.Writer
+	carriedWriter
+	branches []part21.Writer
 }
 
 type sharedKey struct{ entity, name, detail string }
@@ -69,11 +70,26 @@ type WriteOptions struct {
 
 // Write writes a model that passes apmodel.Validate as a STEP file that passes the rules of AP214.
 func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *diag.Report) error {
+	objects := model.GetCarriedObject()
+	file := begin(out, model, len(objects) > 0, options, report)
+	return cmp.Or(file.Add(apmodel.Portion{Objects: objects}), file.Finish())
+}
+
+// Begun is a STEP file that is written up to its carried objects.
+type Begun struct{ w *writer }
+
+// Begin is the first half of Write, for a model whose carried objects are still to come. At least one must follow.
+func Begin(out io.Writer, native *ap214v1.Model, options WriteOptions, report *diag.Report) Begun {
+	return begin(out, native, true, options, report)
+}
+
+func begin(out io.Writer, model *ap214v1.Model, carries bool, options WriteOptions, report *diag.Report) Begun {
 	w := &writer{
-		solids: options.Solids, format: stored.StatedBy(model),
+		carriedWriter: carriedWriter{carries: carries, counts: classCounts{}},
+		solids:        options.Solids, format: stored.StatedBy(model),
 		model: model, report: report, units: apmodel.ByKey(model.GetUnit()), shared: map[sharedKey]ref{},
 		Writer: part21.NewWriter(out, part21.Header{
-			Description: headerDescription(model), TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
+			Description: headerDescription(stored.StatedBy(model), carries), TimeStamp: options.Time.UTC().Format("2006-01-02T15:04:05Z"),
 			Preprocessor: options.System, OriginatingSystem: options.System,
 			Schemas: []string{"AUTOMOTIVE_DESIGN { 1 0 10303 214 3 1 1 }"},
 		}),
@@ -89,7 +105,31 @@ func Write(out io.Writer, model *ap214v1.Model, options WriteOptions, report *di
 	w.untilFailure(
 		w.writeOrganizations, w.writeClasses, w.writeItems, w.writeFiles, w.writeDocuments, w.writeUsages,
 		w.writePoints, w.writeShapes, w.writeCentreLines, w.writeSolids, w.writeLayers, w.writeProperties, w.writeProductClasses,
-		w.writeCarriedObjects, w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
+	)
+	return Begun{w}
+}
+
+// Add writes the next carried objects. The file is the same however they are portioned, if no two have one KBL id.
+func (b Begun) Add(portion apmodel.Portion) error {
+	if len(portion.Objects) > 0 && b.w.Err() == nil {
+		b.w.writeCarried(portion)
+	}
+	return b.w.Err()
+}
+
+// Finish writes the rest, and returns the first failure to write.
+func (b Begun) Finish() error {
+	w := b.w
+	if len(w.laterAssignments) > 0 {
+		w.model = apmodel.ShallowCopy(w.model)
+		w.model.DocumentAssignment = slices.Concat(w.model.GetDocumentAssignment(), w.laterAssignments)
+	}
+	if !w.carries {
+		w.writeFormat(w.wholeFile)
+		w.writePointList(w.wholeFile)
+	}
+	w.untilFailure(
+		w.writeDocumentAssignments, w.writeRelationships, w.writeClassifications,
 		w.writeAliases, w.writeApprovals, w.writePersonAssignments, w.writeProjects, w.writeInventory,
 		// Open CASCADE takes the last named text among the properties of a part for its material.
 		w.writeMaterials,

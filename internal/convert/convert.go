@@ -14,6 +14,7 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/mapping"
 	"github.com/kblstep/kblstep/internal/support/heap"
 	"github.com/kblstep/kblstep/internal/support/spool"
 )
@@ -32,6 +33,8 @@ type Environment struct {
 	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
 	// It may be called concurrently, and its error ends the job.
 	Foresee func(bytes int64) error
+	// IsBusy reports whether processors or memory are scarce. The job then writes nothing until it has mapped all.
+	IsBusy func() bool
 }
 
 // Result is what a job has to say, whether or not it succeeded.
@@ -60,6 +63,8 @@ type job struct {
 	kbl   *kblv1.KblContainer
 	index kbl.Index
 	ap214 *ap214v1.Model
+	// draft, if not nil, has the carried objects that ap214 lacks. They are found while the STEP file is written.
+	draft *mapping.Draft
 	// solids are written beside the model.
 	solids apmodel.Solids
 	// header and notes are what a STEP or KBL file says of itself.

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"google.golang.org/protobuf/types/known/timestamppb"
+
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
@@ -90,5 +92,28 @@ func TestAFailureToWriteEndsALargeJobWhereverItComes(t *testing.T) {
 				t.Errorf("with room for %d of %d bytes: %v", room, size, err)
 			}
 		}
+	}
+}
+
+func TestABusyHostWritesTheSameFileButOnlyAfterTheMapping(t *testing.T) {
+	large := testkit.LargeKBL(t, "tailgate.kbl", largeCopies)
+	options := &mapperv1.Options{TimeStamp: timestamppb.Now()}
+	var files [2]strings.Builder
+	var summaries [2]string
+	for i, isBusy := range []bool{false, true} {
+		env := convert.Environment{IsBusy: func() bool { return isBusy }}
+		result, err := convert.Convert(t.Context(), &files[i], strings.NewReader(large), options, env)
+		if err != nil {
+			t.Fatal(err)
+		}
+		summaries[i] = result.Summary.String()
+		// A job that fails at its first byte has counted its carried values only if the mapping was over.
+		result, _ = convert.Convert(t.Context(), &failingWriter{}, strings.NewReader(large), nil, env)
+		if wasOver := result.Summary.GetCarriedValues() > 0; wasOver != isBusy {
+			t.Errorf("busy: %v; the mapping was over at the first byte: %v", isBusy, wasOver)
+		}
+	}
+	if files[0].String() != files[1].String() || summaries[0] != summaries[1] {
+		t.Errorf("the files differ, or their summaries:\n%s\n%s", summaries[0], summaries[1])
 	}
 }

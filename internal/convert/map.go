@@ -1,6 +1,7 @@
 package convert
 
 import (
+	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
@@ -87,7 +88,17 @@ func (j *job) toKBL() error {
 }
 
 func (j *job) toAP214(format mapperv1.Format) error {
-	model, carried, err := mapping.ToAP214(j.ctx, j.kbl, j.index, j.mapping, j.report)
+	draft, err := mapping.NewDraft(j.ctx, j.kbl, j.index, j.mapping, j.report)
+	if err != nil {
+		return err
+	}
+	var model *ap214v1.Model
+	var carried int
+	if format == mapperv1.Format_FORMAT_STEP && j.gainsByWritingEarly(draft) {
+		model, j.draft = draft.Native(), &draft
+	} else {
+		model, carried, err = draft.Complete()
+	}
 	if err == nil && j.wantsSolids {
 		j.solids, err = solids.Make(j.ctx, units.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
 	}

@@ -7,6 +7,8 @@ import (
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/support/parallel"
 	"github.com/kblstep/kblstep/internal/support/spool"
 	"github.com/kblstep/kblstep/internal/support/version"
 )
@@ -42,8 +44,37 @@ func (j *job) write(out io.Writer) error {
 	case mapperv1.Format_FORMAT_AP214_JSON:
 		return WriteJSON(out, j.ap214, false)
 	default:
+		if j.draft != nil {
+			return j.writeDraft(out)
+		}
 		return ap214.Write(out, j.ap214, j.stepOptions(), j.report)
 	}
+}
+
+// gainsByWritingEarly reports whether a STEP file should be written while its carried objects are still being found.
+func (j *job) gainsByWritingEarly(draft mapping.Draft) bool {
+	const fewestObjects = 2048
+	return draft.Size() >= fewestObjects && !j.mapping.NativeOnly && (j.env.IsBusy == nil || !j.env.IsBusy())
+}
+
+// writeDraft writes the native model while the draft is mapped back, and then the carried objects as they are found.
+func (j *job) writeDraft(out io.Writer) error {
+	var file ap214.Begun
+	var rest mapping.Rest
+	var err error
+	parallel.Do(
+		func() { file = ap214.Begin(out, j.ap214, j.stepOptions(), j.report) },
+		func() { rest, err = j.draft.Rest() },
+	)
+	if err != nil {
+		return err
+	}
+	values, err := rest.Each(file.Add)
+	if err != nil {
+		return err
+	}
+	j.summary.CarriedValues = uint64(values)
+	return file.Finish()
 }
 
 func (j *job) stepOptions() ap214.WriteOptions {

@@ -30,11 +30,12 @@ type Baseline struct {
 
 // NewBaseline maps a container that has passed kbl.Check.
 func NewBaseline(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, rules profile.Profile) (*Baseline, error) {
-	f, err := mapNatively(ctx, container, index, Options{Profile: rules}, nil)
+	draft, err := NewDraft(ctx, container, index, Options{Profile: rules}, nil)
 	if err != nil {
 		return nil, err
 	}
-	back, err := f.readBack()
+	f := draft.state
+	back, err := readBack(ctx, f.model, f.hints)
 	if err != nil {
 		return nil, err
 	}

@@ -2,13 +2,17 @@ package mapping
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
+	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/mapping/bind"
 	"github.com/kblstep/kblstep/internal/mapping/carry"
+	"github.com/kblstep/kblstep/internal/mapping/restore"
 	"github.com/kblstep/kblstep/internal/profile"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
@@ -19,59 +23,67 @@ import (
 // Whatever the other files do not map, or do not map exactly, is carried. This file decides which
 // object's values sit where; package carry finds and applies the values.
 
-// readBack returns what the native values of the model read as.
-func (f *toAP214) readBack() (*bind.Bindings, error) {
-	bound, err := bind.Bind(f.ctx, bind.Input{Model: f.model, Format: stored.Current()}, nil)
+// readBack returns what the native values of a model read as.
+func readBack(ctx context.Context, model *ap214v1.Model, hints restore.Hints) (*bind.Bindings, error) {
+	bound, err := bind.Bind(ctx, bind.Input{Model: model, Format: stored.Current()}, nil)
 	if err != nil {
 		return nil, err
 	}
-	return bound, newToKBL(bound, f.hints, profile.Profile{}, nil).read(f.ctx)
+	return bound, newToKBL(bound, hints, profile.Profile{}, nil).read(ctx)
 }
 
-// carryTheRest maps the model back, and carries the difference. It returns the number of values.
-func (f *toAP214) carryTheRest() (int, error) {
-	objects, err := f.collect()
-	if err != nil {
-		return 0, err
-	}
-	f.model.CarriedObject = objects
-	if f.options.NativeOnly {
-		f.leaveOutCarried()
-	}
-	return countCarried(f.model), nil
+// Rest is what the native values of a draft do not give back.
+type Rest struct {
+	draft *toAP214
+	// back is what they do give.
+	back    *bind.Bindings
+	sources []source
+	facts   map[string][]*ap214v1.CarriedValue
 }
 
-// collect returns the carried objects, and adds the document assignments to them.
-func (f *toAP214) collect() ([]*ap214v1.CarriedObject, error) {
-	const portion = 512
-	back, err := f.readBack()
+// Rest maps a draft back.
+func (d Draft) Rest() (Rest, error) {
+	f := d.state
+	back, err := readBack(f.ctx, f.model, f.hints)
 	if err != nil {
-		return nil, err
+		return Rest{}, err
 	}
-	sources, facts := f.findSources(), f.findFacts()
+	return Rest{f, back, findSources(f.kbl, f.index.Objects.Len()), findFacts(f.scene, f.routes, f.index.Misfits)}, nil
+}
+
+// Each finds the carried objects, and passes them on in order until that fails. It returns the number of their values.
+func (r Rest) Each(use func(apmodel.Portion) error) (values int, err error) {
+	// Some classes are slow to compare and others slow to use, so many portions may be found ahead.
+	const size, mostAhead = 512, 48
+	f := r.draft
 	fill := func(n int, c *collector) {
-		c.differ.KeepID, c.facts = f.index.Unforeseen, facts
-		c.remainders, c.counterparts = f.remainders.Cursor(), back.Objects().Cursor()
-		c.objects, c.links, c.err = c.objects[:0], c.links[:0], f.ctx.Err()
+		c.differ.KeepID, c.facts = f.index.Unforeseen, r.facts
+		c.remainders, c.counterparts = f.remainders.Cursor(), r.back.Objects().Cursor()
+		c.objects, c.links, c.err = nil, c.links[:0], f.ctx.Err()
 		if n == 0 {
 			c.objects = f.carriedContainer()
 		}
-		for i := n * portion; i < min((n+1)*portion, len(sources)) && c.err == nil; i++ {
-			c.err = c.carry(sources[i])
+		for i := n * size; i < min((n+1)*size, len(r.sources)) && c.err == nil; i++ {
+			c.err = c.carry(r.sources[i])
 		}
 	}
-	var objects []*ap214v1.CarriedObject
-	err = parallel.InOrder(len(sources)/portion+1, new([]collector), fill, func(c *collector) error {
+	portions, assignments := len(r.sources)/size+1, len(f.model.GetDocumentAssignment())
+	collectors := make([]collector, min(portions, mostAhead))
+	err = parallel.InOrder(portions, &collectors, fill, func(c *collector) error {
 		if c.err != nil {
 			return c.err
 		}
-		objects = append(objects, c.objects...)
+		portion := apmodel.Portion{Objects: c.objects}
 		for _, link := range c.links {
-			f.assign(f.documentOf.Get(link.Reference).Key(), link.owner).Source = link.Path
+			assignment := f.newAssignment(assignments, f.documentOf.Get(link.Reference).Key(), link.owner)
+			assignment.Source = link.Path
+			portion.Assignments = append(portion.Assignments, assignment)
+			assignments++
 		}
-		return nil
+		values += countValues(c.objects)
+		return use(portion)
 	})
-	return objects, err
+	return values, err
 }
 
 // carriedContainer returns a list that has the container, if that has values.
@@ -102,11 +114,12 @@ type source struct {
 	holder string
 }
 
-func (f *toAP214) findSources() []source {
-	sources := make([]source, 0, f.index.Objects.Len()/2+1)
-	kbl.EachObject(schema.Of(f.kbl), func(object, holder schema.Object) {
+// findSources lists those of a container that has some objects in all.
+func findSources(container *kblv1.KblContainer, objects int) []source {
+	sources := make([]source, 0, objects*2/3+1)
+	kbl.EachObject(schema.Of(container), func(object, holder schema.Object) {
 		if holder.Class == kbl.ContainerClass {
-			sources = append(sources, source{object, f.kbl.GetHarness().GetId()})
+			sources = append(sources, source{object, container.GetHarness().GetId()})
 		} else {
 			sources = append(sources, source{object, holder.ID()})
 		}
@@ -166,8 +179,8 @@ func (c *collector) carry(s source) error {
 	return nil
 }
 
-func countCarried(model *ap214v1.Model) (values int) {
-	for _, carried := range model.GetCarriedObject() {
+func countValues(objects []*ap214v1.CarriedObject) (values int) {
+	for _, carried := range objects {
 		values += len(carried.GetValue())
 	}
 	return values

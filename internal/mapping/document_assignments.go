@@ -30,7 +30,8 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 			continue
 		}
 		d := f.documentOf.Get(id)
-		assignment := f.assign(d.Key(), p.version.GetKey())
+		assignment := f.newAssignment(len(f.model.GetDocumentAssignment()), d.Key(), p.version.GetKey())
+		f.model.DocumentAssignment = append(f.model.DocumentAssignment, assignment)
 		switch {
 		case isStepGeometry(d.File) && !p.Class.Is(kbl.ModuleClass) && !p.Class.Is(kbl.ConfigurationClass):
 			assignment.AssignedDocument, assignment.IsAssignedTo, assignment.Role = d.File.GetKey(), p.ID(), roleGeometry
@@ -41,16 +42,9 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 	}
 }
 
-func (f *toAP214) assign(document, target string) *ap214v1.DocumentAssignment {
-	key := f.serial("assignment:", len(f.model.GetDocumentAssignment()))
-	assignment := &ap214v1.DocumentAssignment{
-		Key:              key,
-		AssignedDocument: document,
-		IsAssignedTo:     target,
-		Role:             roleDescription,
-	}
-	f.model.DocumentAssignment = append(f.model.DocumentAssignment, assignment)
-	return assignment
+// newAssignment makes number n, from 0.
+func (f *toAP214) newAssignment(n int, document, target string) *ap214v1.DocumentAssignment {
+	return &ap214v1.DocumentAssignment{Key: f.serial("assignment:", n), AssignedDocument: document, IsAssignedTo: target, Role: roleDescription}
 }
 
 // unloadUnusedParts keeps CAD from showing a part that the harness does not use as a second root.

@@ -76,7 +76,7 @@ func TestClassesOnAProductOfManyVersionsStayLinear(t *testing.T) {
 	const count = 300
 	source := versionsWithNotes(count, `{"id":"c%d","on":"product"}`)
 	model := toModel(t, source, nil)
-	if carried := countCarried(model); carried > 1 {
+	if carried := countValues(model.GetCarriedObject()); carried > 1 {
 		t.Errorf("%d values are carried, want only the version_id", carried)
 	}
 	onProduct := slices.DeleteFunc(slices.Clone(model.GetClassificationAssociation()), func(a *ap214v1.ClassificationAssociation) bool {

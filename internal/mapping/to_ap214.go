@@ -6,6 +6,7 @@ import (
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/ap214/apmodel"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
@@ -47,25 +48,55 @@ type toAP214 struct {
 func ToAP214(
 	ctx context.Context, container *kblv1.KblContainer, index kbl.Index, options Options, report *diag.Report,
 ) (*ap214v1.Model, int, error) {
-	f, err := mapNatively(ctx, container, index, options, report)
+	draft, err := NewDraft(ctx, container, index, options, report)
 	if err != nil {
 		return nil, 0, err
 	}
-	carried, err := f.carryTheRest()
-	return f.model, carried, err
+	return draft.Complete()
 }
 
-func mapNatively(
-	ctx context.Context,
-	container *kblv1.KblContainer,
-	index kbl.Index,
-	options Options,
-	report *diag.Report,
-) (*toAP214, error) {
+// Draft is a mapping to AP214 whose native half is done. Either Complete it, or take its Native model and its Rest.
+type Draft struct{ state *toAP214 }
+
+// Size is the number of KBL objects that have a counterpart.
+func (d Draft) Size() int { return d.state.remainders.Len() }
+
+// Native returns the model without the carried objects and the links to them. Rest changes nothing in it.
+func (d Draft) Native() *ap214v1.Model {
+	native := apmodel.ShallowCopy(d.state.model)
+	native.CarriedObject = nil
+	return native
+}
+
+// Complete returns the whole model, and the number of its carried values.
+func (d Draft) Complete() (*ap214v1.Model, int, error) {
+	rest, err := d.Rest()
+	if err != nil {
+		return nil, 0, err
+	}
+	var all apmodel.Portion
+	values, err := rest.Each(func(portion apmodel.Portion) error {
+		all.Objects, all.Assignments = append(all.Objects, portion.Objects...), append(all.Assignments, portion.Assignments...)
+		return nil
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	f := d.state
+	f.model.CarriedObject, f.model.DocumentAssignment = all.Objects, append(f.model.DocumentAssignment, all.Assignments...)
+	if f.options.NativeOnly {
+		f.leaveOutCarried()
+		values = 0
+	}
+	return f.model, values, nil
+}
+
+// NewDraft maps what AP214 has a place for.
+func NewDraft(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, options Options, report *diag.Report) (Draft, error) {
 	f := &toAP214{ctx: ctx, options: options, report: report, kbl: container, index: index, model: &ap214v1.Model{}}
 	f.model.CarriedFormatVersion, f.hints.Units = stored.Current().Version, container.GetUnit()
 	f.unitTable = units.NewTable(&f.index.Objects, report)
-	return f, steps.Run(ctx,
+	return Draft{f}, steps.Run(ctx,
 		// Documents and points come first, since they link to nothing else.
 		f.documents, f.points,
 		// Parts link to documents, and occurrences to parts and points.

@@ -56,7 +56,7 @@ func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *d
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Container: bound.Container, Carried: countCarried(model), Index: index, bound: bound, units: reader.unitReader.unitAt}
+	result := &Result{Container: bound.Container, Carried: countValues(model.GetCarriedObject()), Index: index, bound: bound, units: reader.unitReader.unitAt}
 	return result, report.Err()
 }
 

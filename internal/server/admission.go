@@ -170,3 +170,8 @@ func (g *gate) jobs() int {
 	defer g.mutex.Unlock()
 	return len(g.running)
 }
+
+// isBusy reports whether a job has company, or so much memory that it might yet be cancelled for want of more.
+func (g *gate) isBusy() bool {
+	return g.jobs() > 1 || g.waiting.Load() > 0 || g.reserved.Load() > g.budget/100*jobShare/2
+}

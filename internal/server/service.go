@@ -30,6 +30,7 @@ func (s *service) runJob(
 	defer func() { endSpan() }()
 	env := s.env
 	env.Reserve, env.Foresee, env.TempDir.Claim = ticket.reserve, ticket.foresee, ticket.spooled.claim
+	env.IsBusy = s.gate.isBusy
 	env.OnPhase = func(phase mapperv1.Phase) {
 		endSpan()
 		if phase == mapperv1.Phase_PHASE_WRITE {

@@ -32,3 +32,9 @@ func ShallowCopy(model *ap214v1.Model) *ap214v1.Model {
 	})
 	return twin
 }
+
+// Portion is some carried objects in a row, and the links to them.
+type Portion struct {
+	Objects     []*ap214v1.CarriedObject
+	Assignments []*ap214v1.DocumentAssignment
+}

@@ -49,7 +49,7 @@ func (x *binder) indexCarried() {
 			}
 		case class == kbl.ApprovalClass, class == kbl.CreationClass:
 			x.unclaimed.Put(object.GetKey(), &x.Carriers[i])
-		case x.unclaimed.Get(object.GetDescribedElement()) == nil || !x.copies[object]:
+		case !x.copies[object] || x.unclaimed.Get(object.GetDescribedElement()) == nil:
 			x.unclaimed.Put(object.GetDescribedElement(), &x.Carriers[i])
 		}
 	}

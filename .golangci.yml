@@ -51,7 +51,7 @@ linters:
     depguard: # The import directions of docs/architecture.md.
       rules:
         kbl:
-          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/geom/tube/**", "**/internal/variant/**", "**/internal/compare/**",
+          files: ["**/internal/kbl/**", "**/internal/scene/**", "**/internal/geom/**", "**/internal/variant/**", "**/internal/compare/**",
             "**/internal/merge/join/**", "**/internal/merge/edit/**", "**/internal/merge/follow/**", "!$test"]
           list-mode: lax
           deny:
@@ -76,6 +76,17 @@ linters:
             - {pkg: io, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/ap214/part21, desc: the mapping knows nothing of files}
             - {pkg: github.com/kblstep/kblstep/internal/kbl/xmlscan, desc: the mapping knows nothing of files}
+        steps:
+          files: ["**/internal/mapping/*/*.go", "**/internal/stored/**", "**/internal/units/**", "**/internal/solids/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/kblstep/kblstep/internal/mapping$, desc: the mapping is above these}
+        support:
+          files: ["**/internal/support/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/kblstep/kblstep/internal/support]
+          deny:
+            - {pkg: github.com/kblstep/kblstep, desc: support knows nothing of harnesses}
         pairing:
           files: ["**/internal/merge/pairing/**", "**/internal/merge/topology/**"]
           list-mode: lax
@@ -86,7 +97,7 @@ linters:
           deny:
             - {pkg: github.com/kblstep/kblstep, desc: pairing takes plain lists}
         engine:
-          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!**/internal/support/chunk/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/server/**", "!**/internal/cli/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: google.golang.org/grpc, desc: the engine knows nothing of gRPC}
@@ -101,7 +112,7 @@ linters:
             - {pkg: github.com/kblstep/kblstep/internal/mapping, desc: go through internal/convert}
             - {pkg: github.com/kblstep/kblstep/internal/inspect, desc: go through internal/convert}
         client:
-          files: ["**/client/**", "**/internal/support/chunk/**", "!$test"]
+          files: ["**/client/**", "!$test"]
           list-mode: lax
           allow: [github.com/kblstep/kblstep/internal/support/chunk]
           deny:

@@ -5,7 +5,7 @@ FUZZTIME ?= 10m
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 RELEASES ?= $(shell grep -v '^\#' .ci/releases)
 
-.PHONY: build demo test race fuzz bench generate lint breaking manifests dist
+.PHONY: build demo test judge race fuzz bench generate lint breaking manifests dist
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/mapper ./cmd/mapper
@@ -15,13 +15,16 @@ demo: build
 
 test:
 	@test -d ../shared || echo "../shared is missing: the tests that need its real files, schemas and judges are skipped."
+	go test -short ./...
+
+judge:
 	go test -timeout 20m ./...
 	go -C tools/browser test -count 1 ./...
 
-# Under the detector, all of internal/convert takes over ten minutes. These of its tests reach the work that is done side by side.
+# Under the detector, all of internal/convert takes many minutes. These of its tests reach the work that is done side by side.
 race:
 	go test -race -short $$(go list ./... | grep -v /internal/convert$$)
-	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|Alike'
+	go test -race -short ./internal/convert -run 'TestCorpusCrossesWithoutLoss|Alike|BusyHost'
 
 fuzz:
 	go test ./internal/kbl/xmlscan -run '^$$' -fuzz FuzzAgainstEncodingXML -fuzztime $(FUZZTIME) -fuzzminimizetime 20x

@@ -54,7 +54,8 @@ func (j *job) write(out io.Writer) error {
 // gainsByWritingEarly reports whether a STEP file should be written while its carried objects are still being found.
 func (j *job) gainsByWritingEarly(draft mapping.Draft) bool {
 	const fewestObjects = 2048
-	return draft.Size() >= fewestObjects && !j.mapping.NativeOnly && (j.env.IsBusy == nil || !j.env.IsBusy())
+	mayBeRefused := j.strict // and its summary counts the carried values even then
+	return draft.Size() >= fewestObjects && !j.mapping.NativeOnly && !mayBeRefused && (j.env.IsBusy == nil || !j.env.IsBusy())
 }
 
 // writeDraft writes the native model while the draft is mapped back, and then the carried objects as they are found.

@@ -44,7 +44,8 @@ func (f *toAP214) documentAssignments(p *forwardPart) {
 
 // newAssignment makes number n, from 0.
 func (f *toAP214) newAssignment(n int, document, target string) *ap214v1.DocumentAssignment {
-	return &ap214v1.DocumentAssignment{Key: f.serial("assignment:", n), AssignedDocument: document, IsAssignedTo: target, Role: roleDescription}
+	key := f.serial("assignment:", n)
+	return &ap214v1.DocumentAssignment{Key: key, AssignedDocument: document, IsAssignedTo: target, Role: roleDescription}
 }
 
 // unloadUnusedParts keeps CAD from showing a part that the harness does not use as a second root.

@@ -56,8 +56,8 @@ func ToKBL(ctx context.Context, model *ap214v1.Model, options Options, report *d
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Container: bound.Container, Carried: countValues(model.GetCarriedObject()), Index: index, bound: bound, units: reader.unitReader.unitAt}
-	return result, report.Err()
+	carried := countValues(model.GetCarriedObject())
+	return &Result{Container: bound.Container, Carried: carried, Index: index, bound: bound, units: reader.unitReader.unitAt}, report.Err()
 }
 
 // toKBL reads native values into the objects that are bound.

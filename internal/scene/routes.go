@@ -239,7 +239,8 @@ func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
 	switch {
 	case len(lines) == 1:
 		return []geom.Polyline{s.BetweenNodes(lines[0], route.Segment)}
-	case len(lines) > 1 && geom.FollowEachOther(ends, NodeTolerance): // a curve of no length, or a line that returns to itself, only looks like a fork
+	case len(lines) > 1 && geom.FollowEachOther(ends, NodeTolerance):
+		// A curve of no length, or a line that returns to itself, only looks like a fork.
 		return []geom.Polyline{s.Line(route)}
 	}
 	return lines

@@ -225,3 +225,33 @@ func TestASideFindsInItsFallbackWhatItLacks(t *testing.T) {
 	equal(t, "a unit of the fallback", side.Unit("mm2"), whole.Unit("mm2"))
 	equal(t, "an unknown unit", side.Unit("none"), compare.Measure{Number: 1})
 }
+
+func TestWhatBothAddUnderOneNumberIsOneOnlyIfAllOfItsKeyAgrees(t *testing.T) {
+	additions := func(side, differing string) func(harness) {
+		text := func(element string) *string {
+			if element == differing {
+				return &side
+			}
+			return new("same")
+		}
+		return func(h harness) {
+			h.Accessory = append(h.Accessory, &kblv1.Accessory{
+				Id: side + "_part", PartNumber: new("NEW"), CompanyName: text("Company_name"), Version: text("Version"),
+				Abbreviation: &side, Description: &side,
+			})
+			h.ExternalReference = append(h.ExternalReference, &kblv1.ExternalReference{
+				Id: side + "_file", DocumentNumber: new("NEW"), ChangeLevel: text("Change_level"), FileName: text("File_name"),
+				DocumentType: &side, DataFormat: &side,
+			})
+		}
+	}
+	const twoParts, twoFiles = "-/our_part/- -/our_file/their_file -/-/their_part", "-/our_part/their_part -/our_file/- -/-/their_file"
+	for differing, want := range map[string]string{
+		"":             "-/our_part/their_part -/our_file/their_file",
+		"Company_name": twoParts, "Version": twoParts, "Change_level": twoFiles, "File_name": twoFiles,
+	} {
+		base := testkit.WiredHarness(1, 4)
+		ours, theirs := edited(base, additions("our", differing)), edited(base, additions("their", differing))
+		equal(t, "rows when this differs: "+differing, unevenRows(align(t, base, ours, theirs, false)), want)
+	}
+}

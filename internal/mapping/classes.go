@@ -10,7 +10,8 @@ import (
 )
 
 // A part's class, its type and a reference's Document_type are General_classifications in systems
-// of our own. Those of other systems are in class_notes.go.
+// of our own. They are read where they are needed, through package classindex: a KBL class in bind, a type in
+// parts.go and documents.go. Those of other systems are in class_notes.go.
 
 type forwardClasses struct {
 	ownClasses   map[[2]string]string // keys by system and id

@@ -115,10 +115,10 @@ func (f *toAP214) key(id, suffix string) string { return f.keys.Join(id, suffix)
 func (f *toAP214) serial(prefix string, n int) string { return f.keys.Join(prefix, strconv.Itoa(n+1)) }
 
 // remainder notes that a KBL object has a counterpart, on which its carried values will sit.
-// Holder is empty for a counterpart that can have no properties.
-func (f *toAP214) remainder(object schema.Object, holder string) *ap214v1.CarriedObject {
+// DescribedElement is the key of that, or empty if it can have no properties.
+func (f *toAP214) remainder(object schema.Object, describedElement string) *ap214v1.CarriedObject {
 	carried := f.carried.New()
-	carried.Key, carried.DescribedElement = f.key(object.ID(), stored.CarriedKeySuffix), holder
+	carried.Key, carried.DescribedElement = f.key(object.ID(), stored.CarriedKeySuffix), describedElement
 	carried.KblClass, carried.KblId, carried.Remainder = object.Class.Name, object.ID(), true
 	f.remainders.Put(object.ID(), carried)
 	f.model.CarriedObject = slab.Append(f.model.GetCarriedObject(), carried)

@@ -57,8 +57,8 @@ type binder struct {
 	profile profile.Profile
 	// unclaimed has the remainders that no object has taken yet, by what ties them to their counterpart.
 	unclaimed idmap.Map[*Carrier]
-	// unclaimedSegments has those of segments, by KBL id.
-	unclaimedSegments idmap.Map[*Carrier]
+	// unclaimedByID has those whose counterpart bears their KBL id: segments.
+	unclaimedByID idmap.Map[*Carrier]
 	// copies are the carried objects that have the ids of another.
 	copies map[*ap214v1.CarriedObject]bool
 	// borrowers are those that are no copy, but give a nested object an id that is taken.

@@ -45,7 +45,7 @@ func (x *binder) indexCarried() {
 		case !object.GetRemainder(), class == kbl.PointClass, class == kbl.ContainerClass:
 		case class == kbl.SegmentClass:
 			if !x.copies[object] {
-				x.unclaimedSegments.Put(object.GetKblId(), &x.Carriers[i])
+				x.unclaimedByID.Put(object.GetKblId(), &x.Carriers[i])
 			}
 		case class == kbl.ApprovalClass, class == kbl.CreationClass:
 			x.unclaimed.Put(object.GetKey(), &x.Carriers[i])

@@ -52,7 +52,7 @@ func (x *binder) bindSegments() {
 			nilmap.Put(&curvesOf, p, curvesOf[p]+1)
 			continue
 		}
-		object := x.bind(x.root, kbl.SegmentClass, claim(&x.unclaimedSegments, line.GetId()), line.GetId())
+		object := x.bind(x.root, kbl.SegmentClass, claim(&x.unclaimedByID, line.GetId()), line.GetId())
 		x.Segments = append(x.Segments, Segment{object, line})
 		if !object.IsOurs && len(x.Model.GetCarriedObject()) > 0 {
 			x.report.Info(diag.DefaultUsed, diag.Place{Instance: line.GetKey(), KBLID: object.ID()},

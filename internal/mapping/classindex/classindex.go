@@ -68,7 +68,7 @@ func (x *Index) Supers(class string) []string { return x.supers.Get(class) }
 // Count returns the number of associations of an element.
 func (x *Index) Count(element string) int { return len(x.associations.Get(element)) }
 
-// IsTaken reports whether an association has become a KBL class or type, and so needs no note.
+// IsTaken reports whether an association has been read as a value of KBL, and so needs no note.
 func (x *Index) IsTaken(association *ap214v1.ClassificationAssociation) bool {
 	return x.taken[association]
 }
@@ -82,7 +82,7 @@ func (x *Index) IsOwn(class *ap214v1.GeneralClassification) bool {
 	return strings.HasPrefix(x.systemName(class), stored.OwnSystemPrefix)
 }
 
-// Take returns the id of the first class of a system that one of the elements is in, or nil.
+// Take returns the id of the first class of a system that one of the elements is in, or nil. It marks that association as taken.
 func (x *Index) Take(system string, elements ...string) *string {
 	for _, element := range elements {
 		if association := x.first(element, system); association != nil {

@@ -5,7 +5,7 @@ func (r *Report) Branch() *Report {
 	if r == nil {
 		return nil
 	}
-	return &Report{Limit: r.Limit, Lenient: r.Lenient, Ignored: r.Ignored}
+	return &Report{Limit: r.Limit, Lenient: r.Lenient, Ignored: r.Ignored, Memory: r.Memory}
 }
 
 // Join adds the findings of a branch, which may be nil, as if they were made now.
@@ -16,6 +16,8 @@ func (r *Report) Join(branch *Report) {
 	for _, diagnostic := range branch.listed {
 		if r.admit(diagnostic.GetSeverity(), Code(diagnostic.GetCode())) {
 			r.listed = append(r.listed, diagnostic)
+		} else {
+			r.Memory.Return(bytesOf(diagnostic))
 		}
 	}
 	for _, t := range branch.tallies {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // ErrRefused is returned by a step that stopped at an error in the input. The report has the cause.
@@ -38,6 +39,8 @@ type Report struct {
 	Lenient bool
 	// Ignored are the codes whose infos and warnings are passed over.
 	Ignored []Code
+	// Memory, which may be nil, is asked for what the listed findings take.
+	Memory *budget.Account
 
 	listed   []*mapperv1.Diagnostic
 	tallies  []tally
@@ -112,7 +115,15 @@ func (r *Report) add(severity mapperv1.Severity, code Code, place Place, format 
 			Line: uint64(place.Line), Column: uint64(place.Column), Instance: Clean(place.Instance), KblId: Clean(place.KBLID),
 		}
 	}
-	r.listed = append(r.listed, diagnostic)
+	if r.Memory.Take(bytesOf(diagnostic)) {
+		r.listed = append(r.listed, diagnostic)
+	}
+}
+
+// bytesOf includes what it takes to find the line of a diagnostic.
+func bytesOf(diagnostic *mapperv1.Diagnostic) int {
+	const fixed = 384
+	return fixed + len(diagnostic.GetMessage()) + len(diagnostic.GetPlace().GetInstance()) + len(diagnostic.GetPlace().GetKblId())
 }
 
 // admit counts a finding, and reports whether there is room to list it.

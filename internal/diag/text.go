@@ -2,6 +2,7 @@ package diag
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -37,6 +38,22 @@ func Clean(text string) string {
 		}
 	}
 	return clean.String()
+}
+
+// JoinEnds joins the spellings of some items, but for those in the middle that Clean would cut out. So a long
+// list of long names costs no more than what is shown of it.
+func JoinEnds[T any](items []T, separator string, spell func(T) string) string {
+	var head, tail []string
+	for size := 0; len(items) > 0 && size <= longestText+len(separator); items = items[1:] {
+		head = append(head, spell(items[0]))
+		size += len(head[len(head)-1]) + len(separator)
+	}
+	for size := 0; len(items) > 0 && size <= longestText+len(separator); items = items[:len(items)-1] {
+		tail = append(tail, spell(items[len(items)-1]))
+		size += len(tail[len(tail)-1]) + len(separator)
+	}
+	slices.Reverse(tail)
+	return strings.Join(append(head, tail...), separator)
 }
 
 // IsUnsafe reports whether a character can steer a terminal or break a line of a log.

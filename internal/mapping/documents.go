@@ -58,7 +58,7 @@ func (f *toAP214) documents() {
 }
 
 func (f *toAP214) file(reference *kblv1.ExternalReference) *ap214v1.DocumentFile {
-	name, format := f.options.Profile.Rewrite(reference.FileName, reference.DataFormat)
+	name, format := f.options.Profile.Rewrite(f.ctx, reference.FileName, reference.DataFormat)
 	name, format = meaningful(name), meaningful(format)
 	location, system := meaningful(reference.Location), meaningful(reference.CreatingSystem)
 	file := &ap214v1.DocumentFile{

@@ -3,16 +3,17 @@ package profile
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/budget"
 	"github.com/kblstep/kblstep/internal/support/nilmap"
 )
 
@@ -21,6 +22,7 @@ type Profile struct {
 	// Defaults are values for missing required texts, by "Element" or "Class.Element".
 	Defaults map[string]string
 
+	memory        int
 	root          string
 	classRules    []classRule
 	fileRules     []fileRule
@@ -29,14 +31,17 @@ type Profile struct {
 }
 
 type classRule struct {
-	partNumber, name, classification *regexp.Regexp // nil matches all
+	partNumber, name, classification *pattern // nil matches all
 	class                            *schema.Class
 }
 
 type fileRule struct {
-	match               *regexp.Regexp
+	match               *pattern
 	replace, dataFormat string
 }
+
+// mostGroupUses bounds how many times a replacement can multiply a name.
+const mostGroupUses = 16
 
 // Compile checks a profile, which may be nil. An error names the entry at fault.
 func Compile(source *mapperv1.Profile) (Profile, error) {
@@ -52,25 +57,33 @@ func Compile(source *mapperv1.Profile) (Profile, error) {
 	for _, stepType := range slices.Backward(slices.Sorted(maps.Keys(profile.documentTypes))) {
 		nilmap.Put(&profile.fileTypes, profile.documentTypes[stepType], stepType)
 	}
+	patterns := &compiler{known: map[string]*pattern{}}
 	for i, source := range source.GetClassRules() {
-		rule, err := compileClassRule(source)
+		rule, err := compileClassRule(source, patterns)
 		if err != nil {
 			return Profile{}, fmt.Errorf("class_rules, entry %d: %w", i+1, err)
 		}
 		profile.classRules = append(profile.classRules, rule)
 	}
 	for i, rule := range source.GetFileNames() {
-		match, err := compilePattern(rule.GetMatch())
+		match, err := patterns.compile(rule.GetMatch())
 		if err == nil && (match == nil || rule.GetReplace() == "") {
 			err = errors.New("match and replace are both required")
+		}
+		if count := strings.Count(rule.GetReplace(), "$"); err == nil && count > mostGroupUses {
+			err = fmt.Errorf("replace has %d times $, and may have it at most %d times", count, mostGroupUses)
 		}
 		if err != nil {
 			return Profile{}, fmt.Errorf("file_names, entry %d: %w", i+1, err)
 		}
 		profile.fileRules = append(profile.fileRules, fileRule{match, rule.GetReplace(), rule.GetDataFormat()})
 	}
+	profile.memory = patterns.memory
 	return profile, nil
 }
+
+// Memory returns about the bytes that the compiled patterns take.
+func (p Profile) Memory() int { return p.memory }
 
 func checkDefault(name, value string) error {
 	className, element, qualified := strings.Cut(name, ".")
@@ -89,26 +102,19 @@ func checkDefault(name, value string) error {
 	return err
 }
 
-func compileClassRule(source *mapperv1.ClassRule) (classRule, error) {
+func compileClassRule(source *mapperv1.ClassRule, patterns *compiler) (classRule, error) {
 	class := schema.Lookup(source.GetKblClass())
 	if class == nil || class.Abstract || !class.Is(kbl.PartClass) || class.Is(kbl.TitleBlockClass) {
 		return classRule{}, fmt.Errorf("kbl_class %q is no class of parts that a harness can use", source.GetKblClass())
 	}
-	partNumber, numberErr := compilePattern(source.GetPartNumber())
-	name, nameErr := compilePattern(source.GetName())
-	classification, classErr := compilePattern(source.GetClassification())
-	return classRule{partNumber, name, classification, class}, errors.Join(numberErr, nameErr, classErr)
-}
-
-// compilePattern returns a pattern that must match a whole text, or nil for none.
-func compilePattern(pattern string) (*regexp.Regexp, error) {
-	if pattern == "" {
-		return nil, nil //nolint:nilnil // no pattern is no error
+	partNumber, numberErr := patterns.compile(source.GetPartNumber())
+	name, nameErr := patterns.compile(source.GetName())
+	classification, classErr := patterns.compile(source.GetClassification())
+	err := errors.Join(numberErr, nameErr, classErr)
+	if errors.Is(err, errTooLarge) {
+		err = errTooLarge // once is enough
 	}
-	if _, err := regexp.Compile(pattern); err != nil {
-		return nil, err
-	}
-	return regexp.Compile(`^(?s:` + pattern + `)$`)
+	return classRule{partNumber, name, classification, class}, err
 }
 
 // Root returns the part number of the assembly that is to be the Harness, or "".
@@ -125,25 +131,29 @@ func (p Profile) FileType(documentType string) string {
 	return cmp.Or(p.fileTypes[documentType], documentType)
 }
 
-// ClassOf returns the class of the first rule that matches a part, or nil.
-func (p Profile) ClassOf(partNumber, name string, classes func() []string) *schema.Class {
+// ClassOf returns the class of the first rule that matches a part, or nil. The answer means nothing once the context is done.
+func (p Profile) ClassOf(ctx context.Context, partNumber, name string, classes func() []string) *schema.Class {
 	for _, rule := range p.classRules {
-		if (rule.partNumber == nil || rule.partNumber.MatchString(partNumber)) && (rule.name == nil || rule.name.MatchString(name)) &&
-			(rule.classification == nil || slices.ContainsFunc(classes(), rule.classification.MatchString)) {
+		isClassified := func(class string) bool { return rule.classification.matches(ctx, class) }
+		if rule.partNumber.matches(ctx, partNumber) && rule.name.matches(ctx, name) &&
+			(rule.classification == nil || slices.ContainsFunc(classes(), isClassified)) {
 			return rule.class
 		}
 	}
 	return nil
 }
 
-// Rewrite returns the name and format that STEP gets for a KBL file.
-func (p Profile) Rewrite(name, format *string) (newName, newFormat *string) {
+// Rewrite returns the name and format that STEP gets for a KBL file. A new name is taken from the account of the context.
+func (p Profile) Rewrite(ctx context.Context, name, format *string) (newName, newFormat *string) {
 	for _, rule := range p.fileRules {
-		if name != nil && rule.match.MatchString(*name) {
+		if name != nil && rule.match.matches(ctx, *name) {
+			if !budget.Of(ctx).Take(len(rule.replace) + strings.Count(rule.replace, "$")*len(*name)) {
+				break
+			}
 			if rule.dataFormat != "" {
 				format = &rule.dataFormat
 			}
-			return new(rule.match.ReplaceAllString(*name, rule.replace)), format
+			return new(rule.match.replace(ctx, *name, rule.replace)), format
 		}
 	}
 	return name, format

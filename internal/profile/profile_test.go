@@ -65,7 +65,7 @@ func TestTheFirstRuleThatMatchesWholeTextsGivesTheClass(t *testing.T) {
 		{"AB", "clip", ""}:           nil,
 	} {
 		classes := func() []string { return []string{"other", part[2]} }
-		trial.Equal(t, fmt.Sprint(part), rules.ClassOf(part[0], part[1], classes), want)
+		trial.Equal(t, fmt.Sprint(part), rules.ClassOf(t.Context(), part[0], part[1], classes), want)
 	}
 }
 
@@ -82,9 +82,9 @@ func TestTheFirstRuleThatMatchesRewritesAFile(t *testing.T) {
 		{"match":"(.*)\\.CATPart", "replace":"${1}.stp", "data_format":"STEP"},
 		{"match":"a.*", "replace":"cad/$0"}]}`)
 	for name, want := range map[string]string{"a.CATPart": "a.stp STEP", "a.jt": "cad/a.jt native", "b.jt": "b.jt native"} {
-		newName, format := rules.Rewrite(&name, new("native"))
+		newName, format := rules.Rewrite(t.Context(), &name, new("native"))
 		trial.Equal(t, name, *newName+" "+*format, want)
 	}
-	name, _ := rules.Rewrite(nil, nil)
+	name, _ := rules.Rewrite(t.Context(), nil, nil)
 	trial.Equal(t, "no name", name, nil)
 }

@@ -37,7 +37,7 @@ func Bind(ctx context.Context, input Input, report *diag.Report) (*Bindings, err
 		Container: &kblv1.KblContainer{}, report: report, ids: idSpace{carried: input.Model.GetCarriedObject(), original: input.Original},
 	}
 	b.root, b.nextPoint = schema.Of(b.Container), b.pointAt.Cursor()
-	x := &binder{Bindings: b, profile: input.Profile}
+	x := &binder{Bindings: b, ctx: ctx, profile: input.Profile}
 	err := steps.Run(ctx,
 		// The ids that we wrote are set aside before any other is given out.
 		x.indexCarried,
@@ -54,6 +54,7 @@ func Bind(ctx context.Context, input Input, report *diag.Report) (*Bindings, err
 // binder has what is needed only while the bindings are made.
 type binder struct {
 	*Bindings
+	ctx     context.Context
 	profile profile.Profile
 	// unclaimed has the remainders that no object has taken yet, by what ties them to their counterpart.
 	unclaimed idmap.Map[*Carrier]

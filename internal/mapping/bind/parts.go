@@ -125,7 +125,7 @@ func (x *binder) guessClass(p *Part, clues classClues) *schema.Class {
 			"version %q of %q has no class, and takes %s from the part's other versions", p.Version.GetId(), p.Item.GetId(), ofVersions.Name)
 		return ofVersions
 	}
-	ofProfile := x.profile.ClassOf(p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
+	ofProfile := x.profile.ClassOf(x.ctx, p.Item.GetId(), p.Item.GetName(), func() (ids []string) {
 		for _, class := range x.Classes.Of(p.Keys()...) {
 			ids = append(ids, class.GetId())
 		}

@@ -126,12 +126,12 @@ func knotsOf(e entity, degree, points int) geom.Knots {
 	}
 }
 
-func splineBasis(s stretch) basis {
+func (c curveReader) splineBasis(s stretch) basis {
 	const closed = 1e-6
 	ends := s.Ends()
 	b := basis{unit: 1, isClosed: ends[0].Minus(ends[1]).Length() < closed}
 	b.from, b.to = s.Domain()
-	b.parameterOf = func(point geom.Vector) float64 { return geom.NearestParameter(s.At, s.Breaks(), point) }
+	b.parameterOf = func(point geom.Vector) float64 { return geom.NearestParameter(c.ctx, s.At, s.Breaks(), point) }
 	b.between = func(from, to float64) []stretch {
 		if slack := 1e-9 * (b.to - b.from); s.Weights == nil && from <= b.from+slack && to >= b.to-slack {
 			return []stretch{s} // it keeps its own points
@@ -142,7 +142,7 @@ func splineBasis(s stretch) basis {
 }
 
 // chainBasis gives each stretch one unit of the parameter. That is not the file's, so only points can trim it.
-func chainBasis(stretches []stretch) basis {
+func (c curveReader) chainBasis(stretches []stretch) basis {
 	local := func(i int, t float64) float64 {
 		from, to := stretches[i].Domain()
 		return from + min(max(t-float64(i), 0), 1)*(to-from)
@@ -157,11 +157,11 @@ func chainBasis(stretches []stretch) basis {
 	}
 	return basis{
 		to:          float64(len(stretches)),
-		parameterOf: func(point geom.Vector) float64 { return geom.NearestParameter(at, breaks, point) },
+		parameterOf: func(point geom.Vector) float64 { return geom.NearestParameter(c.ctx, at, breaks, point) },
 		between: func(from, to float64) (part []stretch) {
 			for i, s := range stretches {
 				if a, b := local(i, from), local(i, to); b-a > 1e-7*(local(i, breaks[i+1])-local(i, 0)) {
-					part = append(part, splineBasis(s).between(a, b)...)
+					part = append(part, c.splineBasis(s).between(a, b)...)
 				}
 			}
 			return part

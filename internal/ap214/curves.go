@@ -6,6 +6,7 @@ import (
 
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // This file reads the curves that CAD systems write for a route, as B-splines without weights.
@@ -32,6 +33,15 @@ type stretch struct {
 	geom.Spline
 	// instances are those of the control points, or nil if these were worked out.
 	instances []part21.Index
+}
+
+// bytes is what a stretch comes to take in both models. A file's size does not tell, since curves can share points and curves.
+func (s stretch) bytes() int {
+	const perControlPoint, perNewPoint = 64, 512
+	if s.instances == nil {
+		return perNewPoint * len(s.Points)
+	}
+	return perControlPoint * len(s.Points)
 }
 
 func reversed(stretches []stretch) []stretch {
@@ -76,7 +86,7 @@ type curveReader struct {
 // read returns nil for a curve that cannot be read or has no ends.
 func (c curveReader) read(e entity, depth int) (stretches []stretch) {
 	switch {
-	case depth > deepestCurve || c.curvePieces > piecesPerInstance*c.file.Len():
+	case depth > deepestCurve || c.curvePieces > piecesPerInstance*c.file.Len() || c.ctx.Err() != nil:
 	case e.is("TRIMMED_CURVE"):
 		stretches = c.trimmed(e.as("REPRESENTATION_ITEM", "TRIMMED_CURVE"), depth)
 	case e.is("COMPOSITE_CURVE"):
@@ -93,6 +103,9 @@ func (c curveReader) read(e entity, depth int) (stretches []stretch) {
 	c.curvePieces++
 	for _, s := range stretches {
 		c.curvePieces += len(s.Points)
+		if depth == 0 && !budget.Of(c.ctx).Take(s.bytes()) {
+			return nil
+		}
 		if slices.ContainsFunc(s.Points, func(point geom.Vector) bool { return !point.Finite() }) {
 			return nil
 		}
@@ -172,13 +185,13 @@ func (c curveReader) basis(e entity, depth int) (basis, bool) {
 		return c.conic(e.as("REPRESENTATION_ITEM", "CONIC", "CIRCLE", "ELLIPSE"))
 	case e.is("POLYLINE") || e.is(splineEntities...):
 		if s, found := c.spline(e); found {
-			return splineBasis(s), true
+			return c.splineBasis(s), true
 		}
 	case e.is("SURFACE_CURVE", "INTERSECTION_CURVE", "SEAM_CURVE"):
 		return c.basis(e.as("REPRESENTATION_ITEM", "SURFACE_CURVE").follow(1), depth+1)
 	case e.is("TRIMMED_CURVE", "COMPOSITE_CURVE"):
 		if stretches := c.read(e, depth+1); stretches != nil {
-			return chainBasis(stretches), true
+			return c.chainBasis(stretches), true
 		}
 	}
 	return basis{}, false

@@ -78,7 +78,7 @@ func TestRoutesAsCADWritesThem(t *testing.T) {
 				trial.Near(t, "the length", got[0].Length(), 100, 1e-9)
 				return
 			}
-			trial.Near(t, "the deviation", geom.Deviation(got[0], c.want), 0, 0.05)
+			trial.Near(t, "the deviation", geom.Deviation(t.Context(), got[0], c.want), 0, 0.05)
 			trial.Near(t, "the start", got[0][0].Minus(c.want[0]).Length(), 0, 1e-6)
 		})
 	}

@@ -42,7 +42,10 @@ type Alignment struct {
 // added. Options.ByID concerns theirs alone.
 func Align(ctx context.Context, scenes [3]*scene.Scene, options Options) (*Alignment, error) {
 	a := &Alignment{}
-	parallel.Each(len(scenes), func(i int) { a.graphs[i] = newGraph(NewSide(scenes[i], nil, options.Meaning), false) })
+	parallel.Each(len(scenes), func(i int) { a.graphs[i] = newGraph(ctx, NewSide(scenes[i], nil, options.Meaning), false) })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	for _, old := range a.graphs[Base].entities {
 		a.put(Base, old, a.newRow(Base, old))
 	}
@@ -52,6 +55,9 @@ func Align(ctx context.Context, scenes [3]*scene.Scene, options Options) (*Align
 			matchByID(pair)
 		} else {
 			matchForJoin(ctx, pair)
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 		a.takePartners(state)
 	}
@@ -86,7 +92,7 @@ func (a *Alignment) takePartners(state State) {
 
 // matchAdditions pairs what both sides have added, if it has the same key or is the same throughout. All else gets a row of its own.
 func (a *Alignment) matchAdditions(ctx context.Context) {
-	m := &matcher{}
+	m := &matcher{ctx: ctx}
 	for i, state := range []State{Ours, Theirs} {
 		for _, e := range a.graphs[state].entities {
 			switch row := a.Row(state, e.ID()); {

@@ -25,7 +25,7 @@ func (d *describer) reportReversal() {
 	from, to := middleOf(d.old.Object), 1-middleOf(d.now.Object)
 	length, isStated := d.B.Length(after.GetVirtualLength())
 	if !isStated {
-		length = d.B.Line(d.B.Route(after)).Length()
+		length = d.B.Line(d.ctx, d.B.Route(d.ctx, after)).Length()
 	}
 	const least = 0.001 // millimetres
 	if distance := math.Abs(to-from) * length; distance >= least && geom.Finite(distance) {

@@ -19,19 +19,23 @@ type Options struct {
 	ByID bool
 }
 
-// Changes returns the differences between two scenes, in the order of their kinds.
+// Changes returns the differences between two scenes, in the order of their kinds. Their memory is taken from
+// the account of the context.
 func Changes(ctx context.Context, before, after *scene.Scene, options Options) ([]*mapperv1.Change, error) {
 	var graphs [2]*graph
 	parallel.Each(2, func(i int) {
-		graphs[i] = newGraph(NewSide([]*scene.Scene{before, after}[i], nil, options.Meaning), options.ByID)
+		graphs[i] = newGraph(ctx, NewSide([]*scene.Scene{before, after}[i], nil, options.Meaning), options.ByID)
 	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if options.ByID {
 		matchByID(graphs)
 	} else {
 		match(ctx, graphs, nil)
 	}
 	changes := slices.Concat(parallel.Map(graphs[0].entities, 4096, func(entities []*entity) []*mapperv1.Change {
-		d := newDescriber(graphs)
+		d := newDescriber(ctx, graphs)
 		for _, old := range entities {
 			switch {
 			case ctx.Err() != nil:
@@ -43,16 +47,19 @@ func Changes(ctx context.Context, before, after *scene.Scene, options Options) (
 		}
 		return d.changes
 	})...)
-	d := newDescriber(graphs)
+	d := newDescriber(ctx, graphs)
 	for _, now := range graphs[1].entities {
 		// What has gone over to a new holder is listed as removed, and must not seem to be lost.
 		hasGoneOver := options.ByID && graphs[0].byID.Get(now.ID()) != nil
-		if now.partner == nil && (now.holder.partner != nil || hasGoneOver) {
+		if ctx.Err() == nil && now.partner == nil && (now.holder.partner != nil || hasGoneOver) {
 			d.whole(mapperv1.ChangeKind_CHANGE_KIND_ADDED, now, graphs[1])
 		}
 	}
 	d.loosePoints(mapperv1.ChangeKind_CHANGE_KIND_REMOVED, graphs[0], graphs[1])
 	d.loosePoints(mapperv1.ChangeKind_CHANGE_KIND_ADDED, graphs[1], graphs[0])
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	changes = append(changes, d.changes...)
 	slices.SortStableFunc(changes, func(a, b *mapperv1.Change) int { return int(a.GetKind() - b.GetKind()) })
 	return changes, ctx.Err()

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -13,17 +14,22 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // describer turns pairs of entities into changes.
 type describer struct {
 	Values
+	ctx      context.Context
+	memory   *budget.Account
 	graphs   [2]*graph
 	old, now *entity
-	changes  []*mapperv1.Change
+	// name is that of old, once a change has needed it. All its changes share it.
+	name    *string
+	changes []*mapperv1.Change
 }
 
-func newDescriber(graphs [2]*graph) *describer {
+func newDescriber(ctx context.Context, graphs [2]*graph) *describer {
 	inNew := func(id string) string {
 		switch old := graphs[0].byID.Get(id); {
 		case old == nil: // no entity, so only its id can tell
@@ -34,7 +40,7 @@ func newDescriber(graphs [2]*graph) *describer {
 			return old.partner.ID()
 		}
 	}
-	return &describer{Values: Values{graphs[0].Side, graphs[1].Side, inNew}, graphs: graphs}
+	return &describer{Values: Values{graphs[0].Side, graphs[1].Side, inNew}, ctx: ctx, memory: budget.Of(ctx), graphs: graphs}
 }
 
 // goneID stands for an object in a harness that lacks it. No id has a space.
@@ -54,7 +60,17 @@ func (d *describer) addWhole(change *mapperv1.Change, id, name string) {
 	if change.GetKind() == mapperv1.ChangeKind_CHANGE_KIND_REMOVED {
 		change.OldId, change.NewId, change.Text = id, "", change.GetKblClass()+" "+name+" removed"
 	}
-	d.changes = append(d.changes, change)
+	d.memory.Take(len(change.GetName()))
+	d.keep(change)
+}
+
+// keep lists a change if there is memory for it. Its ids are those of the model, and its name has been counted.
+func (d *describer) keep(change *mapperv1.Change) {
+	const bytesPerChange = 256
+	texts := len(change.GetElement()) + len(change.GetOldValue()) + len(change.GetNewValue()) + len(change.GetText())
+	if d.memory.Take(bytesPerChange + texts + texts/8) { // the allocator rounds up
+		d.changes = append(d.changes, change)
+	}
 }
 
 // loosePoints reports the points that nothing uses, where the other harness has none at all.
@@ -62,13 +78,13 @@ func (d *describer) loosePoints(kind mapperv1.ChangeKind, g, other *graph) {
 	var places *geom.Places
 	for _, point := range g.Container.GetCartesianPoint() {
 		position, isFinite := g.Position(point.GetId())
-		if g.usedPoints.Get(point.GetId()) || !isFinite {
+		if g.usedPoints.Get(point.GetId()) || !isFinite || d.ctx.Err() != nil {
 			continue
 		}
 		if places == nil {
 			places = &geom.Places{Reach: 1e-6}
 			for _, known := range other.Container.GetCartesianPoint() {
-				if position, isFinite := other.Position(known.GetId()); isFinite {
+				if position, isFinite := other.Position(known.GetId()); isFinite && d.ctx.Err() == nil {
 					places.Number(position)
 				}
 			}
@@ -81,7 +97,7 @@ func (d *describer) loosePoints(kind mapperv1.ChangeKind, g, other *graph) {
 }
 
 func (d *describer) pair(old, now *entity) {
-	d.old, d.now = old, now
+	d.old, d.now, d.name = old, now, nil
 	if before, isRoot := old.Message.(*kblv1.KblContainer); isRoot && before.GetVersionId() != d.B.Container.GetVersionId() {
 		d.changed("version_id", before.GetVersionId(), d.B.Container.GetVersionId())
 	}
@@ -90,12 +106,16 @@ func (d *describer) pair(old, now *entity) {
 }
 
 func (d *describer) add(change *mapperv1.Change, text string) {
-	change.KblClass, change.Name, change.OldId, change.NewId = d.old.Class.Name, diag.Clean(d.graphs[0].nameOf(d.old)), d.old.ID(), d.now.ID()
+	if d.name == nil {
+		d.name = new(diag.Clean(d.graphs[0].nameOf(d.old)))
+		d.memory.Take(len(*d.name))
+	}
+	change.KblClass, change.Name, change.OldId, change.NewId = d.old.Class.Name, *d.name, d.old.ID(), d.now.ID()
 	change.Element = diag.Clean(change.GetElement())
 	change.OldValue = diag.Clean(change.GetOldValue())
 	change.NewValue = diag.Clean(change.GetNewValue())
 	change.Text = strings.TrimSpace(change.GetKblClass()+" "+change.GetName()) + diag.Clean(text)
-	d.changes = append(d.changes, change)
+	d.keep(change)
 }
 
 func (d *describer) changed(element, before, after string) {
@@ -111,7 +131,7 @@ func (d *describer) changed(element, before, after string) {
 
 func (d *describer) object(path string, a, b schema.Object) {
 	for _, field := range a.Class.Fields {
-		if !IsValue(a.Class, field) || d.SameElement(field, a, b) {
+		if !IsValue(a.Class, field) || d.ctx.Err() != nil || d.SameElement(field, a, b) {
 			continue
 		}
 		element := path + field.Name
@@ -153,6 +173,9 @@ func (d *describer) children(element string, field *schema.Field, a, b schema.Ob
 	}
 	isLastPair := len(olds) == 1 && len(news) == 1
 	for _, old := range olds {
+		if d.ctx.Err() != nil {
+			return
+		}
 		label, partner := Label(old), schema.Object{}
 		if isLastPair {
 			partner, news[0] = news[0], partner
@@ -173,7 +196,7 @@ func (d *describer) children(element string, field *schema.Field, a, b schema.Ob
 		}
 	}
 	for _, child := range news {
-		if child.Exists() {
+		if child.Exists() && d.ctx.Err() == nil {
 			d.changed(element, "", d.graphs[1].spellWhole(child))
 		}
 	}
@@ -233,14 +256,14 @@ func (d *describer) sameControlPoints(field *schema.Field, a, b schema.Object) b
 func (d *describer) rerouted(element string, a, b schema.Object) {
 	var lines [2]geom.Polyline
 	for i, segment := range []schema.Object{a, b} {
-		lines[i] = d.graphs[i].Line(d.graphs[i].Route(segment.Message.(*kblv1.Segment)))
+		lines[i] = d.graphs[i].Line(d.ctx, d.graphs[i].Route(d.ctx, segment.Message.(*kblv1.Segment)))
 	}
 	change := &mapperv1.Change{Kind: mapperv1.ChangeKind_CHANGE_KIND_CHANGED, Element: element + "/Control_points"}
 	if lines[0] == nil || lines[1] == nil || !geom.Finite(lines[0].Length()+lines[1].Length()) {
 		d.add(change, ": Center_curve has other Control_points")
 		return
 	}
-	change.DistanceMm = geom.Deviation(lines[0], lines[1])
+	change.DistanceMm = geom.Deviation(d.ctx, lines[0], lines[1])
 	const rounding = 1e-6 // millimetres
 	if change.GetDistanceMm() < rounding && math.Abs(lines[0].Length()-lines[1].Length()) < rounding {
 		return // the same line, reversed or with other points

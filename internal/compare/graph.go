@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"context"
 	"hash/maphash"
 	"math"
 	"math/bits"
@@ -100,11 +101,15 @@ var entityFields = func() [][]bool {
 }()
 
 // newGraph finds the entities. Hashes and edges are left out if the pairing will not need them.
-func newGraph(side *Side, withoutHashes bool) *graph {
+// The graph is of no use once the context is done.
+func newGraph(ctx context.Context, side *Side, withoutHashes bool) *graph {
 	g := &graph{Side: side}
 	root := g.add(schema.Of(side.Container), nil)
 	root.holder = root
 	root.Walk(func(object schema.Object) {
+		if ctx.Err() != nil {
+			return
+		}
 		object.EachReference(func(field *schema.Field, id *string) {
 			if pointsAt(field, kbl.PointClass) {
 				g.usedPoints.Put(*id, true)
@@ -112,7 +117,7 @@ func newGraph(side *Side, withoutHashes bool) *graph {
 		})
 	})
 	for _, e := range g.entities {
-		if !withoutHashes {
+		if !withoutHashes && ctx.Err() == nil {
 			but := kbl.KeyElement(e.Class)
 			if e.name == "" { // which placeholder it has is content
 				but = ""

@@ -41,7 +41,7 @@ func edited(h harness, edits ...func(harness)) harness {
 func sceneOf(t *testing.T, h harness) *scene.Scene {
 	t.Helper()
 	index, _ := kbl.Check(t.Context(), h, kbl.Policy{}, nil)
-	return units.SceneOf(h, index, nil)
+	return units.SceneOf(t.Context(), h, index, nil)
 }
 
 func changes(t *testing.T, before, after harness) (texts []string, all []*mapperv1.Change) {

@@ -101,6 +101,8 @@ func surroundings(e *entity) (hash uint64) {
 }
 
 type matcher struct {
+	// ctx ends the search for groups. It is nil for a pairing by ids alone.
+	ctx   context.Context
 	open  [2][]*entity // those without a partner
 	pairs uint64
 	round int
@@ -111,7 +113,7 @@ const mostRounds = 100
 
 // match begins with the entities of one id for which isSettled holds, unless that is nil.
 func match(ctx context.Context, graphs [2]*graph, isSettled func(old, now *entity) bool) {
-	m := &matcher{open: [2][]*entity{slices.Clone(graphs[0].entities), slices.Clone(graphs[1].entities)}}
+	m := &matcher{ctx: ctx, open: [2][]*entity{slices.Clone(graphs[0].entities), slices.Clone(graphs[1].entities)}}
 	m.pair(m.open[0][0], m.open[1][0])
 	if isSettled != nil {
 		m.pairByID(graphs, isSettled)
@@ -188,6 +190,9 @@ func (m *matcher) groups(signature rule) []group {
 	for side := range m.open {
 		m.open[side] = slices.DeleteFunc(m.open[side], func(e *entity) bool { return e.partner != nil })
 		for _, e := range m.open[side] {
+			if m.ctx.Err() != nil {
+				return nil
+			}
 			if e.holder.partner == nil {
 				continue
 			}
@@ -225,7 +230,7 @@ func (m *matcher) apply(signature rule) bool {
 func (m *matcher) eachOpen(visit func(*entity)) {
 	for _, entities := range m.open {
 		for _, e := range entities {
-			if e.partner == nil {
+			if e.partner == nil && m.ctx.Err() == nil {
 				visit(e)
 			}
 		}

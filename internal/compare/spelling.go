@@ -7,12 +7,13 @@ import (
 	"strings"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 )
 
-// This file writes objects and values for people.
+// This file writes objects and values for people. Long lists lose their middle, so each text must go through diag.Clean.
 
 // nameOf returns what people know an entity by. One without a name of its own borrows that of what it is for.
 func (g *graph) nameOf(e *entity) string {
@@ -38,17 +39,16 @@ func (g *graph) nameOf(e *entity) string {
 }
 
 func (g *graph) namesOf(ids []string) string {
-	names := make([]string, len(ids))
-	for i, id := range ids {
-		names[i] = id
-		if e := g.byID.Get(id); e != nil {
-			names[i] = g.nameOf(e)
-			if version := cmp.Or(e.Text("Version"), e.Text("Change_level")); version != nil && !kbl.IsPlaceholder(*version) {
-				names[i] += " (version " + *version + ")"
-			}
+	return diag.JoinEnds(ids, ", ", func(id string) string {
+		e := g.byID.Get(id)
+		if e == nil {
+			return id
 		}
-	}
-	return strings.Join(names, ", ")
+		if version := cmp.Or(e.Text("Version"), e.Text("Change_level")); version != nil && !kbl.IsPlaceholder(*version) {
+			return g.nameOf(e) + " (version " + *version + ")"
+		}
+		return g.nameOf(e)
+	})
 }
 
 func (g *graph) spell(object schema.Object, field *schema.Field) string {
@@ -61,11 +61,7 @@ func (g *graph) spell(object schema.Object, field *schema.Field) string {
 		}
 		return strconv.Quote(**field.Text(object))
 	case pointsAt(field, kbl.PointClass):
-		var points []string
-		for _, id := range field.IDs(object) {
-			points = append(points, spellPoint(g.Point(id)))
-		}
-		return strings.Join(points, ", ")
+		return diag.JoinEnds(field.IDs(object), ", ", func(id string) string { return spellPoint(g.Point(id)) })
 	case len(field.Targets) > 0:
 		return g.namesOf(field.IDs(object))
 	case field.Kind == schema.Child:
@@ -76,11 +72,7 @@ func (g *graph) spell(object schema.Object, field *schema.Field) string {
 }
 
 func (g *graph) spellAll(values []schema.Object) string {
-	texts := make([]string, len(values))
-	for i, value := range values {
-		texts[i] = g.spellWhole(value)
-	}
-	return strings.Join(texts, "; ")
+	return diag.JoinEnds(values, "; ", g.spellWhole)
 }
 
 // spellWhole writes a nested value, which may be none.

@@ -15,6 +15,7 @@ import (
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/mapping"
+	"github.com/kblstep/kblstep/internal/support/budget"
 	"github.com/kblstep/kblstep/internal/support/heap"
 	"github.com/kblstep/kblstep/internal/support/spool"
 )
@@ -28,7 +29,8 @@ type Environment struct {
 	// OnPhase is called as each phase begins.
 	OnPhase func(mapperv1.Phase)
 	// Reserve is called once a file is at hand, and again whenever the job knows that it will need
-	// more memory, with the further bytes. It may wait, and its error ends the job.
+	// more memory, with the further bytes. It may wait, and its error ends the job. Its calls do not
+	// overlap, but may come from any goroutine of the job.
 	Reserve func(bytes int64) error
 	// Foresee is called while a file arrives, with further bytes that the job is sure to Reserve later.
 	// It may be called concurrently, and its error ends the job.
@@ -96,23 +98,29 @@ func Convert(ctx context.Context, out io.Writer, input io.Reader, options *mappe
 
 // Validate reports the faults of an input. Faults are no error: Summary.Valid tells.
 func Validate(ctx context.Context, input io.Reader, options *mapperv1.Options, env Environment) (Result, error) {
-	if err := CheckOptions(options); err != nil {
-		return run(ctx, options, env, nil)
-	}
+	hasGoodOptions := false
 	result, err := run(ctx, options, env, func(j *job) error {
+		hasGoodOptions = true
 		if err := j.read(input, true); err != nil {
 			return err
 		}
 		return j.verdict()
 	})
-	if errors.Is(err, diag.ErrRefused) {
+	if hasGoodOptions && errors.Is(err, diag.ErrRefused) {
 		err = nil
 	}
 	return result, err
 }
 
 func run(ctx context.Context, options *mapperv1.Options, env Environment, work func(*job) error) (Result, error) {
-	j := &job{ctx: ctx, env: env, report: &diag.Report{}, summary: &mapperv1.Summary{}}
+	ctx, env, done := openAccount(ctx, env)
+	defer done()
+	return runJob(ctx, env, checkOptions(options, env), work)
+}
+
+// runJob takes the context and environment that openAccount has returned.
+func runJob(ctx context.Context, env Environment, options checkedOptions, work func(*job) error) (Result, error) {
+	j := &job{settings: options.settings, ctx: ctx, env: env, report: &diag.Report{Memory: budget.Of(ctx)}, summary: &mapperv1.Summary{}}
 	defer func() {
 		for _, held := range j.spools {
 			_ = held.Close() // nothing is read from it again
@@ -123,14 +131,17 @@ func run(ctx context.Context, options *mapperv1.Options, env Environment, work f
 		}
 	}()
 	var err error
-	if j.settings, err = newSettings(options, env.Ceiling); err != nil {
-		err = j.report.Refuse(diag.BadOption, diag.Place{}, "%v", err)
+	if options.fault != nil {
+		err = j.report.Refuse(diag.BadOption, diag.Place{}, "%v", options.fault)
 	} else {
 		j.report.Limit = j.limits.diagnostics
 		err = work(j)
 	}
 	if ctx.Err() != nil && err != nil {
 		err = ctx.Err()
+	}
+	if refusal := budget.Of(ctx).Err(); refusal != nil {
+		err = refusal
 	}
 	diagnostics := j.report.Diagnostics()
 	if j.locate != nil && ctx.Err() == nil {

@@ -41,14 +41,14 @@ func Inspect(ctx context.Context, input io.Reader, options *mapperv1.Options, en
 func (j *job) describe(alwaysMaps bool) (*mapperv1.Inspection, error) {
 	var inspection *mapperv1.Inspection
 	if j.ap214 != nil {
-		inspection = inspect.AP214(j.ap214, j.header)
+		inspection = inspect.AP214(j.ctx, j.ap214, j.header)
 	}
 	if err := j.choose(); err != nil {
 		return nil, err
 	}
 	if j.kbl != nil {
 		ofFile := inspection
-		if inspection = inspect.KBL(j.kbl); ofFile != nil {
+		if inspection = inspect.KBL(j.ctx, j.kbl); ofFile != nil {
 			inspection.Origin = ofFile.GetOrigin()
 		}
 	} else if alwaysMaps || len(j.ap214.GetCarriedObject())+len(j.ap214.GetCentreLine()) > 0 {
@@ -57,21 +57,21 @@ func (j *job) describe(alwaysMaps bool) (*mapperv1.Inspection, error) {
 		}
 	}
 	if j.kbl != nil {
-		inspection.Totals = inspect.Totals(units.SceneOf(j.kbl, j.index, nil))
-		inspect.AddVariants(inspection, j.kbl.GetHarness(), j.choice.Signs)
+		inspection.Totals = inspect.Totals(j.ctx, units.SceneOf(j.ctx, j.kbl, j.index, nil))
+		inspect.AddVariants(j.ctx, inspection, j.kbl.GetHarness(), j.choice.Signs)
 	}
 	if j.notes != nil {
 		inspection.Origin.Notes = j.notes()
 	}
 	inspection.Format = j.summary.GetInputFormat()
-	return inspection, nil
+	return inspection, j.ctx.Err()
 }
 
 // toKBLQuietly is for a description of STEP, of which the mapping's findings say nothing. A refusal leaves no KBL.
 func (j *job) toKBLQuietly() error {
 	report := j.report
 	defer func() { j.report = report }()
-	j.report = &diag.Report{Lenient: true}
+	j.report = &diag.Report{Lenient: true, Memory: report.Memory}
 	if err := j.toKBL(); !errors.Is(err, diag.ErrRefused) {
 		return err
 	}

@@ -49,7 +49,7 @@ func (j *job) choose() error {
 			return err
 		}
 	}
-	if err := j.choice.Apply(j.kbl, j.report); err != nil {
+	if err := j.choice.Apply(j.ctx, j.kbl, j.report); err != nil {
 		return err
 	}
 	var err error
@@ -100,7 +100,7 @@ func (j *job) toAP214(format mapperv1.Format) error {
 		model, carried, err = draft.Complete()
 	}
 	if err == nil && j.wantsSolids {
-		j.solids, err = solids.Make(j.ctx, units.SceneOf(j.kbl, j.index, nil), model, j.reserve, j.report)
+		j.solids, err = solids.Make(j.ctx, units.SceneOf(j.ctx, j.kbl, j.index, nil), model, j.reserve, j.report)
 	}
 	if err != nil {
 		return err

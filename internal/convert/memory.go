@@ -2,9 +2,13 @@ package convert
 
 import (
 	"bytes"
+	"context"
+	"sync"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/ap214/part21"
+	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/support/budget"
 	"github.com/kblstep/kblstep/internal/support/heap"
 )
 
@@ -35,6 +39,22 @@ func (j *job) reserve(memory int64) error {
 	return nil
 }
 
+// openAccount lets the work under a context reserve what the size of its input does not foretell. Done ends that.
+func openAccount(ctx context.Context, env Environment) (_ context.Context, _ Environment, done func()) {
+	reserve := env.Reserve
+	if reserve == nil {
+		return ctx, env, func() {}
+	}
+	var mutex sync.Mutex // parts of a job run side by side
+	env.Reserve = func(bytes int64) error {
+		mutex.Lock()
+		defer mutex.Unlock()
+		return reserve(bytes)
+	}
+	ctx, done = budget.Open(ctx, env.Reserve)
+	return ctx, env, done
+}
+
 func memoryToOpen(kind content, size int64) int64 {
 	if kind == stepText {
 		return size/stepBytesPerIndexByte + min(2*size, largestStepCache)
@@ -42,10 +62,10 @@ func memoryToOpen(kind content, size int64) int64 {
 	return size * memoryPerTextByte
 }
 
-// memoryToMap is what KBL of many bare parts needs beyond memoryToOpen.
-func memoryToMap(parts int, size int64) int64 {
-	const perPart = 2 << 10
-	return perPart*int64(parts) - size*memoryPerTextByte
+// memoryToMap is what KBL of many bare parts, or of curves that share their points, needs beyond memoryToOpen.
+func memoryToMap(counts kbl.Counts, size int64) int64 {
+	const perPart, perControlPoint = 2 << 10, 80
+	return perPart*int64(counts.Parts) + perControlPoint*int64(counts.ControlPoints) - size*memoryPerTextByte
 }
 
 // memoryToMerge is for the copy of the original that the changes are told by.

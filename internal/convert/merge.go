@@ -136,7 +136,7 @@ func (m *merging) merge(options *mapperv1.Options) (merge.Result, error) {
 	m.returned.ap214 = nil
 	if choice.IsMade() {
 		input.Exported = proto.CloneOf(sent.kbl)
-		if err := choice.Apply(input.Exported, sent.report); err != nil {
+		if err := choice.Apply(j.ctx, input.Exported, sent.report); err != nil {
 			return merge.Result{}, err
 		}
 	}

@@ -56,6 +56,17 @@ func CheckOptions(options *mapperv1.Options) error {
 	return err
 }
 
+// checkedOptions are settings, or what is wrong with them. The jobs of one call share them.
+type checkedOptions struct {
+	settings
+	fault error
+}
+
+func checkOptions(options *mapperv1.Options, env Environment) checkedOptions {
+	s, err := newSettings(options, env.Ceiling)
+	return checkedOptions{s, err}
+}
+
 func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings, error) {
 	s := settings{
 		to:          options.GetTo(),
@@ -72,6 +83,9 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 	}
 	if options == nil {
 		return s, nil
+	}
+	if err := checkOptionLimits(options); err != nil {
+		return s, err
 	}
 	if _, known := mapperv1.Format_name[int32(s.to)]; !known {
 		return s, fmt.Errorf("there is no format %d", s.to)
@@ -105,7 +119,9 @@ func newSettings(options *mapperv1.Options, ceiling *mapperv1.Limits) (settings,
 		if !slices.Contains(diag.Codes, code) {
 			return s, fmt.Errorf("%q cannot be allowed: it is no diagnostic code, such as %s", name, diag.DefaultUsed)
 		}
-		s.allowed = append(s.allowed, code)
+		if !slices.Contains(s.allowed, code) {
+			s.allowed = append(s.allowed, code)
+		}
 	}
 	var err error
 	if s.choice, err = variant.NewChoice(options); err != nil {

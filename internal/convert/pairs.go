@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"slices"
-	"sync"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/compare"
@@ -40,14 +39,14 @@ func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Option
 					return err
 				}
 			}
-			scenes[i] = units.SceneOf(j.kbl, j.index, nil)
+			scenes[i] = units.SceneOf(j.ctx, j.kbl, j.index, nil)
 			return nil
 		})
 		if err != nil {
 			return nil, err
 		}
 		p[0].phase(mapperv1.Phase_PHASE_MAP)
-		changes, err := compare.Changes(ctx, scenes[0], scenes[1], compare.Options{Meaning: units.Meaning})
+		changes, err := compare.Changes(p[0].ctx, scenes[0], scenes[1], compare.Options{Meaning: units.Meaning})
 		return changes, cmp.Or(err, p.verdict())
 	})
 }
@@ -56,14 +55,9 @@ func Diff(ctx context.Context, before, after io.Reader, options *mapperv1.Option
 func runJobs(
 	ctx context.Context, count int, options *mapperv1.Options, env Environment, work func(jobs) ([]*mapperv1.Change, error),
 ) (Comparison, error) {
-	if reserve := env.Reserve; reserve != nil { // the inputs are read side by side
-		var mutex sync.Mutex
-		env.Reserve = func(bytes int64) error {
-			mutex.Lock()
-			defer mutex.Unlock()
-			return reserve(bytes)
-		}
-	}
+	ctx, env, done := openAccount(ctx, env)
+	defer done()
+	checked := checkOptions(options, env)
 	var changes []*mapperv1.Change
 	var results []Result // from the last job to the first
 	var nest func(started jobs) error
@@ -72,7 +66,7 @@ func runJobs(
 			changes, err = work(started)
 			return err
 		}
-		result, err := run(ctx, options, env, func(j *job) error {
+		result, err := runJob(ctx, env, checked, func(j *job) error {
 			j.report.Lenient, env.OnPhase = true, nil // only the first tells its phases
 			return nest(append(started, j))
 		})

@@ -22,7 +22,7 @@ func (j *job) read(stream io.Reader, thorough bool) error {
 		return err
 	}
 	j.summary.InputBytes = uint64(input.Size())
-	if err := j.reserve(baseMemory); err != nil {
+	if err := j.reserve(baseMemory + int64(j.mapping.Profile.Memory())); err != nil {
 		return err
 	}
 	j.phase(mapperv1.Phase_PHASE_READ)
@@ -93,7 +93,7 @@ func (j *job) readKBL(input *io.SectionReader) error {
 	container, positions, err := kbl.Read(j.ctx, text, j.kblOptions(), j.report)
 	if err == nil {
 		j.kbl, j.locate, j.notes = container, positions.Locate, positions.Notes
-		if more := memoryToMap(kbl.Count(container).Parts, input.Size()); more > 0 {
+		if more := memoryToMap(kbl.Count(container), input.Size()); more > 0 {
 			err = j.reserve(more)
 		}
 	}

@@ -27,7 +27,7 @@ func View(ctx context.Context, out io.Writer, input Named, options *mapperv1.Opt
 		if err != nil {
 			return err
 		}
-		return view.Write(out, file, nil)
+		return view.Write(j.ctx, out, file, nil)
 	})
 }
 
@@ -45,11 +45,11 @@ func ViewAgainst(ctx context.Context, out io.Writer, before, after Named, option
 		if err != nil {
 			return nil, err
 		}
-		changes, err := compare.Changes(ctx, files[0].Scene, files[1].Scene, compare.Options{Meaning: units.Meaning})
+		changes, err := compare.Changes(p[0].ctx, files[0].Scene, files[1].Scene, compare.Options{Meaning: units.Meaning})
 		if err != nil {
 			return nil, err
 		}
-		return changes, view.Write(out, files[1], &view.Comparison{Old: files[0], Changes: changes})
+		return changes, view.Write(p[0].ctx, out, files[1], &view.Comparison{Old: files[0], Changes: changes})
 	})
 }
 
@@ -71,8 +71,11 @@ func (j *job) viewFile(name string) (view.File, error) {
 	}
 	delete(file.Keys, "")
 	if j.kbl != nil {
-		file.Scene = units.SceneOf(j.kbl, j.index, j.report)
-		file.Scene.Routes(j.report)
+		file.Scene = units.SceneOf(j.ctx, j.kbl, j.index, j.report)
+		file.Scene.Routes(j.ctx, j.report)
+	}
+	if err := j.ctx.Err(); err != nil {
+		return file, err
 	}
 	file.Diagnostics = j.report.Diagnostics()
 	if j.locate != nil {

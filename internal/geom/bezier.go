@@ -1,6 +1,7 @@
 package geom
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -85,7 +86,8 @@ func approximate(at func(float64) Vector, from, to, tolerance float64, splitsLef
 }
 
 // NearestParameter returns where, between some rising breaks, a curve comes nearest to a point.
-func NearestParameter(at func(float64) Vector, breaks []float64, point Vector) float64 {
+// The result means nothing once the context is done.
+func NearestParameter(ctx context.Context, at func(float64) Vector, breaks []float64, point Vector) float64 {
 	const samples, refinements = 16, 60
 	best, reach, nearest := breaks[0], 0.0, math.Inf(1)
 	try := func(t, step float64) {
@@ -93,13 +95,16 @@ func NearestParameter(at func(float64) Vector, breaks []float64, point Vector) f
 			best, reach, nearest = t, step, distance
 		}
 	}
-	for i := 1; i < len(breaks); i++ {
+	for i := 1; i < len(breaks) && ctx.Err() == nil; i++ {
 		step := (breaks[i] - breaks[i-1]) / samples
 		for n := range samples + 1 {
 			try(breaks[i-1]+float64(n)*step, step)
 		}
 	}
 	for range refinements {
+		if ctx.Err() != nil {
+			break
+		}
 		centre, step := best, reach/1.5
 		try(max(centre-step, breaks[0]), step)
 		try(min(centre+step, breaks[len(breaks)-1]), step)

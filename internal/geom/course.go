@@ -1,6 +1,7 @@
 package geom
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -77,10 +78,11 @@ func (c Course) Along(chain []Link) Course {
 }
 
 // CutNear cuts a course where it comes nearest to a point. The curves must not be rational.
-func (c Course) CutNear(point Vector) (before, after Course, at Vector) {
+// Once the context is done, it cuts anywhere.
+func (c Course) CutNear(ctx context.Context, point Vector) (before, after Course, at Vector) {
 	index, parameter, least := 0, 0.0, math.Inf(1)
 	for i, spline := range c {
-		t := NearestParameter(spline.At, spline.Breaks(), point)
+		t := NearestParameter(ctx, spline.At, spline.Breaks(), point)
 		if distance := spline.At(t).Minus(point).Length(); i == 0 || distance < least {
 			index, parameter, least = i, t, distance
 		}
@@ -113,4 +115,13 @@ func RunsAgainst(a, b [2]Vector, reach float64) bool {
 		return false
 	}
 	return meet(0, 1) || meet(1, 0) || a[1].Minus(a[0]).Dot(b[1].Minus(b[0])) < 0
+}
+
+// Bytes returns about the memory that the curves hold.
+func (c Course) Bytes() (bytes int) {
+	const perSpline, perNumber = 80, 8
+	for _, spline := range c {
+		bytes += perSpline + len(spline.Points)*PointBytes + (len(spline.Knots)+len(spline.Weights))*perNumber
+	}
+	return bytes
 }

@@ -93,28 +93,3 @@ func (s Spline) At(t float64) Vector {
 
 // Between returns the point that lies a share of the way from a to b.
 func Between(a, b Vector, share float64) Vector { return a.Times(1 - share).Plus(b.Times(share)) }
-
-// deepestSplit bounds the points that Flatten makes of one span, whatever its size.
-const deepestSplit = 9
-
-// Flatten returns a polyline that stays within about a tolerance of the curve.
-func (s Spline) Flatten(tolerance float64) Polyline {
-	breaks := s.Breaks()
-	line := Polyline{s.At(breaks[0])}
-	var split func(from, to float64, end Vector, depth int)
-	split = func(from, to float64, end Vector, depth int) {
-		half := (from + to) / 2
-		start, middle := line[len(line)-1], s.At(half)
-		// An S passes through the middle of its chord, so the first splits are made in any case.
-		if s.Degree == 1 || depth == deepestSplit || depth >= 2 && !(distanceToChord(middle, start, end) > tolerance) {
-			line = append(line, end)
-			return
-		}
-		split(from, half, middle, depth+1)
-		split(half, to, end, depth+1)
-	}
-	for i := 1; i < len(breaks); i++ {
-		split(breaks[i-1], breaks[i], s.At(breaks[i]), 0)
-	}
-	return line
-}

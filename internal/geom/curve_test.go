@@ -16,7 +16,7 @@ func TestARationalSplineIsACircle(t *testing.T) {
 		Weights: []float64{1, math.Sqrt2 / 2, 1},
 		Knots:   []float64{3, 3, 3, 5, 5, 5},
 	}
-	line := quarter.Flatten(0.0001)
+	line := quarter.Flatten(t.Context(), 0.0001)
 	isOff := func(point geom.Vector) bool { return math.Abs(point.Length()-10) > 1e-12 }
 	if slices.ContainsFunc(line, isOff) || math.Abs(line.Length()-5*math.Pi) > 0.001 {
 		t.Errorf("its length is %v, through %v", line.Length(), line)

@@ -96,6 +96,9 @@ func (p Polyline) Resample(steps int) Polyline {
 
 // Join makes one line of several that follow each other, turning round those that run the other way.
 func Join(lines []Polyline) (joined Polyline) {
+	if len(lines) == 1 {
+		return lines[0]
+	}
 	for i, line := range lines {
 		ends := line.Ends()
 		switch {
@@ -112,22 +115,6 @@ func Join(lines []Polyline) (joined Polyline) {
 		joined = append(joined, line...)
 	}
 	return joined
-}
-
-// Deviation returns how far either line gets from the other. It looks at a bounded number of places on each.
-func Deviation(a, b Polyline) (deviation float64) {
-	const places = 256
-	for _, pair := range [...][2]Polyline{{a, b}, {b, a}} {
-		points := pair[0].Resample(places)
-		if len(pair[0]) <= places {
-			points = append(points, pair[0]...)
-		}
-		for _, point := range points {
-			_, distance := pair[1].Project(point)
-			deviation = max(deviation, distance)
-		}
-	}
-	return deviation
 }
 
 // At returns the point at a distance along a line that has any.

@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
@@ -10,11 +11,13 @@ import (
 	"github.com/kblstep/kblstep/internal/ap214/part21"
 	"github.com/kblstep/kblstep/internal/stored"
 	"github.com/kblstep/kblstep/internal/support/idmap"
+	"github.com/kblstep/kblstep/internal/support/steps"
 	"github.com/kblstep/kblstep/internal/units"
 )
 
 type describer struct {
 	*mapperv1.Inspection
+	tally         tally
 	model         *ap214v1.Model
 	organizations idmap.Map[*ap214v1.Organization]
 	// partsAt and documentsAt lead from the key of any level to what is at or beneath it.
@@ -23,7 +26,7 @@ type describer struct {
 }
 
 // AP214 describes a model whose links hold. The header is empty for a model that was no STEP file.
-func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
+func AP214(ctx context.Context, model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 	d := describer{
 		Inspection: &mapperv1.Inspection{Origin: &mapperv1.Inspection_Origin{
 			Schema:       strings.Join(header.Schemas, ", "),
@@ -33,21 +36,15 @@ func AP214(model *ap214v1.Model, header part21.Header) *mapperv1.Inspection {
 			Organization: unlessPlaceholder(header.Organization),
 			Time:         unlessPlaceholder(header.TimeStamp),
 		}},
+		tally: newTally(ctx),
 		model: model, organizations: apmodel.ByKey(model.GetOrganization()), partsAt: map[string][]*part{}, documentsAt: map[string][]*document{},
 	}
 	if unlessPlaceholder(header.Description) != "" {
 		d.Origin.Notes = []string{header.Description}
 	}
-	d.parts()
-	d.components()
-	d.documents()
-	d.assignments()
-	d.relations()
-	d.classes()
-	d.attributes()
-	d.vehicles()
-	d.signatures()
-	d.Roots = roots(d.GetParts())
+	if steps.Run(ctx, d.parts, d.components, d.documents, d.assignments, d.relations, d.classes, d.attributes, d.vehicles, d.signatures) == nil {
+		d.Roots = roots(d.GetParts())
+	}
 	return d.Inspection
 }
 
@@ -57,6 +54,9 @@ func primaryText(text *ap214v1.MultiLanguageString) string {
 
 func (d describer) parts() {
 	apmodel.EachPart(d.model, func(levels apmodel.PartLevels) {
+		if !d.tally.take(bytesPerPart) {
+			return
+		}
 		item := levels.Item
 		description := cmp.Or(primaryText(levels.View.GetName()), primaryText(item.GetDescription()))
 		p := &part{
@@ -77,16 +77,22 @@ func (d describer) parts() {
 func (d describer) components() {
 	pieces, unitAt := bill{}, apmodel.ByKey(d.model.GetUnit())
 	for _, piece := range d.model.GetNextHigherAssembly() {
+		if d.tally.ctx.Err() != nil {
+			return
+		}
 		quantity, unit := 1.0, ""
 		if given := piece.GetQuantity(); given != nil {
 			quantity, unit = given.GetValueComponent(), units.Spell(unitAt.Get(given.GetUnitComponent()))
 		}
-		pieces.add(d.partsAt[piece.GetRelating()][0], piece.GetRelated(), quantity, unit)
+		pieces.add(d.tally, d.partsAt[piece.GetRelating()][0], piece.GetRelated(), quantity, unit)
 	}
 }
 
 func (d describer) documents() {
 	apmodel.EachDocument(d.model, func(levels apmodel.DocumentLevels) {
+		if !d.tally.take(bytesPerDocument) {
+			return
+		}
 		file := levels.File
 		name, location := apmodel.FindFileName(file, nil)
 		number := cmp.Or(levels.Document.GetDocumentId(), file.GetFileId())
@@ -127,8 +133,11 @@ func (d describer) assignments() {
 			target = cmp.Or(views[[2]string{target, assignment.GetSource()}], target)
 		}
 		for _, p := range d.partsAt[target] {
+			if d.tally.ctx.Err() != nil {
+				return
+			}
 			for _, assigned := range d.documentsAt[assignment.GetAssignedDocument()] {
-				if !linked[link{p, assigned}] {
+				if !linked[link{p, assigned}] && d.tally.take(bytesPerLink) {
 					linked[link{p, assigned}], p.Documents = true, append(p.Documents, assigned.GetKey())
 				}
 			}
@@ -156,6 +165,9 @@ func (d describer) relations() {
 func (d describer) classes() {
 	classes, systems := apmodel.ByKey(d.model.GetGeneralClassification()), apmodel.ByKey(d.model.GetClassificationSystem())
 	for _, association := range d.model.GetClassificationAssociation() {
+		if !d.tally.take(bytesPerEntry + bytesPerLink*len(d.partsAt[association.GetClassifiedElement()])) {
+			return
+		}
 		source := classes.Get(association.GetAssociatedClassification())
 		class := &mapperv1.Inspection_Class{Id: source.GetId(), System: systems.Get(source.GetUsedClassificationSystem()).GetId()}
 		for _, p := range d.partsAt[association.GetClassifiedElement()] {
@@ -172,8 +184,11 @@ func (d describer) classes() {
 // addToTitleBlock adds an entry to the title blocks of the parts that some keys stand for.
 func (d describer) addToTitleBlock(name, value string, keys ...string) {
 	for _, key := range keys {
+		if d.tally.ctx.Err() != nil {
+			return
+		}
 		for _, p := range d.partsAt[key] {
-			addToTitleBlock(p, name, value)
+			d.tally.addToTitleBlock(p, name, value)
 		}
 	}
 }

@@ -1,5 +1,7 @@
 // Package inspect describes a checked model of either format in the same terms. It maps nothing, so
 // it shows none of the mapping's guesses; but a required KBL enumeration has the default of kbl.Check.
+//
+// The memory of a description is taken from the account of its context. Once that is done, the description is incomplete.
 package inspect
 
 import (
@@ -31,8 +33,8 @@ func joinStated(separator string, texts ...string) string {
 }
 
 // addToTitleBlock adds an entry to the title block of a part, which may be nil, if there is a value.
-func addToTitleBlock(p *part, name, value string) {
-	if p != nil && unlessPlaceholder(value) != "" {
+func (t tally) addToTitleBlock(p *part, name, value string) {
+	if p != nil && unlessPlaceholder(value) != "" && t.take(bytesPerEntry) {
 		p.TitleBlock = append(p.TitleBlock, &mapperv1.Inspection_Entry{Name: name, Value: value})
 	}
 }
@@ -45,9 +47,10 @@ type billLine struct {
 	part, unit string
 }
 
-func (b bill) add(assembly *part, used string, quantity float64, unit string) {
+func (b bill) add(t tally, assembly *part, used string, quantity float64, unit string) {
 	line := billLine{assembly, used, unit}
 	if b[line] == nil {
+		t.take(bytesPerComponent + len(unit))
 		b[line] = &component{Part: used, Unit: unit}
 		assembly.Components = append(assembly.Components, b[line])
 	}

@@ -17,7 +17,7 @@ func TestPiecesAddUpAndAPlaceholderSaysNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	container.Harness.Version = new(kbl.Null)
-	inspection := inspect.KBL(container)
+	inspection := inspect.KBL(t.Context(), container)
 	var got []string
 	for _, part := range inspection.GetParts() {
 		got = append(got, fmt.Sprintf("%s %q with %v", part.GetNumber(), part.GetVersion(), part.GetDocuments()))

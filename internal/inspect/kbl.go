@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -15,7 +16,7 @@ import (
 )
 
 // KBL describes a container that has passed kbl.Check.
-func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
+func KBL(ctx context.Context, container *kblv1.KblContainer) *mapperv1.Inspection {
 	inspection := &mapperv1.Inspection{Origin: &mapperv1.Inspection_Origin{
 		Schema:       container.GetVersionId(),
 		System:       joinStated(" ", container.GetGeneratingSystemName(), container.GetGeneratingSystemVersion()),
@@ -23,31 +24,37 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 		Organization: unlessPlaceholder(container.GetCreatorCompany()),
 		Time:         unlessPlaceholder(container.GetDateOfCreation()),
 	}}
-	parts, pieces := map[string]*part{}, bill{}
+	t, parts, pieces := newTally(ctx), map[string]*part{}, bill{}
 	kbl.EachPart(schema.Of(container), func(object schema.Object) {
-		p := kblPart(object)
+		if !t.take(bytesPerPart) {
+			return
+		}
+		p := t.kblPart(object)
 		kbl.EachPiece(object, func(piece schema.Object) {
-			if used := *piece.Class.Field("Part").Reference(piece); used != "" {
+			if used := *piece.Class.Field("Part").Reference(piece); used != "" && ctx.Err() == nil {
 				quantity, unit := mapping.Quantity(piece)
-				pieces.add(p, used, cmp.Or(quantity, 1), units.Spell(unit))
+				pieces.add(t, p, used, cmp.Or(quantity, 1), units.Spell(unit))
 			}
 		})
 		parts[p.GetKey()], inspection.Parts = p, append(inspection.Parts, p)
 	})
 	inspection.Roots = roots(inspection.GetParts())
 	for _, creation := range container.GetCreation() {
+		text := joinStated(", ", creation.GetName(), creation.GetDepartment(), creation.GetDate())
 		for _, id := range creation.GetIsAppliedTo() {
-			addToTitleBlock(parts[id], "Creation", joinStated(", ", creation.GetName(), creation.GetDepartment(), creation.GetDate()))
+			t.addToTitleBlock(parts[id], "Creation", text)
 		}
 	}
 	for _, approval := range container.GetApproval() {
+		text := joinStated(", ", approval.GetTypeOfApproval(), approval.GetName(), approval.GetDepartment(), approval.GetDate())
 		for _, id := range approval.GetIsAppliedTo() {
-			text := joinStated(", ", approval.GetTypeOfApproval(), approval.GetName(), approval.GetDepartment(), approval.GetDate())
-			addToTitleBlock(parts[id], "Approval", text)
+			t.addToTitleBlock(parts[id], "Approval", text)
 		}
 	}
 	for _, reference := range container.GetExternalReference() {
-		addReference(inspection, reference)
+		if t.take(bytesPerDocument + bytesPerEntry*len(reference.GetProcessingInformation())) {
+			addReference(inspection, reference)
+		}
 	}
 	return inspection
 }
@@ -55,7 +62,7 @@ func KBL(container *kblv1.KblContainer) *mapperv1.Inspection {
 // identifying are the texts that an Inspection_Part has fields for.
 var identifying = []string{"Part_number", "Version", "Abbreviation", "Description", "Company_name"}
 
-func kblPart(object schema.Object) *part {
+func (t tally) kblPart(object schema.Object) *part {
 	text := func(element string) string { return unlessPlaceholder(ptr.Value(object.Text(element))) }
 	p := &part{
 		Key:         object.ID(),
@@ -77,11 +84,11 @@ func kblPart(object schema.Object) *part {
 		}
 	}
 	for _, alias := range object.Class.Field("Alias_id").Children(object) {
-		addToTitleBlock(p, "Alias_id", ptr.Value(alias.Text("Alias_id")))
+		t.addToTitleBlock(p, "Alias_id", ptr.Value(alias.Text("Alias_id")))
 	}
 	for _, field := range object.Class.Fields {
 		if field.Kind == schema.Text && field.Name != typeElement && !slices.Contains(identifying, field.Name) {
-			addToTitleBlock(p, field.Name, text(field.Name))
+			t.addToTitleBlock(p, field.Name, text(field.Name))
 		}
 	}
 	return p

@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"context"
 	"math"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
@@ -11,7 +12,8 @@ import (
 )
 
 // Totals counts and measures a harness.
-func Totals(s *scene.Scene) *mapperv1.Inspection_Totals {
+// The totals mean nothing once the context is done.
+func Totals(ctx context.Context, s *scene.Scene) *mapperv1.Inspection_Totals {
 	harness := s.Container.GetHarness()
 	totals := &mapperv1.Inspection_Totals{
 		Segments:    uint32(len(s.Container.GetSegment())),
@@ -25,8 +27,8 @@ func Totals(s *scene.Scene) *mapperv1.Inspection_Totals {
 		if !isKnown {
 			length, isKnown = s.Length(segment.GetPhysicalLength())
 		}
-		if !isKnown {
-			length = s.Line(s.Route(segment)).Length()
+		if !isKnown && ctx.Err() == nil {
+			length = s.Line(ctx, s.Route(ctx, segment)).Length()
 		}
 		routes += length
 	}

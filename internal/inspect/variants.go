@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -11,7 +12,11 @@ import (
 )
 
 // AddVariants adds what can be chosen in a harness, which may be nil.
-func AddVariants(inspection *mapperv1.Inspection, harness *kblv1.Harness, signs variant.Signs) {
+func AddVariants(ctx context.Context, inspection *mapperv1.Inspection, harness *kblv1.Harness, signs variant.Signs) {
+	count := len(harness.GetModuleFamilies()) + len(harness.GetModule()) + len(harness.GetHarnessConfiguration())
+	if !newTally(ctx).take(count * bytesPerComponent) {
+		return
+	}
 	for _, family := range harness.GetModuleFamilies() {
 		inspection.Families = append(inspection.Families, &mapperv1.Inspection_Family{
 			Key:         family.GetId(),
@@ -36,5 +41,5 @@ func AddVariants(inspection *mapperv1.Inspection, harness *kblv1.Harness, signs 
 			Modules:     slices.DeleteFunc(slices.Clone(configuration.GetModules()), func(id string) bool { return id == schema.EmptyList }),
 		})
 	}
-	inspection.OptionCodes = variant.Codes(harness, signs)
+	inspection.OptionCodes = variant.Codes(ctx, harness, signs)
 }

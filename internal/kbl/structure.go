@@ -115,9 +115,9 @@ func EachPiece(part schema.Object, visit func(schema.Object)) {
 }
 
 // Counts are the numbers of the objects in a container that people think in.
-type Counts struct{ Parts, Occurrences int }
+type Counts struct{ Parts, Occurrences, ControlPoints int }
 
-// Count counts the parts and occurrences of a container.
+// Count counts the parts and occurrences of a container, and the uses of points in its centre curves.
 func Count(container *kblv1.KblContainer) (counts Counts) {
 	EachPart(schema.Of(container), func(object schema.Object) {
 		counts.Parts++
@@ -125,6 +125,11 @@ func Count(container *kblv1.KblContainer) (counts Counts) {
 			counts.Occurrences += field.Len(object)
 		}
 	})
+	for _, segment := range container.GetSegment() {
+		for _, curve := range segment.GetCenterCurve() {
+			counts.ControlPoints += len(curve.GetControlPoints())
+		}
+	}
 	return counts
 }
 

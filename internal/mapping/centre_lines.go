@@ -19,10 +19,10 @@ import (
 
 func (f *toAP214) centreLines() {
 	if f.kbl.GetHarness() == nil {
-		f.routes = f.scene.Routes(nil)
+		f.routes = f.scene.Routes(f.ctx, nil)
 		return
 	}
-	f.routes = f.scene.Routes(f.report)
+	f.routes = f.scene.Routes(f.ctx, f.report)
 	for _, route := range f.routes {
 		if len(route.Curves) == 0 {
 			continue

@@ -13,7 +13,7 @@ import (
 // A Cartesian_point is a point named by its id, in millimetres.
 
 func (f *toAP214) points() {
-	f.scene = scene.New(f.kbl, &f.index.Objects, f.unitTable.Millimetres, f.report)
+	f.scene = scene.New(f.ctx, f.kbl, &f.index.Objects, f.unitTable.Millimetres, f.report)
 	f.hints.Millimetres = f.scene.Millimetres
 	var points slab.Of[ap214v1.CartesianPoint]
 	f.model.CartesianPoint = slices.Grow(f.model.GetCartesianPoint(), len(f.kbl.GetCartesianPoint()))

@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"context"
 	"maps"
 	"slices"
 
@@ -11,22 +12,25 @@ import (
 	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/merge/topology"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // courseDrift is how far a curve that CAD has written in another way may be from ours, and still be the same.
 const courseDrift = 0.05
 
+// bytesPerReroutedByte is for the control points of a new course, each of which may become a Cartesian_point.
+const bytesPerReroutedByte = 10
+
 // reroute is a segment with a changed course.
 type reroute struct {
 	segment *kblv1.Segment
 	course  geom.Course
-	// old and now run from the start node to the end node. Old ends where it passes them.
-	old, now geom.Polyline
-	// oldEnds are those of the whole old line.
-	oldEnds [2]geom.Vector
+	// movesEnd says whether the start node and the end node would have to move, and ends says to where.
+	movesEnd [2]bool
+	ends     [2]geom.Vector
 }
 
-func isSameCourse(a, b geom.Course) bool {
+func isSameCourse(ctx context.Context, a, b geom.Course) bool {
 	isSameKind := func(x, y geom.Spline) bool {
 		uniform, clamped := x.CountedKnots().Uniform(x.Degree)
 		return x.Degree == y.Degree && len(x.Points) == len(y.Points) && uniform && scene.HasEvenKnots(y.Degree, y.CountedKnots(), clamped)
@@ -42,7 +46,7 @@ func isSameCourse(a, b geom.Course) bool {
 		return true
 	}
 	b, _ = b.LinedUp(scene.NodeTolerance)
-	return geom.Deviation(scene.Flatten(a), scene.Flatten(b)) <= tolerance
+	return geom.Deviation(ctx, scene.Flatten(ctx, a), scene.Flatten(ctx, b)) <= tolerance
 }
 
 func countShapes(course geom.Course) map[topology.Shape]int {
@@ -60,18 +64,24 @@ func (e *editor) applyRoutes(m *matching) {
 	var reroutes []*reroute
 	for _, sent := range m.routes.sent {
 		now := m.routes.Courses[sent.ID]
-		if now == nil || m.ctx.Err() != nil || isSameCourse(sent.Course, now) {
+		if now == nil || m.ctx.Err() != nil || isSameCourse(m.ctx, sent.Course, now) {
 			continue
 		}
 		now, _ = now.LinedUp(scene.NodeTolerance)
-		if r := e.newReroute(e.Objects.Get(sent.ID).Message.(*kblv1.Segment), sent.Course, now); r != nil {
+		if r := e.newReroute(m.ctx, e.Objects.Get(sent.ID).Message.(*kblv1.Segment), sent.Course, now); r != nil {
 			reroutes = append(reroutes, r)
 		}
+	}
+	if m.ctx.Err() != nil {
+		return
 	}
 	// Nodes move first, so that the curves can share their points.
 	e.moveNodes(reroutes)
 	for _, r := range reroutes {
-		e.SetCurves(r.segment, r.course)
+		if !budget.Of(m.ctx).Take(bytesPerReroutedByte*r.course.Bytes()) || m.ctx.Err() != nil {
+			return
+		}
+		e.SetCurves(m.ctx, r.segment, r.course)
 		if len(r.segment.GetStartVector())+len(r.segment.GetEndVector()) > 0 {
 			e.report.Info(diag.NeedsLook, diag.KBL(r.segment.GetId()),
 				"Segment %q has another course; its Start_vector and End_vector are left as they were", r.segment.GetIdentifier())
@@ -80,22 +90,32 @@ func (e *editor) applyRoutes(m *matching) {
 }
 
 // newReroute returns nil, with a warning, for curves that have fallen apart.
-func (e *editor) newReroute(segment *kblv1.Segment, old, now geom.Course) *reroute {
+func (e *editor) newReroute(ctx context.Context, segment *kblv1.Segment, old, now geom.Course) *reroute {
 	if !isConnected(now) && isConnected(old) {
 		e.report.Warn(diag.Ambiguous, diag.KBL(segment.GetId()),
 			"the returned curves of Segment %q do not make one line, so they are not applied", segment.GetIdentifier())
 		return nil
 	}
-	whole := scene.Flatten(old)
-	r := &reroute{segment: segment, course: now, old: e.BetweenNodes(whole, segment), now: scene.Flatten(now), oldEnds: whole.Ends()}
-	if runsAgainst(r.oldEnds, r.old.Ends()) {
-		r.oldEnds = [2]geom.Vector{r.oldEnds[1], r.oldEnds[0]}
+	whole, line := scene.Flatten(ctx, old), scene.Flatten(ctx, now)
+	r := &reroute{segment: segment, course: now}
+	// The old line may run on past its nodes, so the ends of all of it need not be those of the part between them.
+	oldEnds, atNodes := whole.Ends(), e.BetweenNodes(whole, segment).Ends()
+	if runsAgainst(oldEnds, atNodes) {
+		oldEnds = [2]geom.Vector{oldEnds[1], oldEnds[0]}
 	}
-	if runsAgainst(r.now.Ends(), whole.Ends()) { // the curves keep the direction that they had
+	if runsAgainst(line.Ends(), whole.Ends()) { // the curves keep the direction that they had
 		r.course = now.Reversed()
 	}
-	if runsAgainst(r.now.Ends(), r.oldEnds) {
-		r.now = r.now.Reversed()
+	if runsAgainst(line.Ends(), oldEnds) {
+		line = line.Reversed()
+	}
+	r.ends = line.Ends()
+	for side, id := range [...]string{segment.GetStartNode(), segment.GetEndNode()} {
+		position, _ := e.NodePosition(id)
+		_, passing := line.Project(position)
+		isApart := func(a, b geom.Vector) bool { return a.Minus(b).Length() > scene.NodeTolerance }
+		end, ranOn := r.ends[side], isApart(oldEnds[side], atNodes[side])
+		r.movesEnd[side] = isApart(end, oldEnds[side]) && isApart(end, position) && (!ranOn || passing > scene.NodeTolerance)
 	}
 	return r
 }
@@ -117,13 +137,8 @@ func (e *editor) moveNodes(reroutes []*reroute) {
 	newEnds := map[string][]geom.Vector{}
 	for _, r := range reroutes {
 		for side, id := range [...]string{r.segment.GetStartNode(), r.segment.GetEndNode()} {
-			position, _ := e.NodePosition(id)
-			end := r.now.Ends()[side]
-			_, passing := r.now.Project(position)
-			ranOn := r.oldEnds[side].Minus(r.old.Ends()[side]).Length() > scene.NodeTolerance
-			if end.Minus(r.oldEnds[side]).Length() > scene.NodeTolerance && end.Minus(position).Length() > scene.NodeTolerance &&
-				(!ranOn || passing > scene.NodeTolerance) {
-				newEnds[id] = append(newEnds[id], end)
+			if r.movesEnd[side] {
+				newEnds[id] = append(newEnds[id], r.ends[side])
 			}
 		}
 	}

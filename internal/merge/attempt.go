@@ -15,6 +15,7 @@ import (
 	"github.com/kblstep/kblstep/internal/merge/follow"
 	"github.com/kblstep/kblstep/internal/merge/join"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/steps"
 	"github.com/kblstep/kblstep/internal/units"
 )
 
@@ -29,10 +30,10 @@ type attempt struct {
 }
 
 func newAttempt(ctx context.Context, input Input, options Options, reports Reports) *attempt {
-	a := &attempt{ctx: ctx, options: options, result: newEditor(input.Original, reports.Original.Branch())}
+	a := &attempt{ctx: ctx, options: options, result: newEditor(ctx, input.Original, reports.Original.Branch())}
 	a.sent = a.result
 	if input.hasBase() {
-		a.sent = newEditor(input.Base, reports.Base.Branch())
+		a.sent = newEditor(ctx, input.Base, reports.Base.Branch())
 	}
 	return a
 }
@@ -44,10 +45,14 @@ func (a *attempt) apply(m *matching, stated *scene.Scene, held heldBack) error {
 	if !held.productData {
 		a.sent.applyProductData(stated, m, held.partChanges)
 	}
-	a.sent.applyPlacements(m)
-	a.sent.applyRoutes(m)
-	a.sent.reportMissing(m, a.options.RemoveMissing)
-	a.sent.applyMotion(m.motion)
+	if err := steps.Run(a.ctx,
+		func() { a.sent.applyPlacements(m) },
+		func() { a.sent.applyRoutes(m) },
+		func() { a.sent.reportMissing(m, a.options.RemoveMissing) },
+		func() { a.sent.applyMotion(m.motion) },
+	); err != nil {
+		return err
+	}
 	if err := a.sent.prune(a.ctx, a.options.Mapping.Profile); err != nil {
 		return err
 	}
@@ -66,6 +71,9 @@ func (a *attempt) apply(m *matching, stated *scene.Scene, held heldBack) error {
 
 func (a *attempt) join(base, theirs *scene.Scene, theirsHasIDsOfBase bool) error {
 	a.result.Touch()
+	if err := a.ctx.Err(); err != nil {
+		return err
+	}
 	options := join.Options{Meaning: units.Meaning, TheirsHasIDsOfBase: theirsHasIDsOfBase, Prefer: a.options.Prefer}
 	joined, err := join.Join(a.ctx, join.Input{Base: base, Ours: a.result.Scene, Theirs: theirs}, options, a.result.report)
 	if err != nil {

@@ -67,7 +67,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) (*scene.Scene, kbl.Ind
 	if err := cmp.Or(err, report.Err()); err != nil {
 		t.Fatalf("%v: %v", err, report.Diagnostics())
 	}
-	return units.SceneOf(container, index, nil), index
+	return units.SceneOf(t.Context(), container, index, nil), index
 }
 
 // openInCAD returns the placed pieces under their Ids, a tube for each segment, and the routes as curves without names.
@@ -91,7 +91,7 @@ func openInCAD(t *testing.T, container *kblv1.KblContainer) *product {
 		return made
 	}
 	root, lines := open(schema.Of(container.GetHarness())), &product{name: "COMPOUND"}
-	for _, route := range s.Routes(nil) {
+	for _, route := range s.Routes(t.Context(), nil) {
 		root.add("", &product{name: "SOLID"}, geom.Identity)
 		for _, spline := range s.Splines(route) {
 			lines.curves = append(lines.curves, &curve{spline: spline, segment: route.Segment.GetIdentifier()})

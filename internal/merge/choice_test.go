@@ -17,7 +17,7 @@ func vehicleOf(t *testing.T, whole *kblv1.KblContainer, modules ...string) *kblv
 	choice, err := variant.NewChoice(&mapperv1.Options{Modules: modules})
 	equal(t, "the error of the choice", err, nil)
 	vehicle := harnessOf(t, whole).Container
-	equal(t, "the error of applying it", choice.Apply(vehicle, nil), nil)
+	equal(t, "the error of applying it", choice.Apply(t.Context(), vehicle, nil), nil)
 	return vehicle
 }
 

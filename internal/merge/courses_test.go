@@ -1,6 +1,7 @@
 package merge_test
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"testing"
@@ -27,7 +28,7 @@ func drawn(name string, points ...geom.Vector) *curve {
 }
 
 func (o outcome) courseOf(segment int) string {
-	return fmt.Sprint(slices.Compact(o.Line(o.Route(o.Container.GetSegment()[segment]))))
+	return fmt.Sprint(slices.Compact(o.Line(context.Background(), o.Route(context.Background(), o.Container.GetSegment()[segment]))))
 }
 
 func (o outcome) nodeAt(id string) geom.Vector {
@@ -164,7 +165,7 @@ func TestAMarkKeepsASegmentThatIsRenamedAndRedrawn(t *testing.T) {
 	o := mergeModel(t, original, nativeModel(t, edited), merge.Options{})
 	equal(t, "segments", len(o.Container.GetSegment()), 2)
 	equal(t, "its Id", o.Container.GetSegment()[1].GetIdentifier(), "S9")
-	equal(t, "where it starts", o.Line(o.Route(o.Container.GetSegment()[1]))[0], atN1)
+	equal(t, "where it starts", o.Line(t.Context(), o.Route(t.Context(), o.Container.GetSegment()[1]))[0], atN1)
 }
 
 func TestAPieceThatFollowsTheEndOfItsRouteIsNotInDoubt(t *testing.T) {

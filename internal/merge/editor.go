@@ -22,7 +22,9 @@ type Harness struct {
 	Index     kbl.Index
 }
 
-func (h Harness) scene() *scene.Scene { return units.SceneOf(h.Container, h.Index, nil) }
+func (h Harness) scene(ctx context.Context) *scene.Scene {
+	return units.SceneOf(ctx, h.Container, h.Index, nil)
+}
 
 // editor changes a harness, and reports what it finds there.
 type editor struct {
@@ -30,7 +32,9 @@ type editor struct {
 	report *diag.Report
 }
 
-func newEditor(h Harness, report *diag.Report) *editor { return &editor{edit.New(h.scene()), report} }
+func newEditor(ctx context.Context, h Harness, report *diag.Report) *editor {
+	return &editor{edit.New(h.scene(ctx)), report}
+}
 
 // prune removes what the changes have left without a use or without something that it needs, and renews the index.
 func (e *editor) prune(ctx context.Context, rules profile.Profile) error {
@@ -45,7 +49,7 @@ func (e *editor) prune(ctx context.Context, rules profile.Profile) error {
 	if err != nil {
 		return err
 	}
-	renewed := Harness{e.Container, index}.scene()
+	renewed := Harness{e.Container, index}.scene(ctx)
 	renewed.Millimetres = e.Millimetres // the changes must not alter what the unit of the points is taken to be
 	e.Scene = renewed
 	e.DropReleasedPoints()

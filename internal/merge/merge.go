@@ -98,6 +98,9 @@ func Merge(ctx context.Context, input Input, options Options, reports Reports) (
 	}
 	matched.isMadeFromBase = input.hasBase()
 	returned := matched.restate()
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
 	returned.Format, returned.Partners.Original = format, &sent.Index.Objects
 	stated, err := baseline.Read(ctx, returned, options.Mapping, reports.Returned)
 	if err != nil {
@@ -114,7 +117,7 @@ func FromKBL(ctx context.Context, original, base, returned Harness, options Opti
 	}
 	reports := Reports{Original: report}
 	a := newAttempt(ctx, Input{Original: original}, options, reports)
-	old, theirs := base.scene(), returned.scene()
+	old, theirs := base.scene(ctx), returned.scene(ctx)
 	if err := a.join(old, theirs, false); err != nil {
 		return Result{}, err
 	}
@@ -140,5 +143,5 @@ func newBaseline(
 		sent = Harness{exported, index}
 	}
 	baseline, err := mapping.NewBaseline(ctx, sent.Container, sent.Index, rules)
-	return baseline, sent.scene(), err
+	return baseline, sent.scene(ctx), err
 }

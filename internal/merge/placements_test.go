@@ -175,7 +175,7 @@ func TestATurnOfTheWholeTurnsDirectionsAndNewRoutes(t *testing.T) {
 	segments := o.Container.GetSegment()
 	directions := fmt.Sprint(segments[1].GetStartVector(), segments[1].GetEndVector(), segments[1].GetFixingAssignment()[0].GetOrientation())
 	equal(t, "the directions", directions, "[0 1 0] [-1 0 0] [0 1 0]")
-	equal(t, "the old route", o.Line(o.Route(segments[0]))[0], o.frameOf("x0").Origin)
+	equal(t, "the old route", o.Line(t.Context(), o.Route(t.Context(), segments[0]))[0], o.frameOf("x0").Origin)
 	start, _ := o.NodePosition(segments[4].GetStartNode())
 	equal(t, "the new route", start, geom.XYZ(100, 5000, 0))
 }

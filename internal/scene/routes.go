@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -60,9 +61,9 @@ func (fit curveFit) leastGap() Gap {
 	}
 }
 
-// Routes returns a route for each segment, in order.
-func (s *Scene) Routes(report *diag.Report) []Route {
-	fits := s.fits()
+// Routes returns a route for each segment, in order. Once the context is done, they are straight.
+func (s *Scene) Routes(ctx context.Context, report *diag.Report) []Route {
+	fits := s.fits(ctx)
 	lead, routes := clampedLead(fits), make([]Route, len(fits))
 	for i, fit := range fits {
 		routes[i] = s.route(fit, lead, report)
@@ -71,20 +72,20 @@ func (s *Scene) Routes(report *diag.Report) []Route {
 }
 
 // Route returns the route of one segment. It is not safe for concurrent use.
-func (s *Scene) Route(segment *kblv1.Segment) Route {
-	fit := s.fitCurves(segment)
+func (s *Scene) Route(ctx context.Context, segment *kblv1.Segment) Route {
+	fit := s.fitCurves(ctx, segment)
 	if min(fit.clamped.Millimetres, fit.unclamped.Millimetres) <= NodeTolerance {
 		return s.route(fit, 0, nil)
 	}
-	return s.route(fit, s.clampedLead(), nil)
+	return s.route(fit, s.clampedLead(ctx), nil)
 }
 
 // WritesUnclamped reports whether most of the curves that show a convention are unclamped.
-func (s *Scene) WritesUnclamped() bool { return s.clampedLead() < 0 }
+func (s *Scene) WritesUnclamped(ctx context.Context) bool { return s.clampedLead(ctx) < 0 }
 
-func (s *Scene) clampedLead() int {
+func (s *Scene) clampedLead(ctx context.Context) int {
 	if s.knownLead == nil {
-		s.knownLead = new(clampedLead(s.fits()))
+		s.knownLead = new(clampedLead(s.fits(ctx)))
 	}
 	return *s.knownLead
 }
@@ -108,18 +109,18 @@ func degreeOf(curve *kblv1.BSplineCurve) int {
 }
 
 // fits returns one for each segment, in order.
-func (s *Scene) fits() []curveFit {
+func (s *Scene) fits(ctx context.Context) []curveFit {
 	const worthSharing = 256
 	return slices.Concat(parallel.Map(s.Container.GetSegment(), worthSharing, func(segments []*kblv1.Segment) []curveFit {
 		fits := make([]curveFit, len(segments))
 		for i, segment := range segments {
-			fits[i] = s.fitCurves(segment)
+			fits[i] = s.fitCurves(ctx, segment)
 		}
 		return fits
 	})...)
 }
 
-func (s *Scene) fitCurves(segment *kblv1.Segment) curveFit {
+func (s *Scene) fitCurves(ctx context.Context, segment *kblv1.Segment) curveFit {
 	fit := curveFit{segment: segment}
 	clampedEnds, unclampedEnds := make([]geom.Vector, 0, 8), make([]geom.Vector, 0, 8)
 	points, objects := make([]geom.Vector, 0, 32), s.Objects.Cursor()
@@ -127,7 +128,7 @@ func (s *Scene) fitCurves(segment *kblv1.Segment) curveFit {
 		points = points[:0]
 		for _, id := range curve.GetControlPoints() {
 			position, found := s.positionOf(objects.Get(id))
-			if !found {
+			if !found || ctx.Err() != nil {
 				return fit
 			}
 			points = append(points, position)
@@ -213,22 +214,23 @@ func (s *Scene) Splines(route Route) []geom.Spline {
 }
 
 // Line returns a route as one fine polyline from its start node to its end node, or nil if it has no curves.
-func (s *Scene) Line(route Route) geom.Polyline {
+func (s *Scene) Line(ctx context.Context, route Route) geom.Polyline {
 	if len(route.Curves) == 0 {
 		return nil
 	}
-	return s.BetweenNodes(Flatten(s.Splines(route)), route.Segment)
+	return s.BetweenNodes(Flatten(ctx, s.Splines(route)), route.Segment)
 }
 
 // Lines is Line, but gives several lines for curves that fork or do not meet.
-func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
+func (s *Scene) Lines(ctx context.Context, route Route) (lines []geom.Polyline) {
 	splines := s.Splines(route)
 	ends := geom.Course(splines).EndsOfEach()
 	chains := geom.Chains(ends, NodeTolerance, nil)
+	parts := geom.Course(splines).Flatten(ctx, fineTolerance)
 	for _, chain := range chains {
 		var line geom.Polyline
 		for _, link := range chain {
-			part := Flatten(splines[link.Index : link.Index+1])
+			part := parts[link.Index]
 			if link.Reversed {
 				part = part.Reversed()
 			}
@@ -241,21 +243,21 @@ func (s *Scene) Lines(route Route) (lines []geom.Polyline) {
 		return []geom.Polyline{s.BetweenNodes(lines[0], route.Segment)}
 	case len(lines) > 1 && geom.FollowEachOther(ends, NodeTolerance):
 		// A curve of no length, or a line that returns to itself, only looks like a fork.
-		return []geom.Polyline{s.Line(route)}
+		return []geom.Polyline{s.Line(ctx, route)}
 	}
 	return lines
 }
 
-// Flatten joins curves into one fine polyline.
-func Flatten(splines []geom.Spline) geom.Polyline {
-	// The tolerance grows with the number of points, which bounds the memory for a curve of any size.
+// Flatten joins curves into one fine polyline. What geom.Course.Flatten says of the context holds here, and for Line and Lines.
+func Flatten(ctx context.Context, course geom.Course) geom.Polyline {
+	return geom.Join(course.Flatten(ctx, fineTolerance))
+}
+
+// fineTolerance grows with the number of points, which bounds the memory for a curve of any size.
+func fineTolerance(spline geom.Spline) float64 {
 	const tolerance, manyPoints = 0.002, 200
-	lines := make([]geom.Polyline, len(splines))
-	for i, spline := range splines {
-		size := geom.Polyline(spline.Points).Length()
-		lines[i] = spline.Flatten(max(tolerance, size*1e-7*float64(len(spline.Points))/manyPoints))
-	}
-	return geom.Join(lines)
+	size := geom.Polyline(spline.Points).Length()
+	return max(tolerance, size*1e-7*float64(len(spline.Points))/manyPoints)
 }
 
 // BetweenNodes turns a line to run from a segment's start node to its end node. If it passes both and

@@ -4,6 +4,7 @@ package scene
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -30,13 +31,13 @@ type Scene struct {
 }
 
 // New works out the unit of the points, which KBL does not state.
-func New(container *kblv1.KblContainer, objects *idmap.Map[schema.Object], units Units, report *diag.Report) *Scene {
+func New(ctx context.Context, container *kblv1.KblContainer, objects *idmap.Map[schema.Object], units Units, report *diag.Report) *Scene {
 	s := &Scene{Container: container, Objects: objects, Units: units, Millimetres: 1}
 	unknown := ""
 	for _, segment := range container.GetSegment() {
 		for _, length := range [...]*kblv1.NumericalValue{segment.GetVirtualLength(), segment.GetPhysicalLength()} {
 			if millimetres, isLength := units(length.GetUnitComponent(), 1); isLength {
-				s.chooseUnit(length.GetUnitComponent(), millimetres, report)
+				s.chooseUnit(ctx, length.GetUnitComponent(), millimetres, report)
 				return s
 			}
 			unknown = cmp.Or(unknown, length.GetUnitComponent())
@@ -50,14 +51,17 @@ func New(container *kblv1.KblContainer, objects *idmap.Map[schema.Object], units
 }
 
 // chooseUnit takes the unit of the lengths, unless the routes come nearer to their lengths in millimetres.
-func (s *Scene) chooseUnit(id string, ofLengths float64, report *diag.Report) {
+func (s *Scene) chooseUnit(ctx context.Context, id string, ofLengths float64, report *diag.Report) {
 	if ofLengths == 1 {
 		return
 	}
 	drawn, stated := 0.0, 0.0
-	for _, route := range s.Routes(nil) {
+	for _, route := range s.Routes(ctx, nil) {
+		if ctx.Err() != nil {
+			return
+		}
 		length, isKnown := s.Length(cmp.Or(route.Segment.GetVirtualLength(), route.Segment.GetPhysicalLength()))
-		if line := s.Line(route); isKnown && length > 0 && geom.Finite(line.Length()) {
+		if line := s.Line(ctx, route); isKnown && length > 0 && geom.Finite(line.Length()) {
 			drawn, stated = drawn+line.Length(), stated+length
 		}
 	}

@@ -18,7 +18,7 @@ func sceneOf(t *testing.T, text string, report *diag.Report) *scene.Scene {
 		t.Fatal(err)
 	}
 	index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-	return scene.New(container, &index.Objects, func(id string, power float64) (float64, bool) {
+	return scene.New(t.Context(), container, &index.Objects, func(id string, power float64) (float64, bool) {
 		factor := map[string]float64{"m 1": 1000, "mm 1": 1, "mm2 2": 1}[fmt.Sprint(id, " ", power)]
 		return factor, factor > 0
 	}, report)
@@ -32,7 +32,7 @@ func TestPointsTakeTheUnitInWhichTheRoutesHaveTheirLengths(t *testing.T) {
 	for name, want := range wanted {
 		report := &diag.Report{}
 		s := sceneOf(t, testkit.Sample(t, name), report)
-		if got := fmt.Sprintf("%.0f mm, %d warnings", s.Line(s.Routes(nil)[0]).Length(), report.Warnings()); got != want {
+		if got := fmt.Sprintf("%.0f mm, %d warnings", s.Line(t.Context(), s.Routes(t.Context(), nil)[0]).Length(), report.Warnings()); got != want {
 			t.Errorf("%s: %s, want %s", name, got, want)
 		}
 	}
@@ -40,7 +40,7 @@ func TestPointsTakeTheUnitInWhichTheRoutesHaveTheirLengths(t *testing.T) {
 
 func TestALineRunsBetweenItsNodes(t *testing.T) {
 	s := sceneOf(t, testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), "p_start p_bend p_end", "p_holder p_end p_bend p_start"), nil)
-	line := s.Line(s.Routes(nil)[0])
+	line := s.Line(t.Context(), s.Routes(t.Context(), nil)[0])
 	if got := fmt.Sprintf("%.3f %.3f", line.Ends(), line.Length()); got != "[{0.000 0.000 0.000} {300.000 400.000 0.000}] 700.000" {
 		t.Errorf("got %s", got)
 	}
@@ -68,7 +68,7 @@ func TestDiameters(t *testing.T) {
 func TestGaps(t *testing.T) {
 	text := testkit.Replace(t, testkit.Sample(t, "lamp.kbl"), "<Referenced_components>x_lamp<", "<Referenced_components>x_holder<")
 	s := sceneOf(t, text, nil)
-	gaps := s.Gaps(s.Routes(nil))
+	gaps := s.Gaps(s.Routes(t.Context(), nil))
 	if len(gaps) != 1 || gaps[0].Object.ID() != "x_holder" || math.Abs(gaps[0].Millimetres-300) > 1e-9 {
 		t.Errorf("got %v", gaps)
 	}

@@ -2,6 +2,7 @@ package solids
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -23,7 +24,7 @@ type bundle struct {
 	err error
 }
 
-func (b *bundle) make(s *scene.Scene) {
+func (b *bundle) make(ctx context.Context, s *scene.Scene) {
 	points := 0
 	for _, curve := range b.route.Curves {
 		points += len(curve.Points)
@@ -34,7 +35,7 @@ func (b *bundle) make(s *scene.Scene) {
 	case points > mostControlPoints:
 		b.err = fmt.Errorf("it has more than %d control points", mostControlPoints)
 	default:
-		b.sweep(s.Lines(b.route))
+		b.sweep(s.Lines(ctx, b.route))
 	}
 }
 
@@ -80,9 +81,12 @@ func (b *bundle) report(report *diag.Report) {
 }
 
 // workingMemory is what one worker needs for the largest bundle.
-func workingMemory(s *scene.Scene, bundles []bundle) (most int64) {
+func workingMemory(ctx context.Context, s *scene.Scene, bundles []bundle) (most int64) {
 	const perControlPoint = 40 << 10 // for the finest polyline, twice
 	for _, b := range bundles {
+		if ctx.Err() != nil {
+			break
+		}
 		length, points := 0.0, 0
 		for _, spline := range s.Splines(b.route) { // no curve is longer than its control polygon
 			length, points = length+geom.Polyline(spline.Points).Length(), points+len(spline.Points)

@@ -26,19 +26,19 @@ func Make(
 		}
 		return made, nil
 	}
-	routes, diameters := s.Routes(nil), s.Diameters(report)
+	routes, diameters := s.Routes(ctx, nil), s.Diameters(report)
 	bundles := make([]bundle, len(routes))
 	for i, route := range routes {
 		bundles[i] = bundle{route: route, diameter: diameters[i]}
 	}
-	if err := reserve(int64(parallel.Workers()) * workingMemory(s, bundles)); err != nil {
+	if err := reserve(int64(parallel.Workers()) * workingMemory(ctx, s, bundles)); err != nil {
 		return made, err
 	}
 	const batchSize = 32
 	for batch := range slices.Chunk(bundles, batchSize) {
 		parallel.Each(len(batch), func(i int) {
 			if ctx.Err() == nil {
-				batch[i].make(s)
+				batch[i].make(ctx, s)
 			}
 		})
 		bytes := 0

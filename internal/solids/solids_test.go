@@ -27,7 +27,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) *scene.Scene {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return units.SceneOf(container, index, nil)
+	return units.SceneOf(t.Context(), container, index, nil)
 }
 
 // oneRoute returns a harness with the segment s0, whose bundle has a radius of 2 mm.

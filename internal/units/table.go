@@ -1,6 +1,8 @@
 package units
 
 import (
+	"context"
+
 	ap214v1 "github.com/kblstep/kblstep/gen/kblstep/ap214/v1"
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/ap214/apmodel"
@@ -51,6 +53,6 @@ func (t *Table) Millimetres(id string, power float64) (float64, bool) {
 }
 
 // SceneOf returns the scene of a container that has passed kbl.Check. Its Units are not safe for concurrent use.
-func SceneOf(container *kblv1.KblContainer, index kbl.Index, report *diag.Report) *scene.Scene {
-	return scene.New(container, &index.Objects, NewTable(&index.Objects, nil).Millimetres, report)
+func SceneOf(ctx context.Context, container *kblv1.KblContainer, index kbl.Index, report *diag.Report) *scene.Scene {
+	return scene.New(ctx, container, &index.Objects, NewTable(&index.Objects, nil).Millimetres, report)
 }

@@ -2,6 +2,8 @@
 package variant
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -54,8 +56,11 @@ func (c Choice) IsMade() bool { return c.modules != nil || c.configuration != ""
 
 // Apply cuts a container that has passed kbl.Check down to the choice. It passes still, but its index is
 // out of date. If the choice is refused, the error is diag.ErrRefused and the container is unchanged.
-func (c Choice) Apply(container *kblv1.KblContainer, report *diag.Report) error {
-	s := &selection{Choice: c, harness: container.GetHarness(), report: report, isChosen: map[string]bool{}, has: map[string]bool{}}
+// Once the context is done, the container is of no use.
+func (c Choice) Apply(ctx context.Context, container *kblv1.KblContainer, report *diag.Report) error {
+	s := &selection{
+		Choice: c, ctx: ctx, harness: container.GetHarness(), report: report, isChosen: map[string]bool{}, has: map[string]bool{},
+	}
 	for _, name := range c.codes {
 		s.has[name] = true
 	}
@@ -69,23 +74,27 @@ func (c Choice) Apply(container *kblv1.KblContainer, report *diag.Report) error 
 		s.chooseByConfiguration()
 	default:
 		for _, name := range c.modules {
+			if ctx.Err() != nil {
+				break
+			}
 			if module, found := findByName(s, s.harness.GetModule(), "module", name); found {
 				s.isChosen[module.GetId()] = true
 			}
 		}
 	}
 	s.chooseHarnessConfigurations()
-	if s.err != nil {
-		return s.err
+	if err := cmp.Or(ctx.Err(), s.err); err != nil {
+		return err
 	}
 	s.reportChosen()
 	prune(container, s)
-	return nil
+	return ctx.Err()
 }
 
 // selection is a choice as it applies to one harness.
 type selection struct {
 	Choice
+	ctx     context.Context
 	harness *kblv1.Harness
 	report  *diag.Report
 	has     map[string]bool // the codes
@@ -105,19 +114,22 @@ func title(part named) string { return fmt.Sprintf("%s (%s)", part.GetPartNumber
 // mostListed bounds the names in a message.
 const mostListed = 50
 
-func list(names []string) string {
-	if len(names) > mostListed {
-		return fmt.Sprintf("%s and %d more, which inspect lists", strings.Join(names[:mostListed], ", "), len(names)-mostListed)
+func list(names []string) string { return listFirst(names, len(names)) }
+
+// listFirst needs only the first names of some count.
+func listFirst(names []string, count int) string {
+	if count > mostListed {
+		return fmt.Sprintf("%s and %d more, which inspect lists", strings.Join(names[:mostListed], ", "), count-mostListed)
 	}
 	return strings.Join(names, ", ")
 }
 
 func titles[T named](parts []T) string {
-	names := make([]string, len(parts))
-	for i, part := range parts {
-		names[i] = title(part)
+	names := make([]string, min(len(parts), mostListed))
+	for i := range names {
+		names[i] = title(parts[i])
 	}
-	return list(names)
+	return listFirst(names, len(parts))
 }
 
 func findByName[T named](s *selection, parts []T, kind, name string) (part T, found bool) {
@@ -162,9 +174,9 @@ func (s *selection) chooseByConfiguration() {
 }
 
 func (s *selection) chooseByCodes() {
-	known := Codes(s.harness, s.Signs)
+	known := Codes(s.ctx, s.harness, s.Signs)
 	for _, name := range s.codes {
-		if _, isKnown := slices.BinarySearch(known, name); !isKnown {
+		if _, isKnown := slices.BinarySearch(known, name); !isKnown && s.ctx.Err() == nil {
 			s.report.Warn(diag.DoubtfulChoice, diag.Place{}, "no expression has the code %q; the codes are %s", name, list(known))
 		}
 	}
@@ -172,7 +184,7 @@ func (s *selection) chooseByCodes() {
 	for _, module := range s.harness.GetModule() {
 		if _, isList := moduleList(module.GetModuleConfiguration()); isList {
 			listing = append(listing, module)
-		} else {
+		} else if s.ctx.Err() == nil {
 			s.isChosen[module.GetId()] = s.holds(module.GetModuleConfiguration())
 		}
 	}
@@ -216,7 +228,7 @@ func (s *selection) chooseHarnessConfigurations() {
 		modules, isList := moduleList(configuration)
 		s.isChosen[id] = true
 		switch {
-		case s.err != nil:
+		case s.err != nil || s.ctx.Err() != nil:
 		case isList && slices.ContainsFunc(modules, func(id string) bool { return isModule[id] }):
 			s.isChosen[id] = s.hasAny(modules)
 		case isList:
@@ -248,14 +260,15 @@ func (s *selection) reportChosen() {
 }
 
 // Codes returns the option codes in the expressions of a harness, sorted.
-func Codes(harness *kblv1.Harness, signs Signs) []string {
+// It lacks some once the context is done.
+func Codes(ctx context.Context, harness *kblv1.Harness, signs Signs) []string {
 	configurations := slices.Clone(harness.GetModuleConfiguration())
 	for _, module := range harness.GetModule() {
 		configurations = append(configurations, module.GetModuleConfiguration())
 	}
 	codes := map[string]bool{}
 	for _, configuration := range configurations {
-		if _, isList := moduleList(configuration); !isList {
+		if _, isList := moduleList(configuration); !isList && ctx.Err() == nil {
 			for _, name := range signs.Codes(configuration.GetLogisticControlInformation()) {
 				codes[name] = true
 			}

@@ -95,7 +95,7 @@ func TestTheCodesOfAHarnessAreThoseOfAllItsExpressions(t *testing.T) {
 	s.Harness.ModuleConfiguration = []*kblv1.ModuleConfiguration{optionCode("o", "Z+(A/0Y1)", "x0"), moduleList("l", "m1 m2", "x0")}
 	s.addModule(4, "/NULL", "x0")
 	s.addModule(5, "", "x0").ModuleConfiguration = nil
-	equal(t, "the codes", strings.Join(variant.Codes(s.GetHarness(), variant.Signs{}), " "), "0Y1 A B C Z")
+	equal(t, "the codes", strings.Join(variant.Codes(t.Context(), s.GetHarness(), variant.Signs{}), " "), "0Y1 A B C Z")
 }
 
 func TestTwoModulesOfOneFamilyGetAWarning(t *testing.T) {

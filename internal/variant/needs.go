@@ -1,6 +1,7 @@
 package variant
 
 import (
+	"context"
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -27,10 +28,12 @@ func eachOwner(container *kblv1.KblContainer, visit func(schema.Object)) {
 	})
 }
 
-func newOwners(container *kblv1.KblContainer) owners {
+func newOwners(ctx context.Context, container *kblv1.KblContainer) owners {
 	o := owners{}
 	eachOwner(container, func(owner schema.Object) {
-		owner.Walk(func(object schema.Object) { o[object.ID()] = owner })
+		if ctx.Err() == nil {
+			owner.Walk(func(object schema.Object) { o[object.ID()] = owner })
+		}
 	})
 	return o
 }
@@ -51,7 +54,7 @@ func isSupporting(class *schema.Class) bool {
 
 // needed returns the ids of the supporting objects that the others lead to. If wasNeeded is given, the
 // supporting objects that are not in it count among the others, since nothing used them in the first place.
-func (o owners) needed(container *kblv1.KblContainer, wasNeeded map[string]bool) map[string]bool {
+func (o owners) needed(ctx context.Context, container *kblv1.KblContainer, wasNeeded map[string]bool) map[string]bool {
 	isNeeded := map[string]bool{}
 	var queue []schema.Object
 	follow := func(object schema.Object) {
@@ -66,12 +69,15 @@ func (o owners) needed(container *kblv1.KblContainer, wasNeeded map[string]bool)
 		})
 	}
 	schema.Of(container).Walk(func(object schema.Object) {
+		if ctx.Err() != nil {
+			return
+		}
 		owner := o[object.ID()]
 		if !owner.Exists() || !isSupporting(owner.Class) || wasNeeded != nil && !wasNeeded[owner.ID()] {
 			follow(object)
 		}
 	})
-	for ; len(queue) > 0; queue = queue[1:] {
+	for ; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
 		queue[0].Walk(follow)
 	}
 	return isNeeded

@@ -27,13 +27,19 @@ type wiring struct {
 }
 
 func prune(container *kblv1.KblContainer, s *selection) {
-	p := &pruner{selection: s, container: container, owners: newOwners(container), gone: map[string]bool{}}
+	p := &pruner{selection: s, container: container, owners: newOwners(s.ctx, container), gone: map[string]bool{}}
 	p.findControllers()
-	wirings, routed, wasNeeded := p.wirings(), p.routed(), p.owners.needed(container, nil)
+	wirings, routed, wasNeeded := p.wirings(), p.routed(), p.owners.needed(s.ctx, container, nil)
+	if s.ctx.Err() != nil {
+		return
+	}
 	carriers := p.carriers()
 	p.dropUnchosen()
 	kbl.Withdraw(container, p.gone)
 	for _, w := range wirings {
+		if s.ctx.Err() != nil {
+			return
+		}
 		p.dropIfUnbuildable(w)
 	}
 	users := routed
@@ -52,7 +58,10 @@ func prune(container *kblv1.KblContainer, s *selection) {
 	for count := -1; count < len(p.gone); {
 		kbl.Withdraw(container, p.gone)
 		count = len(p.gone)
-		isNeeded := p.owners.needed(container, wasNeeded)
+		isNeeded := p.owners.needed(s.ctx, container, wasNeeded)
+		if s.ctx.Err() != nil {
+			return
+		}
 		for id := range wasNeeded {
 			if !isNeeded[id] {
 				p.gone[id] = true
@@ -116,6 +125,9 @@ func (p *pruner) wirings() (all []wiring) {
 	for _, connection := range p.harness.GetConnection() {
 		w := wiring{connection: schema.Of(connection), ends: p.owners.pieces(connection.GetWire())}
 		for _, extremity := range connection.GetExtremities() {
+			if p.ctx.Err() != nil {
+				return nil
+			}
 			w.ends = append(w.ends, p.owners.pieces(extremity.GetContactPoint())...)
 			w.fittings = append(w.fittings, p.owners.pieces(contacts[extremity.GetContactPoint()].GetAssociatedParts()...)...)
 		}

@@ -115,7 +115,7 @@ func (s star) choose(t *testing.T, options *mapperv1.Options) vehicle {
 	}
 	v, report := vehicle{KblContainer: proto.CloneOf(s.KblContainer), t: t}, &diag.Report{}
 	before := validIDs(t, v.KblContainer)
-	v.err = choice.Apply(v.KblContainer, report)
+	v.err = choice.Apply(t.Context(), v.KblContainer, report)
 	after := validIDs(t, v.KblContainer)
 	v.gone, v.leftOut = slices.DeleteFunc(before, func(id string) bool { return slices.Contains(after, id) }), report.LeftOut()
 	for _, d := range report.Diagnostics() {

@@ -12,10 +12,14 @@ func (b *builder) markChanges(old *builder, changes []*mapperv1.Change) {
 	b.Against = old.file.Name
 	successors := map[*thing]*thing{}
 	for _, change := range changes {
+		if !b.memory.Take(bytesPerEntry) || b.isStopped() {
+			return
+		}
 		mark := lastWord(change.GetKind().String())
 		t, was := b.thingForChange(change.GetNewId()), old.thingForChange(change.GetOldId())
 		if t == nil && was != nil && old.isWhole(change.GetOldId()) {
 			t = b.add(was.Kind, was.Name, was.Note)
+			t.grow(was.bytes)
 			t.Shape, t.Mark = was.Shape, mark
 			t.Facts = slices.DeleteFunc(slices.Clone(was.Facts), func(f fact) bool { return f.Things != nil })
 			successors[was] = t
@@ -29,6 +33,7 @@ func (b *builder) markChanges(old *builder, changes []*mapperv1.Change) {
 		if change.GetDistanceMm() > 0 || change.GetAngleDegrees() > 0 {
 			mark = "moved"
 			if was != nil {
+				t.bytes += was.Shape.bytes() - t.Was.bytes() // the old page has taken its memory
 				t.Was = was.Shape
 			}
 		} else if !b.isWhole(change.GetNewId()) {

@@ -5,21 +5,22 @@ import (
 
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/kbl"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
-// content is the data of a page. Things point at each other by their position in Things.
+// content is the data of a page. Things point at each other by their position in Things. The encoder has the names of its members.
 type content struct {
-	Title       string   `json:"title"`
-	Subtitle    string   `json:"subtitle"`
-	Things      []*thing `json:"things"`
-	TitleBlock  []fact   `json:"titleBlock,omitempty"`
-	Roots       []int    `json:"roots,omitempty"`
-	Modules     []int    `json:"modules,omitempty"`
-	Relations   []fact   `json:"relations,omitempty"`
-	Diagnostics []entry  `json:"diagnostics,omitempty"`
+	Title       string
+	Subtitle    string
+	Things      []*thing
+	TitleBlock  []fact
+	Roots       []int
+	Modules     []int
+	Relations   []fact
+	Diagnostics []entry
 	// Against is the name of the earlier file, if there is one.
-	Against string  `json:"against,omitempty"`
-	Changes []entry `json:"changes,omitempty"`
+	Against string
+	Changes []entry
 }
 
 type kind string
@@ -53,6 +54,9 @@ type thing struct {
 	position int
 	// id is that of the KBL piece or segment that it is.
 	id string
+	// bytes is what it has taken from memory.
+	bytes  int
+	memory *budget.Account
 }
 
 // fact is a named value: a text, some things, or both.
@@ -109,8 +113,19 @@ func boxAt(frame geom.Frame) *shape {
 // addFact adds a fact, unless its text says nothing.
 func (t *thing) addFact(name, text string) {
 	if !kbl.IsPlaceholder(text) {
-		t.Facts = append(t.Facts, fact{Name: name, Text: text})
+		t.add(fact{Name: name, Text: text})
 	}
+}
+
+func (t *thing) add(f fact) {
+	t.grow(f.bytes())
+	t.Facts = append(t.Facts, f)
+}
+
+// setShape takes one that may be nil.
+func (t *thing) setShape(s *shape) {
+	t.grow(s.bytes())
+	t.Shape = s
 }
 
 // link adds another thing, which may be nil, to the fact with a name.
@@ -121,16 +136,18 @@ func (t *thing) link(name string, other *thing) {
 	for i := range t.Facts {
 		if f := &t.Facts[i]; f.Name == name && f.Things != nil {
 			if f.Things[len(f.Things)-1] != other.position {
+				t.grow(bytesPerNumber)
 				f.Things = append(f.Things, other.position)
 			}
 			return
 		}
 	}
-	t.Facts = append(t.Facts, fact{Name: name, Things: []int{other.position}})
+	t.add(fact{Name: name, Things: []int{other.position}})
 }
 
 func (t *thing) addLight(other *thing) {
 	if other != nil {
+		t.grow(bytesPerNumber)
 		t.Lights = append(t.Lights, other.position)
 	}
 }

@@ -48,6 +48,9 @@ func (b *builder) addHarness() {
 	for _, root := range b.rootAssemblies() {
 		isSpecified := map[[2]string]bool{}
 		kbl.EachOccurrence(root, func(piece schema.Object) {
+			if b.isStopped() {
+				return
+			}
 			t := b.addPiece(piece, "", geom.Identity)
 			b.bind(t, piece)
 			if kbl.IsSpecified(piece.Class) && t.Shape != nil {
@@ -57,6 +60,9 @@ func (b *builder) addHarness() {
 			}
 		})
 		kbl.EachPiece(root, func(piece schema.Object) {
+			if b.isStopped() {
+				return
+			}
 			if frame, isPlaced, _ := s.Frame(scene.PlacementOf(piece)); isPlaced {
 				isShown := func(member string) bool { return isSpecified[[2]string{piece.ID(), member}] }
 				b.addMembers(b.byID[piece.ID()], piece, frame, isShown, 1)
@@ -71,7 +77,10 @@ func (b *builder) addHarness() {
 // bind makes a thing the one for an object, and for all that is in it.
 func (b *builder) bind(t *thing, object schema.Object) {
 	t.id = cmp.Or(t.id, object.ID())
-	object.Walk(func(inner schema.Object) { b.byID[inner.ID()] = t })
+	object.Walk(func(inner schema.Object) {
+		b.memory.Take(bytesPerID)
+		b.byID[inner.ID()] = t
+	})
 }
 
 // rootAssemblies returns the Harness, or else the assemblies that no other uses.
@@ -106,7 +115,7 @@ func (b *builder) addPiece(piece schema.Object, prefix string, within geom.Frame
 	}
 	if frame, isPlaced, _ := s.Frame(scene.PlacementOf(piece)); isPlaced {
 		frame = within.Place(frame)
-		t.Shape = boxAt(frame)
+		t.setShape(boxAt(frame))
 		t.addFact("Position", fmt.Sprintf("%.1f, %.1f, %.1f mm", frame.Origin.X, frame.Origin.Y, frame.Origin.Z))
 	}
 	if length, isKnown := s.WireLength(piece); isKnown {
@@ -122,12 +131,12 @@ func (b *builder) addPiece(piece schema.Object, prefix string, within geom.Frame
 // addMembers draws a placed assembly as its placed pieces, but for those that are shown already.
 func (b *builder) addMembers(t *thing, assembly schema.Object, frame geom.Frame, isShown func(id string) bool, level int) {
 	part := b.file.Scene.Objects.Get(assembly.Reference("Part"))
-	if !part.Exists() || level > deepestLevel {
+	if !part.Exists() || level > deepestLevel || b.members > mostMembers || b.isStopped() {
 		return
 	}
 	kbl.EachPiece(part, func(member schema.Object) {
 		own, isPlaced, _ := b.file.Scene.Frame(scene.PlacementOf(member))
-		if !isPlaced || isShown(member.ID()) || b.members > mostMembers {
+		if b.isStopped() || !isPlaced || isShown(member.ID()) || b.members > mostMembers {
 			return
 		}
 		b.members++
@@ -139,6 +148,7 @@ func (b *builder) addMembers(t *thing, assembly schema.Object, frame geom.Frame,
 		b.addMembers(inner, member, frame.Place(own), func(string) bool { return false }, level+1)
 		t.link("Members", inner)
 		t.addLight(inner)
+		t.grow(len(inner.Lights) * bytesPerNumber)
 		t.Lights, t.Shape = append(t.Lights, inner.Lights...), nil
 	})
 }
@@ -149,7 +159,7 @@ func (b *builder) placeAtNodes() {
 	for _, node := range s.Container.GetNode() {
 		position, isKnown := s.NodePosition(node.GetId())
 		for _, id := range node.GetReferencedComponents() {
-			if t := b.byID[id]; t != nil && t.Kind != segmentKind {
+			if t := b.byID[id]; t != nil && t.Kind != segmentKind && !b.isStopped() {
 				t.addFact("Node", node.GetIdentifier())
 				if isKnown && t.Kind != wireKind {
 					t.placeAt(position)
@@ -164,6 +174,6 @@ func (t *thing) placeAt(position geom.Vector) {
 	if t.Shape == nil {
 		frame := geom.Identity
 		frame.Origin = position
-		t.Shape = boxAt(frame)
+		t.setShape(boxAt(frame))
 	}
 }

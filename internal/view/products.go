@@ -2,6 +2,7 @@ package view
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net/url"
 	"slices"
@@ -12,12 +13,15 @@ import (
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // builder makes the content for one file.
 type builder struct {
 	*content
-	file File
+	ctx    context.Context
+	memory *budget.Account
+	file   File
 	// products has the parts and documents by their key in the inspection.
 	products map[string]*thing
 	// byID has the thing that a KBL object is, or is in.
@@ -28,9 +32,12 @@ type builder struct {
 	members int
 }
 
-func build(file File) *builder {
+// build gives a part of the content once the context is done.
+func build(ctx context.Context, file File) *builder {
 	b := &builder{
 		content:  &content{Title: file.Name, Subtitle: file.Name},
+		ctx:      ctx,
+		memory:   budget.Of(ctx),
 		file:     file,
 		products: map[string]*thing{},
 		byID:     map[string]*thing{},
@@ -38,11 +45,14 @@ func build(file File) *builder {
 	b.addDocuments()
 	b.addParts()
 	b.addTitleBlock()
-	if file.Scene != nil {
+	if file.Scene != nil && !b.isStopped() {
 		b.addHarness()
 	}
 	for _, d := range file.Diagnostics {
 		severity := lastWord(d.GetSeverity().String())
+		if !b.memory.Take(bytesPerEntry+2*len(d.GetMessage())) || b.isStopped() {
+			break
+		}
 		b.Diagnostics = append(b.Diagnostics, entry{
 			Kind:   severity,
 			Text:   strings.Replace(diag.Format("", d), severity+": ", "", 1),
@@ -56,10 +66,11 @@ func build(file File) *builder {
 func lastWord(name string) string { return strings.ToLower(name[strings.LastIndexByte(name, '_')+1:]) }
 
 func (b *builder) add(k kind, name, note string) *thing {
-	t := &thing{Kind: k, Name: name, Note: note, position: len(b.Things)}
+	t := &thing{Kind: k, Name: name, Note: note, position: len(b.Things), memory: b.memory}
 	if note == name {
 		t.Note = ""
 	}
+	t.grow(bytesPerThing + len(t.Name) + len(t.Note))
 	b.Things = append(b.Things, t)
 	return t
 }
@@ -76,19 +87,26 @@ func joinNonEmpty(separator string, texts ...string) string {
 
 func (b *builder) addDocuments() {
 	for _, d := range b.file.Inspection.GetDocuments() {
+		if b.isStopped() {
+			return
+		}
 		t := b.add(documentKind, cmp.Or(d.GetFileName(), d.GetNumber(), d.GetKey()), d.GetNumber())
 		t.addFact("Version", d.GetVersion())
 		t.addFact("Type", d.GetType())
 		t.addFact("Format", d.GetDataFormat())
 		if location := d.GetLocation(); location != "" {
-			t.Facts = append(t.Facts, fact{Name: "Location", Text: location, URL: webAddress(location)})
+			t.add(fact{Name: "Location", Text: location, URL: webAddress(location)})
 		}
 		b.products[d.GetKey()] = t
 	}
 	for _, r := range b.file.Inspection.GetRelations() {
+		if b.isStopped() {
+			return
+		}
 		from, to := b.products[r.GetRelating()], b.products[r.GetRelated()]
 		if from != nil && to != nil {
 			name := cmp.Or(r.GetType(), "related to")
+			b.memory.Take(bytesPerFact)
 			b.Relations = append(b.Relations, fact{Name: name, Text: r.GetDescription(), Things: []int{from.position, to.position}})
 			from.link("Refers to", to)
 			to.link("Referred to by", from)
@@ -108,6 +126,9 @@ func webAddress(location string) string {
 func (b *builder) addParts() {
 	parts := b.file.Inspection.GetParts()
 	for _, p := range parts {
+		if b.isStopped() {
+			return
+		}
 		t := b.add(partKind, cmp.Or(p.GetNumber(), p.GetName(), p.GetKey()), cmp.Or(p.GetDescription(), p.GetName()))
 		t.addFact("Version", p.GetVersion())
 		t.addFact("Name", p.GetName())
@@ -120,6 +141,9 @@ func (b *builder) addParts() {
 			}
 		}
 		for _, e := range p.GetTitleBlock() {
+			if b.isStopped() {
+				return
+			}
 			t.addFact(withSpaces(e.GetName()), e.GetValue())
 		}
 		for _, key := range p.GetDocuments() {
@@ -131,10 +155,17 @@ func (b *builder) addParts() {
 		b.products[p.GetKey()] = t
 	}
 	for _, p := range parts {
+		if b.isStopped() {
+			return
+		}
 		assembly := b.products[p.GetKey()]
 		for _, c := range p.GetComponents() {
+			if b.isStopped() {
+				return
+			}
 			if part := b.products[c.GetPart()]; part != nil {
 				amount := strconv.FormatFloat(c.GetQuantity(), 'g', 10, 64) + " " + cmp.Or(c.GetUnit(), "×")
+				assembly.grow(2*bytesPerNumber + len(amount))
 				assembly.Components = append(assembly.Components, component{part.position, amount})
 				part.link("Used in", assembly)
 			}

@@ -5,6 +5,9 @@
 package view
 
 import (
+	"bufio"
+	"cmp"
+	"context"
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
@@ -40,26 +43,50 @@ var files embed.FS
 
 var layout = template.Must(template.ParseFS(files, "page/page.html"))
 
-// Write writes the page of a file. Against may be nil.
-func Write(out io.Writer, file File, against *Comparison) error {
-	b := build(file)
+// Write writes the page of a file. Against may be nil. The memory for its content is taken from the account of
+// the context, and nothing is written until all of that has been made.
+func Write(ctx context.Context, out io.Writer, file File, against *Comparison) error {
+	b := build(ctx, file)
 	if against != nil {
-		b.markChanges(build(against.Old), against.Changes)
+		b.markChanges(build(ctx, against.Old), against.Changes)
 	}
+	before, after, err := frame(heading{b.Title, b.Subtitle})
+	e := &encoder{ctx: ctx, memory: b.memory, out: bufio.NewWriterSize(out, 64<<10), err: cmp.Or(ctx.Err(), err)}
+	e.text(before)
+	e.content(b.content)
+	e.text(after)
+	if e.err != nil {
+		return e.err
+	}
+	return e.out.Flush()
+}
+
+// heading stands for the content in the layout. As JSON it is empty.
+type heading struct {
+	Title    string `json:"-"`
+	Subtitle string `json:"-"`
+}
+
+// frame returns the page before and after its content.
+func frame(h heading) (before, after string, err error) {
 	style, script := source("page.css"), source("camera.js", "drawing.js", "panel.js", "main.js")
 	policy := "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; " +
 		"style-src " + hash(style) + "; script-src " + hash(script)
-	return layout.Execute(out, struct {
-		Content *content
+	var page strings.Builder
+	err = layout.Execute(&page, struct {
+		Content heading
 		Policy  string
 		Style   template.CSS
 		Script  template.JS
 	}{
-		Content: b.content,
+		Content: h,
 		Policy:  policy,
 		Style:   template.CSS(style), //nolint:gosec // our own text
 		Script:  template.JS(script), //nolint:gosec // our own text
 	})
+	const closing = "</script>" // no title has it, since that is escaped
+	before, after, _ = strings.Cut(page.String(), "{}"+closing)
+	return before, closing + after, err
 }
 
 // source joins some of the embedded files. A browser drops carriage returns before it takes the hash.

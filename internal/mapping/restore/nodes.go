@@ -123,7 +123,7 @@ func (r *restorer) addMissingNodes() {
 
 // checkGaps warns of the pieces and centre lines that are further from their nodes than they were.
 func (r *restorer) checkGaps() {
-	gaps := r.space.Gaps(r.space.Routes(nil))
+	gaps := r.space.Gaps(r.space.Routes(r.ctx, nil))
 	if len(gaps) == 0 {
 		return
 	}

@@ -38,7 +38,7 @@ func TestNewCurvesShareTheNodesAndLeaveNoPointBehind(t *testing.T) {
 	start, _ := e.NodePosition(segment.GetStartNode())
 	end, _ := e.NodePosition(segment.GetEndNode())
 	for _, bend := range []geom.Vector{geom.XAxis, geom.YAxis} {
-		e.SetCurves(segment, geom.Course{geom.Bezier{start, bend, end}.Spline()})
+		e.SetCurves(t.Context(), segment, geom.Course{geom.Bezier{start, bend, end}.Spline()})
 	}
 	e.DropReleasedPoints()
 	curve := segment.GetCenterCurve()[0]

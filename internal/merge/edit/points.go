@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"context"
 	"slices"
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
@@ -74,7 +75,7 @@ func (e *Editor) MovePoints(references []*string, motion geom.Frame) {
 }
 
 // SetCurves gives a segment a course. It keeps the ids of the curves, and of the points that have not moved.
-func (e *Editor) SetCurves(segment *kblv1.Segment, course geom.Course) {
+func (e *Editor) SetCurves(ctx context.Context, segment *kblv1.Segment, course geom.Course) {
 	e.Touch()
 	places, ids := geom.Places{Reach: Drift}, map[int]string{}
 	offer := func(id string) {
@@ -92,7 +93,7 @@ func (e *Editor) SetCurves(segment *kblv1.Segment, course geom.Course) {
 	offer(e.Node(segment.GetStartNode()).GetCartesianPoint())
 	offer(e.Node(segment.GetEndNode()).GetCartesianPoint())
 	segment.CenterCurve, e.uses = nil, nil
-	for i, spline := range scene.WithoutKnots(course, !e.Before.WritesUnclamped()) {
+	for i, spline := range scene.WithoutKnots(course, !e.Before.WritesUnclamped(ctx)) {
 		curve := &kblv1.BSplineCurve{Degree: new(int64(spline.Degree))}
 		if i < len(old) {
 			curve.Id = old[i].GetId()

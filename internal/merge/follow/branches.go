@@ -54,6 +54,9 @@ func (f *follower) addSegments(routes []NewRoute) map[*kblv1.Segment][]cut {
 			b.finish(segment, routes[i].Course, unit, isAttached(segment.GetStartNode()))
 		}
 	}
+	if f.ctx.Err() != nil {
+		return nil
+	}
 	b.reportTwins(segments)
 	b.linkNewConnectors()
 	return b.cuts
@@ -125,11 +128,15 @@ func (f *follower) isThereAlready(route NewRoute) bool {
 	isElsewhere := func(point geom.Vector) bool {
 		return f.ctx.Err() != nil || len(f.bundles().near(point, scene.NodeTolerance)) == 0
 	}
-	samples := scene.Flatten(route.Course).Resample(steps)
+	samples := scene.Flatten(f.ctx, route.Course).Resample(steps)
 	if slices.ContainsFunc(samples, isElsewhere) {
 		return false
 	}
-	segment := f.bundles().near(samples[steps/2], scene.NodeTolerance)[0].segment
+	spots := f.bundles().near(samples[steps/2], scene.NodeTolerance)
+	if len(spots) == 0 { // the context is done
+		return false
+	}
+	segment := spots[0].segment
 	f.report.Info(diag.NeedsLook, diag.KBL(segment.GetId()), "a new curve lies on Segment %q, and is not added", segment.GetIdentifier())
 	return true
 }
@@ -161,7 +168,7 @@ func (b *branching) addWithoutNodes(routes []NewRoute) (segments []*kblv1.Segmen
 			segment.Identifier, names[route.Name] = &route.Name, true
 		}
 		segments = append(segments, segment)
-		b.index.add(segment, route.Course, scene.Flatten(route.Course), 0)
+		b.index.add(segment, route.Course, scene.Flatten(b.ctx, route.Course), 0)
 	}
 	b.index.build()
 	return segments
@@ -225,7 +232,7 @@ func (b *branching) nodeOn(host spot, position geom.Vector) string {
 	if !isOneLine {
 		return ""
 	}
-	_, _, onCentreLine := course.CutNear(position)
+	_, _, onCentreLine := course.CutNear(b.ctx, position)
 	node := b.newNode(onCentreLine)
 	b.cuts[host.segment] = append(b.cuts[host.segment], cut{node, host.along})
 	return node
@@ -240,8 +247,8 @@ func (b *branching) newNode(position geom.Vector) string {
 
 // finish gives a segment its curves and its length. Unit is "" if it is to have none.
 func (b *branching) finish(segment *kblv1.Segment, course geom.Course, unit string, isAttached bool) {
-	drawn := scene.Flatten(course).Length()
-	b.SetCurves(segment, b.reachingNodes(segment, course))
+	drawn := scene.Flatten(b.ctx, course).Length()
+	b.SetCurves(b.ctx, segment, b.reachingNodes(segment, course))
 	if unit != "" {
 		segment.VirtualLength = &kblv1.NumericalValue{UnitComponent: unit, ValueComponent: new(0.0)}
 		b.Register(schema.Of(segment.GetVirtualLength()))

@@ -2,6 +2,7 @@ package follow
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -9,7 +10,11 @@ import (
 
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
 	"github.com/kblstep/kblstep/internal/geom"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
+
+// bytesPerBundle is for a bundle and its samples in the index.
+const bytesPerBundle = 2 << 10
 
 // leastReach is how near to a centre line a point must be to lie on a thin bundle, in millimetres.
 const leastReach = 1
@@ -34,6 +39,8 @@ type spot struct {
 
 // bundleIndex finds the bundles near a point, by samples along their lines.
 type bundleIndex struct {
+	// ctx has the account for the lines. Once it is done, nothing is found.
+	ctx context.Context
 	all []*bundle
 	// step is the most that two neighbouring samples are apart, and widestReach that of the thickest bundle.
 	step, widestReach float64
@@ -44,10 +51,10 @@ type bundleIndex struct {
 // bundles returns the index of the segments that there are when it is first called.
 func (f *follower) bundles() *bundleIndex {
 	if f.index == nil {
-		f.index = &bundleIndex{}
+		f.index = &bundleIndex{ctx: f.ctx}
 		for i, diameter := range f.Diameters(nil) {
 			if segment := f.Container.GetSegment()[i]; f.ctx.Err() == nil {
-				f.index.add(segment, f.Splines(f.Route(segment)), f.lineNow(segment), diameter/2)
+				f.index.add(segment, f.Splines(f.Route(f.ctx, segment)), f.lineNow(segment), diameter/2)
 			}
 		}
 		f.index.build()
@@ -62,6 +69,7 @@ func (x *bundleIndex) add(segment *kblv1.Segment, course geom.Course, line geom.
 		b.reach = max(radius, leastReach)
 	}
 	if b.length > 0 && geom.Finite(b.length) {
+		budget.Of(x.ctx).Take(bytesPerBundle + line.Bytes() + course.Bytes())
 		x.all, x.widestReach = append(x.all, b), max(x.widestReach, b.reach)
 	}
 }
@@ -74,6 +82,10 @@ func (x *bundleIndex) build() {
 	}
 	var points kdtree.Points
 	for _, b := range x.all {
+		if x.ctx.Err() != nil {
+			points = nil
+			break
+		}
 		for _, sample := range b.line.Resample(max(1, int(math.Ceil(b.length/x.step)))) {
 			if x.bundlesAt[sample] == nil {
 				points = append(points, sample.Slice())
@@ -98,6 +110,9 @@ func (x *bundleIndex) near(point geom.Vector, distance float64) (spots []spot) {
 		}
 	}
 	for b := range candidates {
+		if x.ctx.Err() != nil {
+			return nil
+		}
 		if along, away := b.line.Project(point); away <= distance {
 			spots = append(spots, spot{b, along, away})
 		}

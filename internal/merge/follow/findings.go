@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -107,9 +108,9 @@ func (f *follower) describeRouted(routing *kblv1.Routing) string {
 }
 
 // gapsIn returns how far each piece and each segment is from its nodes, by id.
-func gapsIn(s *scene.Scene) map[string]float64 {
+func gapsIn(ctx context.Context, s *scene.Scene) map[string]float64 {
 	gaps := map[string]float64{}
-	for _, gap := range s.Gaps(s.Routes(nil)) {
+	for _, gap := range s.Gaps(s.Routes(ctx, nil)) {
 		gaps[gap.Object.ID()] = gap.Millimetres
 	}
 	return gaps
@@ -117,7 +118,7 @@ func gapsIn(s *scene.Scene) map[string]float64 {
 
 // reportGaps says how far a piece or a centre line now is from its node, if that differs from what was to be expected.
 func (f *follower) reportGaps(expected func(now scene.Gap) float64) {
-	for _, gap := range f.Gaps(f.Routes(nil)) {
+	for _, gap := range f.Gaps(f.Routes(f.ctx, nil)) {
 		before, say := expected(gap), f.report.Warn
 		if math.Abs(gap.Millimetres-before) <= scene.NodeTolerance {
 			continue

@@ -56,7 +56,7 @@ func (f *follower) followFixing(h hold, all []hold) {
 	if old == nil || oldSegment == nil || line.Length() == 0 || old.GetLocation() != h.assignment.GetLocation() {
 		return // the returned file has said itself where it is
 	}
-	oldLine := lineOf(f.Before, oldSegment)
+	oldLine := lineOf(f.ctx, f.Before, oldSegment)
 	if oldLine == nil {
 		oldLine = line
 	}
@@ -141,7 +141,7 @@ func (f *follower) assignNewFixings(holds []hold, holdsOf map[string][]hold) {
 		distance, orientation := 0.0, frame.Z
 		if pattern, isKnown := patterns[fixing.GetPart()]; isKnown {
 			own, _ := frameOf(f.Before, pattern.assignment.GetFixing())
-			if line := lineOf(f.Before, segmentIn(f.Before, pattern.segment.GetId())); line != nil {
+			if line := lineOf(f.ctx, f.Before, segmentIn(f.Before, pattern.segment.GetId())); line != nil {
 				_, distance = line.Project(own.Origin)
 			}
 			orientation = frame.Direction(own.Inverse().Direction(geom.FromSlice(pattern.assignment.GetOrientation())))

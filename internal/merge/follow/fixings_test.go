@@ -43,7 +43,7 @@ func TestAPlacedFixingIsWhereItsPlacementIs(t *testing.T) {
 func TestARouteThatLeavesItsClipBehindNamesIt(t *testing.T) {
 	h := newHarness()
 	h.follow(t, func(e *edit.Editor) {
-		e.SetCurves(h.s2, line(geom.XYZ(1000, 0, 0), geom.XYZ(1000, 60, 0), geom.XYZ(1500, 60, 0), geom.XYZ(1500, 0, 0)))
+		e.SetCurves(t.Context(), h.s2, line(geom.XYZ(1000, 0, 0), geom.XYZ(1000, 60, 0), geom.XYZ(1500, 60, 0), geom.XYZ(1500, 0, 0)))
 	}).warnOf(t, `"F2" is now 60.0 mm from its Segment "S2"; it was 0.0 mm`)
 }
 

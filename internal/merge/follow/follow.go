@@ -15,6 +15,8 @@ import (
 	"github.com/kblstep/kblstep/internal/geom"
 	"github.com/kblstep/kblstep/internal/merge/edit"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/budget"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // NewRoute is one that has been drawn, and is no segment yet.
@@ -40,40 +42,41 @@ type follower struct {
 // reroute is a segment whose line has changed.
 type reroute struct {
 	segment *kblv1.Segment
-	// old and now run from the Start_node to the End_node.
-	old, now geom.Polyline
+	// now runs from the Start_node to the End_node, and oldLength is that of the line that did.
+	now       geom.Polyline
+	oldLength float64
 	// isToScale is true if the old line had the segment's Virtual_length.
 	isToScale bool
 }
 
 // growth is in millimetres.
 func (r reroute) growth() float64 {
-	if growth := r.now.Length() - r.old.Length(); math.Abs(growth) >= edit.Drift {
+	if growth := r.now.Length() - r.oldLength; math.Abs(growth) >= edit.Drift {
 		return growth
 	}
 	return 0
 }
 
 // Routes adds the new routes, and lets all else follow what the editor has changed. The harness must be valid, and stays so.
-// The only error is that of the context.
+// The only error is that of the context, whose account is asked for the lines that are kept.
 func Routes(ctx context.Context, editor *edit.Editor, added []NewRoute, report *diag.Report) error {
 	if editor.Before == nil && len(added) == 0 {
 		return ctx.Err()
 	}
 	editor.Touch()
 	f := &follower{Editor: editor, ctx: ctx, report: report, lines: map[*kblv1.Segment]geom.Polyline{}, hasMoved: map[string]bool{}}
-	f.findReroutes()
-	f.followLengths()
-	// A fixing may be put on a new route, and a split takes fixings along.
-	cuts := f.addSegments(added)
-	f.followPlacedFixings()
-	f.reportDimensions()
-	f.reportHoles()
-	f.reportOrphans()
-	gapsBefore := gapsIn(f.Before)
-	f.reportGaps(func(now scene.Gap) float64 { return gapsBefore[now.Object.ID()] })
-	f.split(cuts)
-	return ctx.Err()
+	var cuts map[*kblv1.Segment][]cut
+	return steps.Run(ctx,
+		f.findReroutes, f.followLengths,
+		// A fixing may be put on a new route, and a split takes fixings along.
+		func() { cuts = f.addSegments(added) },
+		f.followPlacedFixings, f.reportDimensions, f.reportHoles, f.reportOrphans,
+		func() {
+			gapsBefore := gapsIn(ctx, f.Before)
+			f.reportGaps(func(now scene.Gap) float64 { return gapsBefore[now.Object.ID()] })
+		},
+		func() { f.split(cuts) },
+	)
 }
 
 func segmentIn(s *scene.Scene, id string) *kblv1.Segment {
@@ -82,8 +85,8 @@ func segmentIn(s *scene.Scene, id string) *kblv1.Segment {
 }
 
 // lineOf returns nil for a segment that has none, or one that is not finite.
-func lineOf(s *scene.Scene, segment *kblv1.Segment) geom.Polyline {
-	if line := s.Line(s.Route(segment)); geom.Finite(line.Length()) {
+func lineOf(ctx context.Context, s *scene.Scene, segment *kblv1.Segment) geom.Polyline {
+	if line := s.Line(ctx, s.Route(ctx, segment)); geom.Finite(line.Length()) {
 		return line
 	}
 	return nil
@@ -107,11 +110,13 @@ func (f *follower) findReroutes() {
 		if old == nil || f.ctx.Err() != nil || slices.Equal(pointsOf(f.Before, old), pointsOf(f.Scene, segment)) {
 			continue
 		}
-		r := reroute{segment: segment, old: lineOf(f.Before, old), now: lineOf(f.Scene, segment)}
-		if r.old != nil && r.now != nil {
+		oldLine := lineOf(f.ctx, f.Before, old)
+		r := reroute{segment: segment, oldLength: oldLine.Length(), now: lineOf(f.ctx, f.Scene, segment)}
+		if oldLine != nil && r.now != nil {
 			f.keepBetweenNodes(&r, old)
+			budget.Of(f.ctx).Take(r.now.Bytes())
 			f.lines[segment] = r.now
-			r.isToScale = isToScale(f.Before, old, r.old)
+			r.isToScale = isToScale(f.Before, old, oldLine)
 			f.reroutes, f.hasMoved[segment.GetId()] = append(f.reroutes, r), r.growth() != 0
 		}
 	}
@@ -120,7 +125,7 @@ func (f *follower) findReroutes() {
 // keepBetweenNodes serves curves that run on past their nodes, and of which only the part between those has counted.
 // If the new ones miss a node, the same part must count still.
 func (f *follower) keepBetweenNodes(r *reroute, old *kblv1.Segment) {
-	if scene.Flatten(f.Before.Splines(f.Before.Route(old))).Length() <= r.old.Length()+scene.NodeTolerance {
+	if scene.Flatten(f.ctx, f.Before.Splines(f.Before.Route(f.ctx, old))).Length() <= r.oldLength+scene.NodeTolerance {
 		return
 	}
 	var along [2]float64
@@ -142,7 +147,7 @@ func (f *follower) lineNow(segment *kblv1.Segment) geom.Polyline {
 	if line := f.lines[segment]; line != nil {
 		return line
 	}
-	return lineOf(f.Scene, segment)
+	return lineOf(f.ctx, f.Scene, segment)
 }
 
 // isToScale reports whether a line has the Virtual_length of its segment. That of a formboard has not.

@@ -2,6 +2,7 @@ package follow_test
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -95,7 +96,7 @@ func sceneOf(t *testing.T, container *kblv1.KblContainer) *scene.Scene {
 	if err := cmp.Or(err, report.Err()); err != nil {
 		t.Fatalf("%v: %v", err, report.Diagnostics())
 	}
-	return units.SceneOf(container, index, nil)
+	return units.SceneOf(t.Context(), container, index, nil)
 }
 
 func line(points ...geom.Vector) geom.Course {
@@ -104,11 +105,11 @@ func line(points ...geom.Vector) geom.Course {
 
 // detour makes S1 1,250 mm long.
 func (h *harness) detour(e *edit.Editor) {
-	e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(500, 0, 375), geom.XYZ(1000, 0, 0)))
+	e.SetCurves(context.Background(), h.s1, line(geom.Vector{}, geom.XYZ(500, 0, 375), geom.XYZ(1000, 0, 0)))
 }
 
 func (h *harness) straighten(e *edit.Editor) {
-	e.SetCurves(h.s1, line(geom.Vector{}, geom.XYZ(1000, 0, 0)))
+	e.SetCurves(context.Background(), h.s1, line(geom.Vector{}, geom.XYZ(1000, 0, 0)))
 }
 
 func (h *harness) putClip(x, y, z float64) func(*edit.Editor) {
@@ -136,7 +137,7 @@ func (h *harness) follow(t *testing.T, change func(*edit.Editor), added ...follo
 	if err := follow.Routes(t.Context(), e, added, report); err != nil {
 		t.Fatal(err)
 	}
-	if s := sceneOf(t, h.KblContainer); change == nil && len(s.Gaps(s.Routes(nil))) > 0 {
+	if s := sceneOf(t, h.KblContainer); change == nil && len(s.Gaps(s.Routes(t.Context(), nil))) > 0 {
 		t.Error("a curve misses its node")
 	}
 	return findingsOf(report)

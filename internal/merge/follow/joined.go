@@ -39,7 +39,7 @@ func Join(ctx context.Context, editor *edit.Editor, base Source, sides [2]Source
 		}, func(wire schema.Object, _ *kblv1.WireLength) bool { return base.ID(wire.ID()) == "" })
 	}
 	f.reportBrokenRoutings(sides)
-	gaps := [2]map[string]float64{gapsIn(sides[0].Scene), gapsIn(sides[1].Scene)}
+	gaps := [2]map[string]float64{gapsIn(ctx, sides[0].Scene), gapsIn(ctx, sides[1].Scene)}
 	f.reportGaps(func(now scene.Gap) float64 { // only one that is wider than on both sides is news
 		id := now.Object.ID()
 		return min(now.Millimetres, max(gaps[0][sides[0].ID(id)], gaps[1][sides[1].ID(id)]))
@@ -59,7 +59,7 @@ func (f *follower) lengthChanges(base, side Source) map[string]lengthChange {
 			continue
 		}
 		keepsNodes := base.ID(segment.GetStartNode()) == old.GetStartNode() && base.ID(segment.GetEndNode()) == old.GetEndNode()
-		if keepsNodes && math.Abs(lineOf(side.Scene, own).Length()-lineOf(base.Scene, old).Length()) >= edit.Drift {
+		if keepsNodes && math.Abs(lineOf(f.ctx, side.Scene, own).Length()-lineOf(f.ctx, base.Scene, old).Length()) >= edit.Drift {
 			changes[segment.GetId()] = lengthChange{millimetres: after - before}
 		}
 	}

@@ -14,6 +14,9 @@ import (
 func (f *follower) followLengths() {
 	changes := map[string]lengthChange{}
 	for _, r := range f.reroutes {
+		if f.ctx.Err() != nil {
+			return
+		}
 		segment, growth := r.segment, r.growth()
 		if growth == 0 || !r.isToScale && math.Abs(growth) < scene.NodeTolerance {
 			continue
@@ -32,7 +35,7 @@ func (f *follower) followLengths() {
 		if segment.GetPhysicalLength() != nil {
 			f.report.Warn(diag.NeedsLook, place, "Segment %q has changed by %+.1f mm; its Physical_length is left as it was", name, growth)
 		}
-		f.followAttachments(r)
+		f.followAttachments(r, growth)
 	}
 	if len(changes) > 0 {
 		f.growWires(func(_ scene.Conductor, segment string) lengthChange { return changes[segment] }, f.hasLengthAsBefore)
@@ -56,7 +59,7 @@ func (f *follower) hasLengthAsBefore(wire schema.Object, length *kblv1.WireLengt
 }
 
 // followAttachments serves what has no Placement: it stays at its distance from the Start_node, if it states one.
-func (f *follower) followAttachments(r reroute) {
+func (f *follower) followAttachments(r reroute, growth float64) {
 	segment, length := r.segment, f.lengthOf(r.segment, r.now)
 	agree := func(relative **float64, absolute *kblv1.NumericalValue, attached schema.Object) bool {
 		at, isStated := f.Length(absolute)
@@ -82,7 +85,7 @@ func (f *follower) followAttachments(r reroute) {
 		if protection.Child("Protection_length").Exists() && (!startStays || !endStays) {
 			f.report.Warn(diag.NeedsLook, diag.KBL(protection.ID()),
 				"%s is on Segment %q, which has changed by %+.1f mm; its Protection_length is left as it was",
-				kbl.Describe(protection), segment.GetIdentifier(), r.growth())
+				kbl.Describe(protection), segment.GetIdentifier(), growth)
 		}
 	}
 }

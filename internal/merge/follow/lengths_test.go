@@ -20,9 +20,9 @@ func TestAWireGrowsOnceForEachPass(t *testing.T) {
 func TestOnlyThePartOfACurveBetweenItsNodesCounts(t *testing.T) {
 	h := newHarness()
 	e := edit.New(sceneOf(t, h.KblContainer))
-	e.SetCurves(h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(1000, 0, 0)))
+	e.SetCurves(t.Context(), h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(1000, 0, 0)))
 	h.follow(t, func(e *edit.Editor) {
-		e.SetCurves(h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(-10, 0, 1), geom.XYZ(250, 0, 1), geom.XYZ(1000, 0, 0)))
+		e.SetCurves(t.Context(), h.s1, line(geom.XYZ(-50, 0, 0), geom.XYZ(-10, 0, 1), geom.XYZ(250, 0, 1), geom.XYZ(1000, 0, 0)))
 	}).warnOf(t, `now passes 1.0 mm from Node "N0"`)
 	equal(t, "the length", amounts(h.s1.GetVirtualLength()), "1000")
 }

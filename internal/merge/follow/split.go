@@ -22,14 +22,14 @@ func (f *follower) split(cuts map[*kblv1.Segment][]cut) {
 	for _, whole := range slices.Clone(f.Container.GetSegment()) {
 		slices.SortFunc(cuts[whole], func(a, b cut) int { return cmp.Compare(a.along, b.along) })
 		for _, c := range cuts[whole] {
-			if f.ctx.Err() != nil {
-				return
-			}
 			if parts[whole.GetId()] == nil {
 				parts[whole.GetId()] = []*kblv1.Segment{whole}
 			}
 			own := parts[whole.GetId()]
 			second := f.splitAt(own[len(own)-1], c.node)
+			if second == nil {
+				return
+			}
 			second.Identifier, parts[whole.GetId()] = new(freeName(whole.GetIdentifier(), len(own)+1, names)), append(own, second)
 			f.report.Info(diag.SegmentSplit, diag.KBL(whole.GetId()), "a new branch splits Segment %q at Node %q; the part beyond is %q",
 				whole.GetIdentifier(), f.Node(c.node).GetIdentifier(), second.GetIdentifier())
@@ -55,10 +55,13 @@ type halves struct {
 	share, firstLength float64
 }
 
-// splitAt returns the part beyond a node.
+// splitAt returns the part beyond a node, or nil if the context is done.
 func (f *follower) splitAt(first *kblv1.Segment, node string) *kblv1.Segment {
 	position, _ := f.NodePosition(node)
 	line, course := f.lineNow(first), f.courseOf(first)
+	if f.ctx.Err() != nil {
+		return nil
+	}
 	along, _ := line.Project(position)
 	second := &kblv1.Segment{StartNode: node, EndNode: first.GetEndNode(), Form: first.Form, EndVector: first.GetEndVector()}
 	f.Add(second)
@@ -66,9 +69,9 @@ func (f *follower) splitAt(first *kblv1.Segment, node string) *kblv1.Segment {
 	h.firstLength = h.share * f.lengthOf(first, line)
 	first.EndNode, first.EndVector = node, nil
 	if len(first.GetCenterCurve()) > 0 {
-		before, after, _ := course.CutNear(position)
-		f.SetCurves(first, before)
-		f.SetCurves(second, after)
+		before, after, _ := course.CutNear(f.ctx, position)
+		f.SetCurves(f.ctx, first, before)
+		f.SetCurves(f.ctx, second, after)
 	}
 	second.VirtualLength, second.PhysicalLength = f.shareOut(first.GetVirtualLength(), h.share), f.shareOut(first.GetPhysicalLength(), h.share)
 	for _, section := range first.GetCrossSectionAreaInformation() {
@@ -84,10 +87,10 @@ func (f *follower) splitAt(first *kblv1.Segment, node string) *kblv1.Segment {
 
 // courseOf returns the curves of a segment from its Start_node on.
 func (f *follower) courseOf(segment *kblv1.Segment) geom.Course {
-	course, _ := geom.Course(f.Splines(f.Route(segment))).LinedUp(scene.NodeTolerance)
+	course, _ := geom.Course(f.Splines(f.Route(f.ctx, segment))).LinedUp(scene.NodeTolerance)
 	start, _ := f.NodePosition(segment.GetStartNode())
 	end, _ := f.NodePosition(segment.GetEndNode())
-	if geom.RunsAgainst(course.Ends(), [2]geom.Vector{start, end}, scene.NodeTolerance) {
+	if len(course) > 0 && geom.RunsAgainst(course.Ends(), [2]geom.Vector{start, end}, scene.NodeTolerance) {
 		return course.Reversed()
 	}
 	return course

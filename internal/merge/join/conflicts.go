@@ -9,6 +9,7 @@ import (
 	"github.com/kblstep/kblstep/internal/compare"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
+	"github.com/kblstep/kblstep/internal/support/budget"
 )
 
 // place is an object, or a path into its nested values.
@@ -63,6 +64,9 @@ func (j *joiner) noteBothChanged(at place, values [3]string) {
 }
 
 func (j *joiner) noteConflict(kind mapperv1.ConflictKind, at place, values [3]string) {
+	if j.ctx.Err() != nil {
+		return
+	}
 	var shown [3]string
 	for state := range values {
 		values[state] = diag.Clean(values[state])
@@ -84,5 +88,9 @@ func (j *joiner) noteConflict(kind mapperv1.ConflictKind, at place, values [3]st
 	if object := at.row.In[ours]; object.Exists() {
 		conflict.OursId = object.ID()
 	}
-	j.conflicts = append(j.conflicts, conflict)
+	const bytesPerConflict = 288
+	texts := len(conflict.GetName()) + len(conflict.GetElement()) + len(conflict.GetText())
+	if budget.Of(j.ctx).Take(bytesPerConflict + texts + len(values[base]) + len(values[ours]) + len(values[theirs])) {
+		j.conflicts = append(j.conflicts, conflict)
+	}
 }

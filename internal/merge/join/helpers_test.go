@@ -36,7 +36,7 @@ func sceneOf(t *testing.T, container harness) *scene.Scene {
 		isNoError := func(d *mapperv1.Diagnostic) bool { return d.GetSeverity() != mapperv1.Severity_SEVERITY_ERROR }
 		t.Fatalf("%v: %v", err, slices.DeleteFunc(report.Diagnostics(), isNoError))
 	}
-	return units.SceneOf(container, index, nil)
+	return units.SceneOf(t.Context(), container, index, nil)
 }
 
 func edited(container harness, edits ...func(harness)) harness {

@@ -18,6 +18,7 @@ import (
 	"github.com/kblstep/kblstep/internal/kbl"
 	"github.com/kblstep/kblstep/internal/kbl/schema"
 	"github.com/kblstep/kblstep/internal/scene"
+	"github.com/kblstep/kblstep/internal/support/steps"
 )
 
 // The three states, by shorter names.
@@ -84,8 +85,9 @@ func Join(ctx context.Context, input Input, options Options, report *diag.Report
 		return Result{}, err
 	}
 	usedBefore, pointsBefore := kbl.Referred(schema.Of(input.Ours.Container)), pointsOf(input.Ours)
-	j.beginAdoption()
-	j.decidePresence()
+	if err := steps.Run(ctx, j.beginAdoption, j.decidePresence); err != nil {
+		return Result{}, err
+	}
 	for _, row := range j.Rows {
 		if ctx.Err() != nil {
 			return Result{}, ctx.Err()
@@ -100,10 +102,12 @@ func Join(ctx context.Context, input Input, options Options, report *diag.Report
 		}
 		j.adoptHeld(row)
 	}
-	j.joinVersion()
-	j.withdrawAbsent(report)
-	j.joinLoosePoints(usedBefore, pointsBefore)
-	j.joinLooseUnits()
+	err = steps.Run(ctx,
+		j.joinVersion, func() { j.withdrawAbsent(report) }, func() { j.joinLoosePoints(usedBefore, pointsBefore) }, j.joinLooseUnits,
+	)
+	if err != nil {
+		return Result{}, err
+	}
 	return Result{Conflicts: j.conflicts, rows: j.giveIDs()}, ctx.Err()
 }
 

@@ -100,6 +100,9 @@ func (n *network) pairTheNearest(j *junction) []*junction {
 	costs := make([][]float64, len(waiting))
 	for row, e := range waiting {
 		for _, l := range legs {
+			if n.ctx.Err() != nil {
+				return nil
+			}
 			costs[row] = append(costs[row], n.unlikeness(l, e, j))
 		}
 	}
@@ -123,7 +126,7 @@ func (n *network) pairTheNearest(j *junction) []*junction {
 // unlikeness is how far the far end and the middle of an edge would have moved, beyond following its near end.
 func (n *network) unlikeness(l leg, e *edge, from *junction) float64 {
 	course, far := l.course()[:n.curvesOfFirstEdge(l, e, from)], e.sideAwayFrom(from)
-	ofMiddle, ofFarEnd := middleOf(course).Minus(middleOf(e.Course)), course.Ends()[1].Minus(e.ends[far])
+	ofMiddle, ofFarEnd := n.middleOf(course).Minus(n.middleOf(e.Course)), course.Ends()[1].Minus(e.ends[far])
 	if n.junctionAt[l.to()] == e.junctions[far] {
 		return ofMiddle.Length()
 	}
@@ -131,13 +134,9 @@ func (n *network) unlikeness(l leg, e *edge, from *junction) float64 {
 	return min(ofMiddle.Length()+ofFarEnd.Length(), distance(ofMiddle, ofNearEnd)+distance(ofFarEnd, ofNearEnd))
 }
 
-func middleOf(course geom.Course) geom.Vector {
+func (n *network) middleOf(course geom.Course) geom.Vector {
 	const roughly = 1 // millimetres
-	lines := make([]geom.Polyline, len(course))
-	for i, spline := range course {
-		lines[i] = spline.Flatten(roughly)
-	}
-	line := geom.Join(lines)
+	line := geom.Join(course.Flatten(n.ctx, func(geom.Spline) float64 { return roughly }))
 	return line.At(line.Length() / 2)
 }
 

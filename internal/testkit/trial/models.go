@@ -143,9 +143,9 @@ func Routes(t *testing.T, text string) (ids []string, found []geom.Polyline) {
 	t.Helper()
 	container := AsKBL(t, text)
 	index, _ := kbl.Check(t.Context(), container, kbl.Policy{}, nil)
-	s := units.SceneOf(container, index, nil)
-	for _, route := range s.Routes(nil) {
-		ids, found = append(ids, route.Segment.GetIdentifier()), append(found, s.Line(route))
+	s := units.SceneOf(t.Context(), container, index, nil)
+	for _, route := range s.Routes(t.Context(), nil) {
+		ids, found = append(ids, route.Segment.GetIdentifier()), append(found, s.Line(t.Context(), route))
 	}
 	return ids, found
 }

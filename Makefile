@@ -3,9 +3,10 @@ BUF  := go tool -modfile=tools/buf/go.mod buf
 LINT := go tool -modfile=tools/lint/go.mod golangci-lint
 FUZZTIME ?= 10m
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+IMAGE := bin/kblstep.oci.tar
 RELEASES ?= $(shell grep -v '^\#' .ci/releases)
 
-.PHONY: build demo test judge race fuzz bench generate lint breaking manifests dist
+.PHONY: build demo test judge race fuzz bench generate lint breaking manifests dist image image-check
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/mapper ./cmd/mapper
@@ -63,3 +64,10 @@ dist:
 
 manifests:
 	cd tools/manifests && go test -count 1 ./...
+
+image:
+	sh tools/image/build.sh $(IMAGE) '$(or $(VERSION),dev)'
+
+# Without -v, a skip and its reason would not be shown.
+image-check: image
+	go test -count 1 -v ./tools/image -archive '$(abspath $(IMAGE))' -version '$(or $(VERSION),dev)'

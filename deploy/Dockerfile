@@ -7,15 +7,14 @@ COPY cmd cmd
 COPY client client
 COPY gen gen
 COPY internal internal
+COPY deploy/rootfs.sh deploy/
 ARG VERSION=dev
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X github.com/kblstep/kblstep/internal/support/version.stamp=${VERSION}" -o /mapper ./cmd/mapper \
-    && mkdir /rootfs && mkdir -m 1777 /rootfs/tmp
+RUN sh deploy/rootfs.sh /rootfs "${VERSION}"
 
+# `make image` builds this stage alone, from a /rootfs that the same script has filled on the host.
 FROM scratch
-COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
-# Any user can spool to /tmp. A folder keeps its mode only if it is copied within another.
+# One COPY for all: /tmp keeps its mode only if it is copied within another folder.
 COPY --from=build /rootfs/ /
-COPY --from=build /mapper /mapper
 USER 65532:65532
 ENV MAPPER_LISTEN=:50051 MAPPER_ADMIN_LISTEN=:9090
 EXPOSE 50051 9090

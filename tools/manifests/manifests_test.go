@@ -147,14 +147,3 @@ func TestTheSpoolBudgetFitsItsVolume(t *testing.T) {
 		t.Errorf("the spool budget is %v, its volume has %v, and the pod requests %v", &budget, volume, requested)
 	}
 }
-
-// COPY keeps the mode of a folder within its source, but not that of the source itself.
-func TestTheImageHasATemporaryFolderForAnyUser(t *testing.T) {
-	text, err := os.ReadFile("../../deploy/Dockerfile")
-	check(t, err)
-	for _, want := range []string{"mkdir -m 1777 /rootfs/tmp", "COPY --from=build /rootfs/ /\n"} {
-		if !strings.Contains(string(text), want) {
-			t.Errorf("the Dockerfile lacks %q", want)
-		}
-	}
-}

@@ -102,11 +102,23 @@ func (c *Client) Inspect(ctx context.Context, src io.Reader, options *mapperv1.O
 			return &mapperv1.InspectRequest{Options: options, Chunk: chunks[0]}
 		}
 		return exchange(ctx, c.service.Inspect, []io.Reader{src}, options, request, func(response *mapperv1.InspectResponse) error {
-			proto.Merge(call.inspection, response.GetInspection())
+			addToInspection(call.inspection, response)
 			return call.take(nil, nil, response.GetDiagnostics(), nil, response.GetSummary())
 		})
 	})
 	return Description{done.result, done.inspection}, err
+}
+
+func addToInspection(whole *mapperv1.Inspection, response *mapperv1.InspectResponse) {
+	piece, parts, configurations := response.GetInspection(), whole.GetParts(), whole.GetConfigurations()
+	switch {
+	case response.GetContinuesEntry() && len(piece.GetParts()) == 1 && len(parts) > 0:
+		proto.Merge(parts[len(parts)-1], piece.GetParts()[0])
+	case response.GetContinuesEntry() && len(piece.GetConfigurations()) == 1 && len(configurations) > 0:
+		proto.Merge(configurations[len(configurations)-1], piece.GetConfigurations()[0])
+	default:
+		proto.Merge(whole, piece)
+	}
 }
 
 // Comparison is what the server said about two files.

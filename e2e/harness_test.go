@@ -149,9 +149,11 @@ func (p *process) exitCode(t *testing.T, within time.Duration) int {
 type server struct {
 	*process
 	address, admin, tempDir string
+	// web is the address of --http-listen, or "".
+	web string
 }
 
-var servingLine = regexp.MustCompile(`"msg":"serving","address":"([^"]*)"(?:,"admin":"([^"]*)")?`)
+var servingLine = regexp.MustCompile(`"msg":"serving","address":"([^"]*)"(?:,"admin":"([^"]*)")?(?:,"http":"([^"]*)")?`)
 
 // serve starts a server on free ports. An argument with "=" but no "-" before it is a variable.
 func serve(t *testing.T, args ...string) *server {
@@ -176,7 +178,7 @@ func serveWith(t *testing.T, binary string, args ...string) *server {
 	if match == nil {
 		t.Fatal(s.log())
 	}
-	s.address, s.admin = match[1], match[2]
+	s.address, s.admin, s.web = match[1], match[2], match[3]
 	return s
 }
 

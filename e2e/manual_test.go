@@ -14,7 +14,7 @@ import (
 // shows. A block marked "bash" builds, installs or serves; .ci/run has those that can run there.
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
-	ourCommand  = regexp.MustCompile(`(?m)^(\$ )?(grpcurl|mapper (convert|merge|diff|view|validate|inspect|health))\b`)
+	ourCommand  = regexp.MustCompile(`(?m)^(\$ )?(grpcurl|curl|mapper (convert|merge|diff|view|validate|inspect|health))\b`)
 )
 
 func manual(t *testing.T) []string {
@@ -25,17 +25,18 @@ func manual(t *testing.T) []string {
 }
 
 // newShell returns a function that runs a script beside a copy of testdata/. A server of the test's
-// own stands in for the one on the default port.
+// own stands in for the one on the usual ports.
 func newShell(t *testing.T) (dir string, runScript func(t *testing.T, script string) string) {
 	t.Helper()
-	dir, s := t.TempDir(), serve(t)
+	dir, s := t.TempDir(), serveHTTP(t)
 	check(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(testkit.Root("testdata"))))
 	return dir, func(t *testing.T, script string) string {
 		t.Helper()
-		for _, program := range regexp.MustCompile(`\b(grpcurl|jq|git)\b`).FindAllString(script, -1) {
+		for _, program := range regexp.MustCompile(`\b(grpcurl|curl|jq|git)\b`).FindAllString(script, -1) {
 			testkit.Program(t, program)
 		}
-		script = `exec 2>&1; cd "$1"; PATH="$2:$PATH"` + "\n" + strings.ReplaceAll(script, "localhost:50051", s.address)
+		script = strings.NewReplacer("localhost:50051", s.address, "localhost:8080", s.web).Replace(script)
+		script = `exec 2>&1; cd "$1"; PATH="$2:$PATH"` + "\n" + script
 		stdout, _, code := attempt(t, "", testkit.Program(t, "bash"), "-e", "-o", "pipefail", "-c", script, "bash", dir, filepath.Dir(mapper))
 		if code != 0 {
 			t.Fatalf("exit code %d:\n%s\n%s", code, script, stdout)

@@ -49,22 +49,45 @@ func TestTheClientSaysWhichFileIsRefused(t *testing.T) {
 	}
 }
 
-func TestTheFirstFileMustComeFirst(t *testing.T) {
-	stream, err := connect(t, serve(t).address).Service().Diff(t.Context())
-	check(t, err)
-	door := []byte(testkit.Sample(t, "door.kbl"))
-	for _, request := range []*mapperv1.DiffRequest{{OldChunk: door[:100]}, {NewChunk: door}, {OldChunk: door[100:]}} {
-		if err := stream.Send(request); !errors.Is(err, io.EOF) {
-			check(t, err)
+func TestFilesInTheWrongOrderAreToldSo(t *testing.T) {
+	c, door := connect(t, serve(t).address), []byte(testkit.Sample(t, "door.kbl"))
+	for name, requests := range map[string][]*mapperv1.MergeRequest{
+		"swapped":        {{ReturnedChunk: door}, {OriginalChunk: door}},
+		"mixed":          {{OriginalChunk: door[:100]}, {ReturnedChunk: door}, {OriginalChunk: door[100:]}},
+		"the base first": {{BaseChunk: door}, {OriginalChunk: door}, {ReturnedChunk: door}},
+		"the base amid":  {{OriginalChunk: door}, {BaseChunk: door}, {ReturnedChunk: door}},
+	} {
+		stream, err := c.Service().Merge(t.Context())
+		check(t, err)
+		for _, request := range requests {
+			if err := stream.Send(request); !errors.Is(err, io.EOF) {
+				check(t, err)
+			}
+		}
+		check(t, stream.CloseSend())
+		for err == nil {
+			_, err = stream.Recv()
+		}
+		if status.Code(err) != codes.InvalidArgument || !strings.Contains(err.Error(), "wrong order") {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
-	check(t, stream.CloseSend())
-	for err == nil {
-		_, err = stream.Recv()
+}
+
+func TestAServerShowsAsTheCommandDoes(t *testing.T) {
+	s, kbl := serve(t), testkit.Root("testdata", "tailgate.kbl")
+	changed := testkit.Write(t, t.TempDir(), "new.kbl", testkit.Replace(t, testkit.Read(t, kbl), "<Wire_number>22<", "<Wire_number>122<"))
+	for _, args := range [][]string{{"view", kbl}, {"view", changed, "--against", kbl}, {"view", "-"}} {
+		want, wantSaid, wantCode := attempt(t, "<KBL", mapper, args...)
+		got, said, code := attempt(t, "<KBL", mapper, append(args, "--server", s.address)...)
+		if got != want || said != wantSaid || code != wantCode {
+			t.Errorf("%q on a server ends with %d and %d bytes, and says\n%s\nnot\n%s", args, code, len(got), said, wantSaid)
+		}
 	}
-	if status.Code(err) != codes.InvalidArgument {
-		t.Errorf("got %v", err)
-	}
+	eventually(t, "all three are logged", func() bool { return strings.Count(s.log(), `"grpc.method":"View"`) == 3 })
+
+	t.Setenv("MAPPER_SERVER", "127.0.0.1:1")
+	contains(t, run(t, "", mapper, "view", kbl), "Tailgate harness")
 }
 
 func TestAServerInspectsAsTheCommandDoes(t *testing.T) {

@@ -3,6 +3,7 @@ package e2e
 import (
 	"errors"
 	"io"
+	"net/http"
 	"strconv"
 	"strings"
 	"testing"
@@ -73,5 +74,21 @@ func TestARecordThatIsCutShortDoesNotEndTheStream(t *testing.T) {
 	answers, err := answersUntilTheEnd(stream)
 	if got := strings.Join(answers, " "); got != "1 PROTOBUF_SYNTAX 3" || !errors.Is(err, io.EOF) {
 		t.Errorf("got %q, and then: %v", got, err)
+	}
+}
+
+func TestAMessageThatIsCutOffIsNoErrorOfOurs(t *testing.T) {
+	s := serve(t)
+	var onlyHTTP2 http.Protocols
+	onlyHTTP2.SetUnencryptedHTTP2(true)
+	for _, rpc := range []string{"MapToAp214", "Convert"} {
+		request := newPost(t.Context(), t, "http://"+s.address+"/"+service+rpc, body("\x00\x00\x00\x00\x09abc")) // nine bytes are announced
+		request.Header.Set("Content-Type", "application/grpc")
+		_, err := exchange(&http.Client{Transport: &http.Transport{Protocols: &onlyHTTP2}}, request)
+		check(t, err)
+	}
+	eventually(t, "both are logged", func() bool { return strings.Count(s.log(), "finished call") == 2 })
+	if log := s.log(); strings.Contains(log, `"level":"ERROR"`) || strings.Count(log, `"reason":"PROTOBUF_SYNTAX"`) != 2 {
+		t.Error(log)
 	}
 }

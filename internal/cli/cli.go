@@ -162,7 +162,8 @@ func applyEnvironment(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "MAPPER_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		value, set := os.LookupEnv(name)
-		if set && !flag.Changed && flag.Name != "help" && flag.Name != "version" && (value != "" || flag.Value.Type() == "string") {
+		_, ignoresIt := flag.Annotations[typedOnly]
+		if set && !ignoresIt && !flag.Changed && flag.Name != "help" && flag.Name != "version" && (value != "" || flag.Value.Type() == "string") {
 			if setErr := flags.Set(flag.Name, value); setErr != nil {
 				err = fmt.Errorf("%s: %w", name, setErr)
 			}
@@ -170,3 +171,6 @@ func applyEnvironment(flags *pflag.FlagSet) (err error) {
 	})
 	return err
 }
+
+// typedOnly is the annotation of a flag that is not taken from its variable.
+const typedOnly = "typed only"

@@ -23,6 +23,8 @@ type engine interface {
 	merge(ctx context.Context, out io.Writer, files convert.MergeFiles, options *mapperv1.Options) (convert.Comparison, error)
 	diff(ctx context.Context, before, after io.Reader, options *mapperv1.Options) (convert.Comparison, error)
 	inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error)
+	view(ctx context.Context, out io.Writer, input convert.Named, options *mapperv1.Options) (convert.Result, error)
+	viewAgainst(ctx context.Context, out io.Writer, before, after convert.Named, options *mapperv1.Options) (convert.Comparison, error)
 	Close() error
 }
 
@@ -52,6 +54,16 @@ func (local) diff(ctx context.Context, before, after io.Reader, options *mapperv
 
 func (local) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
 	return convert.Inspect(ctx, input, options, convert.Environment{})
+}
+
+func (local) view(ctx context.Context, out io.Writer, input convert.Named, options *mapperv1.Options) (convert.Result, error) {
+	return convert.View(ctx, out, input, options, convert.Environment{})
+}
+
+func (local) viewAgainst(
+	ctx context.Context, out io.Writer, before, after convert.Named, options *mapperv1.Options,
+) (convert.Comparison, error) {
+	return convert.ViewAgainst(ctx, out, before, after, options, convert.Environment{})
 }
 
 func (local) Close() error { return nil }
@@ -95,6 +107,18 @@ func (r remote) diff(ctx context.Context, before, after io.Reader, options *mapp
 func (r remote) inspect(ctx context.Context, input io.Reader, options *mapperv1.Options) (convert.Description, error) {
 	d, err := r.Inspect(ctx, input, options)
 	return convert.Description{Result: convert.Result(d.Result), Inspection: d.Inspection}, r.explain(ctx, err, len(d.Diagnostics) > 0)
+}
+
+func (r remote) view(ctx context.Context, out io.Writer, input convert.Named, options *mapperv1.Options) (convert.Result, error) {
+	result, err := r.View(ctx, out, client.NamedFile(input), options)
+	return convert.Result(result), r.explain(ctx, err, len(result.Diagnostics) > 0)
+}
+
+func (r remote) viewAgainst(
+	ctx context.Context, out io.Writer, before, after convert.Named, options *mapperv1.Options,
+) (convert.Comparison, error) {
+	c, err := r.ViewAgainst(ctx, out, client.NamedFile(before), client.NamedFile(after), options)
+	return convert.Comparison{Result: convert.Result(c.Result), Changes: c.Changes}, r.explain(ctx, err, len(c.Diagnostics) > 0)
 }
 
 func (r remote) explain(ctx context.Context, err error, hasDiagnostics bool) error {

@@ -20,12 +20,14 @@ func newServe() *cobra.Command {
 Tracing follows the standard OTEL_ variables.`,
 		Example: `  mapper serve
   mapper serve --listen :50051 --admin-listen :9090 --memory-budget 2GiB
+  mapper serve --http-listen 127.0.0.1:8080
   mapper serve --tls-cert tls.crt --tls-key tls.key --token-file tokens`,
 		Args: cobra.NoArgs,
 	}
 	c, flags := server.DefaultConfig(), command.Flags()
 	flags.StringVar(&c.Listen, "listen", c.Listen, "`address` for gRPC")
 	flags.StringVar(&c.AdminListen, "admin-listen", c.AdminListen, "`address` for /metrics, /healthz and /readyz; empty for none")
+	flags.StringVar(&c.HTTPListen, "http-listen", "", "`address` for the same jobs over HTTP, and a page (default none)")
 	flags.BoolVar(&c.Pprof, "pprof", false, "serve /debug/pprof/ on the admin address")
 	flags.StringVar(&c.TLSCert, "tls-cert", "", "PEM `file` of the certificate; turns TLS on")
 	flags.StringVar(&c.TLSKey, "tls-key", "", "PEM `file` of its key")

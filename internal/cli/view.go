@@ -34,12 +34,16 @@ and no other file.`,
 	o.addProfileFlag(command)
 	o.addRootFlag(command)
 	o.addInputFlags(command)
+	connection := addConnectionFlags(command, "", 0)
+	// Scripts that set MAPPER_SERVER for other commands rely on view to work without that server, which may lack the RPC.
+	flags.Lookup("server").Annotations = map[string][]string{typedOnly: nil}
 	command.RunE = func(command *cobra.Command, args []string) error {
 		options, err := o.build()
 		if err != nil {
 			return err
 		}
-		v := viewer{command: command, options: options, findings: findings, output: cmp.Or(*destination, standardStream)}
+		v := viewer{command: command, connection: connection, options: options, findings: findings}
+		v.output = cmp.Or(*destination, standardStream)
 		inputs := []string{o.profile, args[0], *against}
 		switch {
 		case slices.ContainsFunc(inputs, func(path string) bool { return sameFile(path, v.output) }):
@@ -62,11 +66,12 @@ and no other file.`,
 }
 
 type viewer struct {
-	command  *cobra.Command
-	options  *mapperv1.Options
-	findings *findings
-	output   string // the path
-	out      output
+	command    *cobra.Command
+	connection *connectionFlags
+	options    *mapperv1.Options
+	findings   *findings
+	output     string // the path
+	out        output
 }
 
 // named leaves out the folder, since a page is passed on to others.
@@ -75,13 +80,19 @@ func named(in io.Reader, path string) convert.Named {
 }
 
 func (v viewer) show(path string) error {
-	ctx := v.command.Context()
+	ctx, cancel := v.connection.withTimeout(v.command.Context())
+	defer cancel()
+	engine, err := v.connection.engine()
+	if err != nil {
+		return err
+	}
+	defer engine.Close()
 	in, err := openInput(ctx, path)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	result, err := convert.View(ctx, v.out, named(in.Reader, path), v.options, convert.Environment{})
+	result, err := engine.view(ctx, v.out, named(in.Reader, path), v.options)
 	if err == nil {
 		err = v.out.commit(ctx)
 	}
@@ -94,10 +105,10 @@ func (v viewer) show(path string) error {
 }
 
 func (v viewer) compare(old, path, profile string) error {
-	c := comparer{connection: &connectionFlags{}, findings: v.findings, paths: []string{old, path}, output: v.output, profile: profile}
+	c := comparer{connection: v.connection, findings: v.findings, paths: []string{old, path}, output: v.output, profile: profile}
 	c.commit = func(ctx context.Context, _ convert.Comparison) error { return v.out.commit(ctx) }
-	_, err := c.run(v.command, func(ctx context.Context, _ engine, inputs []io.Reader) (convert.Comparison, error) {
-		return convert.ViewAgainst(ctx, v.out, named(inputs[0], old), named(inputs[1], path), v.options, convert.Environment{})
+	_, err := c.run(v.command, func(ctx context.Context, engine engine, inputs []io.Reader) (convert.Comparison, error) {
+		return engine.viewAgainst(ctx, v.out, named(inputs[0], old), named(inputs[1], path), v.options)
 	})
 	return err
 }

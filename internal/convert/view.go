@@ -27,7 +27,7 @@ func View(ctx context.Context, out io.Writer, input Named, options *mapperv1.Opt
 		if err != nil {
 			return err
 		}
-		return view.Write(j.ctx, out, file, nil)
+		return view.Write(j.ctx, j.counted(out), file, nil)
 	})
 }
 
@@ -49,7 +49,7 @@ func ViewAgainst(ctx context.Context, out io.Writer, before, after Named, option
 		if err != nil {
 			return nil, err
 		}
-		return changes, view.Write(p[0].ctx, out, files[1], &view.Comparison{Old: files[0], Changes: changes})
+		return changes, view.Write(p[0].ctx, p[0].counted(out), files[1], &view.Comparison{Old: files[0], Changes: changes})
 	})
 }
 

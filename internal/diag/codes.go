@@ -18,13 +18,14 @@ const (
 	StrictRefusal     Code = "STRICT_REFUSAL"
 )
 
-// Codes that are only the reason of a gRPC status.
+// Codes that are only the reason of a gRPC status or of an HTTP refusal.
 const (
 	Overloaded      Code = "OVERLOADED"
 	Stalled         Code = "STALLED"
 	Draining        Code = "DRAINING"
 	Unauthenticated Code = "UNAUTHENTICATED"
 	Internal        Code = "INTERNAL"
+	TimedOut        Code = "TIMED_OUT"
 )
 
 // Codes for syntax and text.
@@ -123,4 +124,5 @@ var Codes = []Code{
 	NotCarried, NotInVersion, RelationChanged, PlacementAxes, CurveMissesNodes, CurveUnusable, NoSolid, BundleDiameter,
 	BundleShape, UnitAssumed, NoHarness, UnknownRoot, EditWins, BadCarriedValue, TakenOut, Copied, Revised, PartChanged,
 	MovedFromNode, NewerCarriedFormat, DataIgnored, NoPiece, OneBody, WholeMoved, WiringKept, SegmentSplit, Conflict,
+	TimedOut,
 }

@@ -37,7 +37,8 @@ type gate struct {
 	memory       *semaphore.Weighted
 	disk         *disk
 
-	streams, waiting, reserved atomic.Int64
+	// An HTTP request is a stream too, but outlasts it while its answer is read.
+	streams, requests, waiting, reserved atomic.Int64
 
 	mutex   sync.Mutex
 	running map[*ticket]bool
@@ -84,8 +85,8 @@ func (g *gate) newTicket(ctx context.Context) *ticket {
 
 // foresee refuses a job that is still receiving, once the memory that it will need can never be had.
 func (t *ticket) foresee(bytes int64) error {
-	if t.foreseen.Add(bytes) > t.gate.budget/100*jobShare {
-		return t.gate.neverFits()
+	if needed := t.foreseen.Add(bytes); needed > t.gate.forJobs() {
+		return t.gate.neverFits(needed)
 	}
 	return nil
 }
@@ -93,8 +94,8 @@ func (t *ticket) foresee(bytes int64) error {
 // reserve waits, for a bounded time, for a worker and for more memory.
 func (t *ticket) reserve(bytes int64) error {
 	g := t.gate
-	if t.bytes+bytes > g.budget/100*jobShare {
-		return g.neverFits()
+	if t.bytes+bytes > g.forJobs() {
+		return g.neverFits(t.bytes + bytes)
 	}
 	g.waiting.Add(1)
 	defer g.waiting.Add(-1)
@@ -120,9 +121,16 @@ func (t *ticket) reserve(bytes int64) error {
 	return nil
 }
 
-func (g *gate) neverFits() error {
-	return failure(codes.InvalidArgument, diag.TooLarge,
-		fmt.Sprintf("the input needs more memory than the server's budget of %d MiB has for one job (--memory-budget)", g.budget>>20))
+// forJobs is the memory that all jobs may reserve together.
+func (g *gate) forJobs() int64 { return g.budget / 100 * jobShare }
+
+// neverFits refuses a job that is known to need some bytes. It is stopped there, so it may need more.
+func (g *gate) neverFits(needed int64) error {
+	mebibytes := func(bytes int64) int64 { return (bytes + 1<<20 - 1) >> 20 }
+	enough := needed/jobShare*100 + 100
+	message := fmt.Sprintf("the input needs at least %d MiB of memory, but the server's budget of %d MiB has %d MiB for jobs; "+
+		"it would take a --memory-budget of at least %d MiB", mebibytes(needed), g.budget>>20, g.forJobs()>>20, mebibytes(enough))
+	return failure(codes.InvalidArgument, diag.TooLarge, message)
 }
 
 func (t *ticket) releaseMemory() {
@@ -136,6 +144,12 @@ func (t *ticket) releaseWorker() {
 		t.hasWorker = false
 		t.gate.workers.Release(1)
 	}
+}
+
+// finishWork leaves the job only its memory. From here the caller sets the pace, and a slow one must not keep others out.
+func (t *ticket) finishWork() {
+	t.releaseWorker()
+	t.spooled.release()
 }
 
 func (t *ticket) release() {
@@ -173,5 +187,5 @@ func (g *gate) jobs() int {
 
 // isBusy reports whether a job has company, or so much memory that it might yet be cancelled for want of more.
 func (g *gate) isBusy() bool {
-	return g.jobs() > 1 || g.waiting.Load() > 0 || g.reserved.Load() > g.budget/100*jobShare/2
+	return g.jobs() > 1 || g.waiting.Load() > 0 || g.reserved.Load() > g.forJobs()/2
 }

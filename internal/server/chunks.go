@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"google.golang.org/grpc/codes"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
+	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
 	"github.com/kblstep/kblstep/internal/support/chunk"
 )
@@ -26,6 +28,8 @@ type upload struct {
 	receive func() (filesMessage, error)
 	rest    [mostFiles][]byte
 	err     error
+	// hasBegun tells for each file whether any of it has been read.
+	hasBegun [mostFiles]bool
 }
 
 // uploadedFile is one of the files of an upload.
@@ -39,7 +43,7 @@ func newFilesUpload(receive func() (filesMessage, error)) (files [mostFiles]io.R
 	if err != nil && !errors.Is(err, io.EOF) {
 		return files, nil, err
 	}
-	u := &upload{receive, first.chunks, err}
+	u := &upload{receive: receive, rest: first.chunks, err: err}
 	for i := range files {
 		files[i] = uploadedFile{u, i}
 	}
@@ -67,7 +71,7 @@ func newUpload[R fileRequest](receive func() (R, error)) (io.Reader, *mapperv1.O
 func (f uploadedFile) Read(buffer []byte) (int, error) {
 	for len(f.rest[f.index]) == 0 {
 		if hasAny(f.rest[f.index+1:]) {
-			return 0, io.EOF // the next file has begun
+			return 0, f.endAtNextFile()
 		}
 		if f.err != nil {
 			return 0, f.err
@@ -77,14 +81,38 @@ func (f uploadedFile) Read(buffer []byte) (int, error) {
 		case message.options != nil:
 			f.err = failure(codes.InvalidArgument, diag.BadOption, "options are allowed in the first message only")
 		case hasAny(message.chunks[:f.index]):
-			f.err = failure(codes.InvalidArgument, diag.BadOption, "the files must come one after the other, and a base last")
+			f.err = wrongOrder()
 		default:
 			f.rest, f.err = message.chunks, err
 		}
 	}
+	f.hasBegun[f.index] = true
 	n := copy(buffer, f.rest[f.index])
 	f.rest[f.index] = f.rest[f.index][n:]
 	return n, nil
+}
+
+// endAtNextFile is called when a later file has begun. If this one has not, it is empty or comes too late, and
+// only what follows can tell. Either is refused, so nothing that is received here is needed.
+func (f uploadedFile) endAtNextFile() error {
+	if f.hasBegun[f.index] {
+		return io.EOF
+	}
+	for skipped := int64(0); f.err == nil && skipped < convert.DefaultMaxStepBytes; {
+		var message filesMessage
+		if message, f.err = f.receive(); hasAny(message.chunks[:f.index+1]) {
+			f.err = wrongOrder()
+		}
+		for _, chunk := range message.chunks {
+			skipped += int64(len(chunk))
+		}
+	}
+	return cmp.Or(f.err, io.EOF)
+}
+
+func wrongOrder() error {
+	return failure(codes.InvalidArgument, diag.BadOption,
+		"the files are in the wrong order: send one after the other, first the original or old one, and a base last")
 }
 
 // download sends chunks of the file that an RPC answers with.

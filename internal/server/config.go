@@ -15,6 +15,7 @@ import (
 type Config struct {
 	Listen      string
 	AdminListen string // empty for none
+	HTTPListen  string // empty for none
 	Pprof       bool
 
 	TLSCert, TLSKey, TLSClientCA string

@@ -37,19 +37,21 @@ func (g *gate) watchMemory(ctx context.Context) {
 		}
 		for ; g.jobs() > 0 && ctx.Err() == nil; time.Sleep(2 * time.Millisecond) {
 			runtimemetrics.Read(samples)
-			if int64(samples[0].Value.Uint64()-samples[1].Value.Uint64()-samples[2].Value.Uint64()) > g.budget/100*emergencyShare {
-				g.cancelAll()
+			inUse := int64(samples[0].Value.Uint64() - samples[1].Value.Uint64() - samples[2].Value.Uint64())
+			if inUse > g.budget/100*emergencyShare {
+				g.cancelAll(inUse)
 			}
 		}
 	}
 }
 
-func (g *gate) cancelAll() {
+// cancelAll blames a job only if it is alone: those that are still sending their answer count too.
+func (g *gate) cancelAll(inUse int64) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	cause := overloaded("the server is short of memory")
 	if len(g.running) == 1 {
-		cause = g.neverFits()
+		cause = g.neverFits(inUse - g.budget/100*streamShare)
 	}
 	for t := range g.running {
 		t.isShed.Store(true)

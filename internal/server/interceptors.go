@@ -36,7 +36,7 @@ func interceptors(config Config, gate *gate, health *healthState, metrics *metri
 		stream grpc.StreamServerInterceptor
 	}{
 		// This stands in for gRPC's own limit, so that to all others a message that is too large was never received.
-		{stream: limitMessageSize},
+		{stream: checkReceived},
 		// The request id is next, so that all that follows can name it.
 		{unaryRequestID, streamRequestID},
 		// Metrics and logging precede authentication, so that they see refusals.

@@ -40,6 +40,7 @@ func newMetrics(gate *gate) *metrics {
 	m.parts, m.documents = objects.WithLabelValues("part"), objects.WithLabelValues("document")
 	m.occurrences, m.carried = objects.WithLabelValues("occurrence"), objects.WithLabelValues("carried_value")
 	gauge("mapper_streams_in_flight", "Open streams of the mapper service.", gate.streams.Load)
+	gauge("mapper_http_requests_in_flight", "Open HTTP requests, until their answer has left.", gate.requests.Load)
 	gauge("mapper_jobs_in_flight", "Files and large records that have been admitted.", func() int64 { return int64(gate.jobs()) })
 	gauge("mapper_jobs_waiting", "Jobs that wait for a worker or for memory.", gate.waiting.Load)
 	gauge("mapper_memory_reserved_bytes", "Memory that jobs have reserved.", gate.reserved.Load)

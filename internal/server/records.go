@@ -95,7 +95,9 @@ func (rpc recordRPC[Request, Response]) respond(ctx context.Context, s *service,
 		result, err = work(ctx, s.env)
 		s.metrics.observe(result)
 	} else {
-		_, err = s.runJob(ctx, nil, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
+		ticket := s.gate.newTicket(ctx)
+		defer ticket.release()
+		_, err = s.run(ticket, nil, func(ctx context.Context, env convert.Environment) (convert.Result, error) {
 			if err := env.Reserve(recordMemory(record, request.ProtoReflect().Descriptor())); err != nil {
 				return convert.Result{}, err
 			}

@@ -12,16 +12,14 @@ import (
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/auth"
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/credentials"
-	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/kblstep/kblstep/internal/diag"
 )
 
-// newTransport returns plain text, or TLS whose files are read again as they rotate.
-func newTransport(config Config) (credentials.TransportCredentials, error) {
+// newTLS returns nil for plain text, or settings whose files are read again as they rotate.
+func newTLS(config Config) (*tls.Config, error) {
 	if config.TLSCert == "" {
-		return insecure.NewCredentials(), nil
+		return nil, nil //nolint:nilnil // no TLS is no error
 	}
 	paths := []string{config.TLSCert, config.TLSKey}
 	if config.TLSClientCA != "" {
@@ -31,10 +29,10 @@ func newTransport(config Config) (credentials.TransportCredentials, error) {
 	if err != nil {
 		return nil, err
 	}
-	return credentials.NewTLS(&tls.Config{
+	return &tls.Config{
 		MinVersion:         tls.VersionTLS12,
 		GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return settings.current(), nil },
-	}), nil
+	}, nil
 }
 
 // parseTLS takes a certificate, its key and, for mutual TLS, the authorities of clients.

@@ -1,14 +1,19 @@
-// Package server is the gRPC service and its life cycle.
+// Package server is the gRPC service and its life cycle. Package web offers it over HTTP.
 package server
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
+	"slices"
+	"sync"
 	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/credentials/insecure"
 	_ "google.golang.org/grpc/encoding/gzip" // A compressor works only if it is registered.
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
@@ -38,13 +43,19 @@ func Run(ctx context.Context, config Config) error {
 	gate, health := newGate(config, budget), newHealth()
 	metrics := newMetrics(gate)
 	go gate.watchMemory(lifetime)
-	options, err := serverOptions(config, gate, health, metrics)
+	tokens, err := newTokens(config.TokenFile, config.Logger)
 	if err != nil {
-		return err
+		return fmt.Errorf("--token-file: %w", err)
 	}
-	server := grpc.NewServer(append(options, tracing.options...)...)
+	secure, err := newTLS(config)
+	if err != nil {
+		return fmt.Errorf("TLS: %w", err)
+	}
+	options := slices.Concat(interceptors(config, gate, health, metrics, tokens), tracing.options, streamOptions())
 	env := convert.Environment{Ceiling: config.Limits, TempDir: spool.Folder{Path: config.TempDir}}
-	mapperv1.RegisterMapperServiceServer(server, &service{env: env, gate: gate, metrics: metrics, tracer: tracing.tracer})
+	mapper := &service{env: env, gate: gate, metrics: metrics, tracer: tracing.tracer}
+	server := grpc.NewServer(slices.Concat(options, connectionOptions(config, secure))...)
+	mapperv1.RegisterMapperServiceServer(server, mapper)
 	healthpb.RegisterHealthServer(server, health)
 	reflection.Register(server)
 	metrics.grpc.InitializeMetrics(server)
@@ -53,47 +64,65 @@ func Run(ctx context.Context, config Config) error {
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	failed := make(chan error, 2)
+	failed := make(chan error, 3)
 	admin, err := serveAdmin(lifetime, config, health, metrics, failed)
 	if err != nil {
 		return errors.Join(fmt.Errorf("--admin-listen: %w", err), listener.Close())
 	}
+	servers, httpAddress := []stopper{server}, ""
+	if config.HTTPListen != "" {
+		web, err := serveHTTP(ctx, config, mapper, options, secure, tracing.headers, failed)
+		if err != nil {
+			return errors.Join(fmt.Errorf("--http-listen: %w", err), listener.Close())
+		}
+		servers, httpAddress = append(servers, web), web.address
+	}
 	go func() { failed <- server.Serve(listener) }()
-	config.Logger.InfoContext(ctx, "serving", "address", listener.Addr().String(), "admin", admin, "version", version.String(),
-		"tls", config.TLSCert != "", "client_certificates", config.TLSClientCA != "", "tokens", config.TokenFile != "", "memory_budget", budget)
+	config.Logger.InfoContext(ctx, "serving", "address", listener.Addr().String(), "admin", admin, "http", httpAddress,
+		"version", version.String(), "tls", config.TLSCert != "", "client_certificates", config.TLSClientCA != "",
+		"tokens", config.TokenFile != "", "memory_budget", budget)
 	select {
 	case err = <-failed:
 	case <-ctx.Done():
 	}
-	shutDown(lifetime, config, server, health)
+	shutDown(lifetime, config, servers, health)
 	return err
 }
 
-func serverOptions(config Config, gate *gate, health *healthState, metrics *metrics) ([]grpc.ServerOption, error) {
-	tokens, err := newTokens(config.TokenFile, config.Logger)
-	if err != nil {
-		return nil, fmt.Errorf("--token-file: %w", err)
-	}
-	transport, err := newTransport(config)
-	if err != nil {
-		return nil, fmt.Errorf("TLS: %w", err)
-	}
-	return append(interceptors(config, gate, health, metrics, tokens),
-		grpc.Creds(transport),
+// streamOptions bound what one call can hold.
+func streamOptions() []grpc.ServerOption {
+	return []grpc.ServerOption{
 		grpc.StaticStreamWindowSize(streamWindow), grpc.StaticConnWindowSize(connectionWindow),
-		grpc.MaxHeaderListSize(64<<10), grpc.MaxRecvMsgSize(largestReceived),
+		grpc.MaxHeaderListSize(64 << 10), grpc.MaxRecvMsgSize(largestReceived),
+	}
+}
+
+// connectionOptions are for connections over the network. Secure is nil for plain text.
+func connectionOptions(config Config, secure *tls.Config) []grpc.ServerOption {
+	transport := insecure.NewCredentials()
+	if secure != nil {
+		transport = credentials.NewTLS(secure)
+	}
+	return []grpc.ServerOption{
+		grpc.Creds(transport),
 		// With the default, a file takes four times the system calls. Connections share these buffers.
-		grpc.WriteBufferSize(128<<10),
+		grpc.WriteBufferSize(128 << 10),
 		// A connection that never finishes its handshake would hold up a shutdown.
-		grpc.ConnectionTimeout(5*time.Second),
+		grpc.ConnectionTimeout(5 * time.Second),
 		// The default policy drops clients that ping more often than every five minutes.
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Nanosecond, PermitWithoutStream: true}),
 		// The grace after MaxConnectionAge stays unbounded, so that it cuts no job short.
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute, Timeout: 20 * time.Second, MaxConnectionAge: config.MaxConnectionAge}),
-	), nil
+	}
 }
 
-func shutDown(ctx context.Context, config Config, server *grpc.Server, health *healthState) {
+// stopper is a server that can be stopped.
+type stopper interface {
+	GracefulStop()
+	Stop()
+}
+
+func shutDown(ctx context.Context, config Config, servers []stopper, health *healthState) {
 	config.Logger.InfoContext(ctx, "draining")
 	health.stopBeingReady()
 	// Load balancers need time to notice, and health watchers to be told.
@@ -101,7 +130,11 @@ func shutDown(ctx context.Context, config Config, server *grpc.Server, health *h
 	close(health.draining)
 	stopped := make(chan struct{})
 	go func() {
-		server.GracefulStop()
+		var all sync.WaitGroup
+		for _, server := range servers {
+			all.Go(server.GracefulStop)
+		}
+		all.Wait()
 		close(stopped)
 	}()
 	select {
@@ -111,7 +144,9 @@ func shutDown(ctx context.Context, config Config, server *grpc.Server, health *h
 	case <-time.After(config.ShutdownTimeout):
 	}
 	config.Logger.WarnContext(ctx, "calls are still open after the shutdown timeout, and are cancelled")
-	go server.Stop() // it can block on a handler that is slow to notice
+	for _, server := range servers {
+		go server.Stop() // it can block on a handler that is slow to notice
+	}
 	select {
 	case <-stopped:
 	case <-time.After(time.Second):

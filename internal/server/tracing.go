@@ -24,8 +24,10 @@ import (
 )
 
 type tracing struct {
-	tracer   trace.Tracer
-	options  []grpc.ServerOption
+	tracer  trace.Tracer
+	options []grpc.ServerOption
+	// headers are those that carry a trace.
+	headers  []string
 	provider *sdktrace.TracerProvider // nil when tracing is off
 }
 
@@ -48,9 +50,12 @@ func newTracing(ctx context.Context, logger *slog.Logger) tracing {
 		otel.Handle(fmt.Errorf("OTEL_RESOURCE_ATTRIBUTES: %w", err))
 	}
 	provider := sdktrace.NewTracerProvider(sdktrace.WithBatcher(exporter), sdktrace.WithResource(identity))
-	handler := otelgrpc.NewServerHandler(otelgrpc.WithTracerProvider(provider), otelgrpc.WithPropagators(newPropagator()),
+	propagator := newPropagator()
+	handler := otelgrpc.NewServerHandler(otelgrpc.WithTracerProvider(provider), otelgrpc.WithPropagators(propagator),
 		otelgrpc.WithFilter(filters.Not(filters.HealthCheck())))
-	return tracing{provider.Tracer("github.com/kblstep/kblstep"), []grpc.ServerOption{grpc.StatsHandler(handler)}, provider}
+	// A propagator names the headers that it writes, but B3 reads two forms.
+	headers := append(propagator.Fields(), "b3", "x-b3-traceid", "x-b3-spanid", "x-b3-parentspanid", "x-b3-sampled", "x-b3-flags")
+	return tracing{provider.Tracer("github.com/kblstep/kblstep"), []grpc.ServerOption{grpc.StatsHandler(handler)}, headers, provider}
 }
 
 func newExporter(ctx context.Context, protocol otlpProtocol) (sdktrace.SpanExporter, error) {

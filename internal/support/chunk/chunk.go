@@ -2,7 +2,8 @@
 package chunk
 
 // Size keeps a message within 32 KiB. gRPC takes a buffer of 1 MiB for any larger one.
-const Size = 32<<10 - 64
+// It is a multiple of 3, so that chunks in base64 have no padding, and can be joined as text.
+const Size = (32<<10 - 64) / 3 * 3
 
 // Writer passes what is written to it on in chunks. Each has memory of its own, since gRPC
 // may still read a message after it is sent.

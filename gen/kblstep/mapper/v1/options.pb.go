@@ -152,7 +152,7 @@ type Options struct {
 	// The KBL version to write: "2.5" or "2.4". By default nothing is left out, and the input's
 	// version_id is kept unless the content needs 2.5.
 	KblVersion string `protobuf:"bytes,6,opt,name=kbl_version,json=kblVersion,proto3" json:"kbl_version,omitempty"`
-	// Bounds for this call. A server applies the lower of these and its own.
+	// Bounds for this call. They cannot exceed a limit that the operator of a server has set.
 	Limits *Limits `protobuf:"bytes,7,opt,name=limits,proto3" json:"limits,omitempty"`
 	// The time stamp for the STEP header. The default is SOURCE_DATE_EPOCH, or else the present.
 	TimeStamp *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=time_stamp,json=timeStamp,proto3" json:"time_stamp,omitempty"`

@@ -461,7 +461,7 @@ func (x *ConvertRequest) GetChunk() []byte {
 // A piece of the result. Each message sets one field.
 type ConvertResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The next bytes of the converted file.
+	// The next bytes of the converted file. The size of each chunk but the last is a multiple of 3, so their base64 can be joined.
 	Chunk []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
 	// What was wrong, changed or left out.
 	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
@@ -705,9 +705,12 @@ type InspectResponse struct {
 	// What was found while reading.
 	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
 	// Set in the last message.
-	Summary       *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Summary *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	// Set beside an inspection that has only more of the last part or configuration so far, because that is too large
+	// for one message. Merge its one entry into that.
+	ContinuesEntry bool `protobuf:"varint,4,opt,name=continues_entry,json=continuesEntry,proto3" json:"continues_entry,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *InspectResponse) Reset() {
@@ -761,6 +764,168 @@ func (x *InspectResponse) GetSummary() *Summary {
 	return nil
 }
 
+func (x *InspectResponse) GetContinuesEntry() bool {
+	if x != nil {
+		return x.ContinuesEntry
+	}
+	return false
+}
+
+// A piece of the file to show. If old_name is set, an earlier file comes first.
+type ViewRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Allowed in the first message only, with or without chunks.
+	Options *Options `protobuf:"bytes,1,opt,name=options,proto3" json:"options,omitempty"`
+	// The next bytes of the file. A message may have 4 MiB at most.
+	Chunk []byte `protobuf:"bytes,2,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	// What the page calls the file. It is read from the first message.
+	Name string `protobuf:"bytes,3,opt,name=name,proto3" json:"name,omitempty"`
+	// The next bytes of the earlier file, whose changes the page marks.
+	OldChunk []byte `protobuf:"bytes,4,opt,name=old_chunk,json=oldChunk,proto3" json:"old_chunk,omitempty"`
+	// What the page calls the earlier file. It is read from the first message, and says that there is one.
+	OldName       string `protobuf:"bytes,5,opt,name=old_name,json=oldName,proto3" json:"old_name,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ViewRequest) Reset() {
+	*x = ViewRequest{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ViewRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ViewRequest) ProtoMessage() {}
+
+func (x *ViewRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ViewRequest.ProtoReflect.Descriptor instead.
+func (*ViewRequest) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *ViewRequest) GetOptions() *Options {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *ViewRequest) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+func (x *ViewRequest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *ViewRequest) GetOldChunk() []byte {
+	if x != nil {
+		return x.OldChunk
+	}
+	return nil
+}
+
+func (x *ViewRequest) GetOldName() string {
+	if x != nil {
+		return x.OldName
+	}
+	return ""
+}
+
+// A piece of the page. Each message sets one field.
+type ViewResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next bytes of the HTML page.
+	Chunk []byte `protobuf:"bytes,1,opt,name=chunk,proto3" json:"chunk,omitempty"`
+	// What was found while reading.
+	Diagnostics []*Diagnostic `protobuf:"bytes,2,rep,name=diagnostics,proto3" json:"diagnostics,omitempty"`
+	// Set in the last message.
+	Summary *Summary `protobuf:"bytes,3,opt,name=summary,proto3" json:"summary,omitempty"`
+	// What has changed since the earlier file.
+	Changes       []*Change `protobuf:"bytes,4,rep,name=changes,proto3" json:"changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ViewResponse) Reset() {
+	*x = ViewResponse{}
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ViewResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ViewResponse) ProtoMessage() {}
+
+func (x *ViewResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ViewResponse.ProtoReflect.Descriptor instead.
+func (*ViewResponse) Descriptor() ([]byte, []int) {
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *ViewResponse) GetChunk() []byte {
+	if x != nil {
+		return x.Chunk
+	}
+	return nil
+}
+
+func (x *ViewResponse) GetDiagnostics() []*Diagnostic {
+	if x != nil {
+		return x.Diagnostics
+	}
+	return nil
+}
+
+func (x *ViewResponse) GetSummary() *Summary {
+	if x != nil {
+		return x.Summary
+	}
+	return nil
+}
+
+func (x *ViewResponse) GetChanges() []*Change {
+	if x != nil {
+		return x.Changes
+	}
+	return nil
+}
+
 // A piece of the files to merge. They come one after the other: the original, the returned file, and the base if there is one.
 type MergeRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -778,7 +943,7 @@ type MergeRequest struct {
 
 func (x *MergeRequest) Reset() {
 	*x = MergeRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -790,7 +955,7 @@ func (x *MergeRequest) String() string {
 func (*MergeRequest) ProtoMessage() {}
 
 func (x *MergeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[11]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -803,7 +968,7 @@ func (x *MergeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MergeRequest.ProtoReflect.Descriptor instead.
 func (*MergeRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{11}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *MergeRequest) GetOptions() *Options {
@@ -855,7 +1020,7 @@ type MergeResponse struct {
 
 func (x *MergeResponse) Reset() {
 	*x = MergeResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -867,7 +1032,7 @@ func (x *MergeResponse) String() string {
 func (*MergeResponse) ProtoMessage() {}
 
 func (x *MergeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[12]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -880,7 +1045,7 @@ func (x *MergeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MergeResponse.ProtoReflect.Descriptor instead.
 func (*MergeResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{12}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *MergeResponse) GetChunk() []byte {
@@ -940,7 +1105,7 @@ type DiffRequest struct {
 
 func (x *DiffRequest) Reset() {
 	*x = DiffRequest{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -952,7 +1117,7 @@ func (x *DiffRequest) String() string {
 func (*DiffRequest) ProtoMessage() {}
 
 func (x *DiffRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[13]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -965,7 +1130,7 @@ func (x *DiffRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffRequest.ProtoReflect.Descriptor instead.
 func (*DiffRequest) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{13}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *DiffRequest) GetOptions() *Options {
@@ -1004,7 +1169,7 @@ type DiffResponse struct {
 
 func (x *DiffResponse) Reset() {
 	*x = DiffResponse{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1016,7 +1181,7 @@ func (x *DiffResponse) String() string {
 func (*DiffResponse) ProtoMessage() {}
 
 func (x *DiffResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[14]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1029,7 +1194,7 @@ func (x *DiffResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DiffResponse.ProtoReflect.Descriptor instead.
 func (*DiffResponse) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{14}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *DiffResponse) GetChanges() []*Change {
@@ -1064,7 +1229,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1076,7 +1241,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[15]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1089,7 +1254,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{15}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Progress) GetPhase() Phase {
@@ -1148,7 +1313,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1160,7 +1325,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[16]
+	mi := &file_kblstep_mapper_v1_service_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1173,7 +1338,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{16}
+	return file_kblstep_mapper_v1_service_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Summary) GetInputFormat() Format {
@@ -1361,13 +1526,25 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\asummary\x18\x02 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\\\n" +
 	"\x0eInspectRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x14\n" +
-	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\xc7\x01\n" +
+	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"\xf0\x01\n" +
 	"\x0fInspectResponse\x12=\n" +
 	"\n" +
 	"inspection\x18\x01 \x01(\v2\x1d.kblstep.mapper.v1.InspectionR\n" +
 	"inspection\x12?\n" +
 	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
-	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\"\xb1\x01\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x12'\n" +
+	"\x0fcontinues_entry\x18\x04 \x01(\bR\x0econtinuesEntry\"\xa5\x01\n" +
+	"\vViewRequest\x124\n" +
+	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12\x14\n" +
+	"\x05chunk\x18\x02 \x01(\fR\x05chunk\x12\x12\n" +
+	"\x04name\x18\x03 \x01(\tR\x04name\x12\x1b\n" +
+	"\told_chunk\x18\x04 \x01(\fR\boldChunk\x12\x19\n" +
+	"\bold_name\x18\x05 \x01(\tR\aoldName\"\xd0\x01\n" +
+	"\fViewResponse\x12\x14\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk\x12?\n" +
+	"\vdiagnostics\x18\x02 \x03(\v2\x1d.kblstep.mapper.v1.DiagnosticR\vdiagnostics\x124\n" +
+	"\asummary\x18\x03 \x01(\v2\x1a.kblstep.mapper.v1.SummaryR\asummary\x123\n" +
+	"\achanges\x18\x04 \x03(\v2\x19.kblstep.mapper.v1.ChangeR\achanges\"\xb1\x01\n" +
 	"\fMergeRequest\x124\n" +
 	"\aoptions\x18\x01 \x01(\v2\x1a.kblstep.mapper.v1.OptionsR\aoptions\x12%\n" +
 	"\x0eoriginal_chunk\x18\x02 \x01(\fR\roriginalChunk\x12%\n" +
@@ -1420,7 +1597,7 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\n" +
 	"PHASE_READ\x10\x01\x12\r\n" +
 	"\tPHASE_MAP\x10\x02\x12\x0f\n" +
-	"\vPHASE_WRITE\x10\x032\xe9\x04\n" +
+	"\vPHASE_WRITE\x10\x032\xb6\x05\n" +
 	"\rMapperService\x12]\n" +
 	"\n" +
 	"MapToAp214\x12$.kblstep.mapper.v1.MapToAp214Request\x1a%.kblstep.mapper.v1.MapToAp214Response(\x010\x01\x12W\n" +
@@ -1429,7 +1606,8 @@ const file_kblstep_mapper_v1_service_proto_rawDesc = "" +
 	"\bValidate\x12\".kblstep.mapper.v1.ValidateRequest\x1a#.kblstep.mapper.v1.ValidateResponse(\x010\x01\x12N\n" +
 	"\x05Merge\x12\x1f.kblstep.mapper.v1.MergeRequest\x1a .kblstep.mapper.v1.MergeResponse(\x010\x01\x12K\n" +
 	"\x04Diff\x12\x1e.kblstep.mapper.v1.DiffRequest\x1a\x1f.kblstep.mapper.v1.DiffResponse(\x010\x01\x12T\n" +
-	"\aInspect\x12!.kblstep.mapper.v1.InspectRequest\x1a\".kblstep.mapper.v1.InspectResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
+	"\aInspect\x12!.kblstep.mapper.v1.InspectRequest\x1a\".kblstep.mapper.v1.InspectResponse(\x010\x01\x12K\n" +
+	"\x04View\x12\x1e.kblstep.mapper.v1.ViewRequest\x1a\x1f.kblstep.mapper.v1.ViewResponse(\x010\x01B;Z9github.com/kblstep/kblstep/gen/kblstep/mapper/v1;mapperv1b\x06proto3"
 
 var (
 	file_kblstep_mapper_v1_service_proto_rawDescOnce sync.Once
@@ -1444,7 +1622,7 @@ func file_kblstep_mapper_v1_service_proto_rawDescGZIP() []byte {
 }
 
 var file_kblstep_mapper_v1_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_kblstep_mapper_v1_service_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(Phase)(0),                 // 0: kblstep.mapper.v1.Phase
 	(*MapToAp214Request)(nil),  // 1: kblstep.mapper.v1.MapToAp214Request
@@ -1458,74 +1636,82 @@ var file_kblstep_mapper_v1_service_proto_goTypes = []any{
 	(*ValidateResponse)(nil),   // 9: kblstep.mapper.v1.ValidateResponse
 	(*InspectRequest)(nil),     // 10: kblstep.mapper.v1.InspectRequest
 	(*InspectResponse)(nil),    // 11: kblstep.mapper.v1.InspectResponse
-	(*MergeRequest)(nil),       // 12: kblstep.mapper.v1.MergeRequest
-	(*MergeResponse)(nil),      // 13: kblstep.mapper.v1.MergeResponse
-	(*DiffRequest)(nil),        // 14: kblstep.mapper.v1.DiffRequest
-	(*DiffResponse)(nil),       // 15: kblstep.mapper.v1.DiffResponse
-	(*Progress)(nil),           // 16: kblstep.mapper.v1.Progress
-	(*Summary)(nil),            // 17: kblstep.mapper.v1.Summary
-	(*v1.KblContainer)(nil),    // 18: kblstep.kbl.v1.KblContainer
-	(*Options)(nil),            // 19: kblstep.mapper.v1.Options
-	(*v11.Model)(nil),          // 20: kblstep.ap214.v1.Model
-	(*Diagnostic)(nil),         // 21: kblstep.mapper.v1.Diagnostic
-	(*Inspection)(nil),         // 22: kblstep.mapper.v1.Inspection
-	(*Change)(nil),             // 23: kblstep.mapper.v1.Change
-	(*Conflict)(nil),           // 24: kblstep.mapper.v1.Conflict
-	(Format)(0),                // 25: kblstep.mapper.v1.Format
+	(*ViewRequest)(nil),        // 12: kblstep.mapper.v1.ViewRequest
+	(*ViewResponse)(nil),       // 13: kblstep.mapper.v1.ViewResponse
+	(*MergeRequest)(nil),       // 14: kblstep.mapper.v1.MergeRequest
+	(*MergeResponse)(nil),      // 15: kblstep.mapper.v1.MergeResponse
+	(*DiffRequest)(nil),        // 16: kblstep.mapper.v1.DiffRequest
+	(*DiffResponse)(nil),       // 17: kblstep.mapper.v1.DiffResponse
+	(*Progress)(nil),           // 18: kblstep.mapper.v1.Progress
+	(*Summary)(nil),            // 19: kblstep.mapper.v1.Summary
+	(*v1.KblContainer)(nil),    // 20: kblstep.kbl.v1.KblContainer
+	(*Options)(nil),            // 21: kblstep.mapper.v1.Options
+	(*v11.Model)(nil),          // 22: kblstep.ap214.v1.Model
+	(*Diagnostic)(nil),         // 23: kblstep.mapper.v1.Diagnostic
+	(*Inspection)(nil),         // 24: kblstep.mapper.v1.Inspection
+	(*Change)(nil),             // 25: kblstep.mapper.v1.Change
+	(*Conflict)(nil),           // 26: kblstep.mapper.v1.Conflict
+	(Format)(0),                // 27: kblstep.mapper.v1.Format
 }
 var file_kblstep_mapper_v1_service_proto_depIdxs = []int32{
-	18, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	19, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
-	20, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
-	21, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	20, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
-	19, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
-	18, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
-	21, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	20, // 0: kblstep.mapper.v1.MapToAp214Request.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	21, // 1: kblstep.mapper.v1.MapToAp214Request.options:type_name -> kblstep.mapper.v1.Options
+	22, // 2: kblstep.mapper.v1.MapToAp214Response.ap214:type_name -> kblstep.ap214.v1.Model
+	23, // 3: kblstep.mapper.v1.MapToAp214Response.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	22, // 4: kblstep.mapper.v1.MapToKblRequest.ap214:type_name -> kblstep.ap214.v1.Model
+	21, // 5: kblstep.mapper.v1.MapToKblRequest.options:type_name -> kblstep.mapper.v1.Options
+	20, // 6: kblstep.mapper.v1.MapToKblResponse.kbl:type_name -> kblstep.kbl.v1.KblContainer
+	23, // 7: kblstep.mapper.v1.MapToKblResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
 	5,  // 8: kblstep.mapper.v1.MapToKblResponse.bindings:type_name -> kblstep.mapper.v1.Binding
-	19, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
-	21, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	16, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	17, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	19, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
-	21, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	17, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	19, // 16: kblstep.mapper.v1.InspectRequest.options:type_name -> kblstep.mapper.v1.Options
-	22, // 17: kblstep.mapper.v1.InspectResponse.inspection:type_name -> kblstep.mapper.v1.Inspection
-	21, // 18: kblstep.mapper.v1.InspectResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	17, // 19: kblstep.mapper.v1.InspectResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	19, // 20: kblstep.mapper.v1.MergeRequest.options:type_name -> kblstep.mapper.v1.Options
-	21, // 21: kblstep.mapper.v1.MergeResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	16, // 22: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
-	17, // 23: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	23, // 24: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
-	24, // 25: kblstep.mapper.v1.MergeResponse.conflicts:type_name -> kblstep.mapper.v1.Conflict
-	19, // 26: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
-	23, // 27: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
-	21, // 28: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
-	17, // 29: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
-	0,  // 30: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
-	25, // 31: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
-	25, // 32: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
-	1,  // 33: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
-	3,  // 34: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
-	6,  // 35: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
-	8,  // 36: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
-	12, // 37: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
-	14, // 38: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
-	10, // 39: kblstep.mapper.v1.MapperService.Inspect:input_type -> kblstep.mapper.v1.InspectRequest
-	2,  // 40: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
-	4,  // 41: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
-	7,  // 42: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
-	9,  // 43: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
-	13, // 44: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
-	15, // 45: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
-	11, // 46: kblstep.mapper.v1.MapperService.Inspect:output_type -> kblstep.mapper.v1.InspectResponse
-	40, // [40:47] is the sub-list for method output_type
-	33, // [33:40] is the sub-list for method input_type
-	33, // [33:33] is the sub-list for extension type_name
-	33, // [33:33] is the sub-list for extension extendee
-	0,  // [0:33] is the sub-list for field type_name
+	21, // 9: kblstep.mapper.v1.ConvertRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 10: kblstep.mapper.v1.ConvertResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	18, // 11: kblstep.mapper.v1.ConvertResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	19, // 12: kblstep.mapper.v1.ConvertResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	21, // 13: kblstep.mapper.v1.ValidateRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 14: kblstep.mapper.v1.ValidateResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	19, // 15: kblstep.mapper.v1.ValidateResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	21, // 16: kblstep.mapper.v1.InspectRequest.options:type_name -> kblstep.mapper.v1.Options
+	24, // 17: kblstep.mapper.v1.InspectResponse.inspection:type_name -> kblstep.mapper.v1.Inspection
+	23, // 18: kblstep.mapper.v1.InspectResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	19, // 19: kblstep.mapper.v1.InspectResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	21, // 20: kblstep.mapper.v1.ViewRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 21: kblstep.mapper.v1.ViewResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	19, // 22: kblstep.mapper.v1.ViewResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	25, // 23: kblstep.mapper.v1.ViewResponse.changes:type_name -> kblstep.mapper.v1.Change
+	21, // 24: kblstep.mapper.v1.MergeRequest.options:type_name -> kblstep.mapper.v1.Options
+	23, // 25: kblstep.mapper.v1.MergeResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	18, // 26: kblstep.mapper.v1.MergeResponse.progress:type_name -> kblstep.mapper.v1.Progress
+	19, // 27: kblstep.mapper.v1.MergeResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	25, // 28: kblstep.mapper.v1.MergeResponse.changes:type_name -> kblstep.mapper.v1.Change
+	26, // 29: kblstep.mapper.v1.MergeResponse.conflicts:type_name -> kblstep.mapper.v1.Conflict
+	21, // 30: kblstep.mapper.v1.DiffRequest.options:type_name -> kblstep.mapper.v1.Options
+	25, // 31: kblstep.mapper.v1.DiffResponse.changes:type_name -> kblstep.mapper.v1.Change
+	23, // 32: kblstep.mapper.v1.DiffResponse.diagnostics:type_name -> kblstep.mapper.v1.Diagnostic
+	19, // 33: kblstep.mapper.v1.DiffResponse.summary:type_name -> kblstep.mapper.v1.Summary
+	0,  // 34: kblstep.mapper.v1.Progress.phase:type_name -> kblstep.mapper.v1.Phase
+	27, // 35: kblstep.mapper.v1.Summary.input_format:type_name -> kblstep.mapper.v1.Format
+	27, // 36: kblstep.mapper.v1.Summary.output_format:type_name -> kblstep.mapper.v1.Format
+	1,  // 37: kblstep.mapper.v1.MapperService.MapToAp214:input_type -> kblstep.mapper.v1.MapToAp214Request
+	3,  // 38: kblstep.mapper.v1.MapperService.MapToKbl:input_type -> kblstep.mapper.v1.MapToKblRequest
+	6,  // 39: kblstep.mapper.v1.MapperService.Convert:input_type -> kblstep.mapper.v1.ConvertRequest
+	8,  // 40: kblstep.mapper.v1.MapperService.Validate:input_type -> kblstep.mapper.v1.ValidateRequest
+	14, // 41: kblstep.mapper.v1.MapperService.Merge:input_type -> kblstep.mapper.v1.MergeRequest
+	16, // 42: kblstep.mapper.v1.MapperService.Diff:input_type -> kblstep.mapper.v1.DiffRequest
+	10, // 43: kblstep.mapper.v1.MapperService.Inspect:input_type -> kblstep.mapper.v1.InspectRequest
+	12, // 44: kblstep.mapper.v1.MapperService.View:input_type -> kblstep.mapper.v1.ViewRequest
+	2,  // 45: kblstep.mapper.v1.MapperService.MapToAp214:output_type -> kblstep.mapper.v1.MapToAp214Response
+	4,  // 46: kblstep.mapper.v1.MapperService.MapToKbl:output_type -> kblstep.mapper.v1.MapToKblResponse
+	7,  // 47: kblstep.mapper.v1.MapperService.Convert:output_type -> kblstep.mapper.v1.ConvertResponse
+	9,  // 48: kblstep.mapper.v1.MapperService.Validate:output_type -> kblstep.mapper.v1.ValidateResponse
+	15, // 49: kblstep.mapper.v1.MapperService.Merge:output_type -> kblstep.mapper.v1.MergeResponse
+	17, // 50: kblstep.mapper.v1.MapperService.Diff:output_type -> kblstep.mapper.v1.DiffResponse
+	11, // 51: kblstep.mapper.v1.MapperService.Inspect:output_type -> kblstep.mapper.v1.InspectResponse
+	13, // 52: kblstep.mapper.v1.MapperService.View:output_type -> kblstep.mapper.v1.ViewResponse
+	45, // [45:53] is the sub-list for method output_type
+	37, // [37:45] is the sub-list for method input_type
+	37, // [37:37] is the sub-list for extension type_name
+	37, // [37:37] is the sub-list for extension extendee
+	0,  // [0:37] is the sub-list for field type_name
 }
 
 func init() { file_kblstep_mapper_v1_service_proto_init() }
@@ -1543,7 +1729,7 @@ func file_kblstep_mapper_v1_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_kblstep_mapper_v1_service_proto_rawDesc), len(file_kblstep_mapper_v1_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   17,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -28,6 +28,7 @@ const (
 	MapperService_Merge_FullMethodName      = "/kblstep.mapper.v1.MapperService/Merge"
 	MapperService_Diff_FullMethodName       = "/kblstep.mapper.v1.MapperService/Diff"
 	MapperService_Inspect_FullMethodName    = "/kblstep.mapper.v1.MapperService/Inspect"
+	MapperService_View_FullMethodName       = "/kblstep.mapper.v1.MapperService/View"
 )
 
 // MapperServiceClient is the client API for MapperService service.
@@ -54,6 +55,8 @@ type MapperServiceClient interface {
 	Diff(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DiffRequest, DiffResponse], error)
 	// Describes what is in one file. A refused file gets its diagnostics, then a status with ErrorInfo.
 	Inspect(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[InspectRequest, InspectResponse], error)
+	// Makes the web page that shows one file, and perhaps what has changed since an earlier one. It answers as Convert does.
+	View(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ViewRequest, ViewResponse], error)
 }
 
 type mapperServiceClient struct {
@@ -155,6 +158,19 @@ func (c *mapperServiceClient) Inspect(ctx context.Context, opts ...grpc.CallOpti
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_InspectClient = grpc.BidiStreamingClient[InspectRequest, InspectResponse]
 
+func (c *mapperServiceClient) View(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ViewRequest, ViewResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &MapperService_ServiceDesc.Streams[7], MapperService_View_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ViewRequest, ViewResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_ViewClient = grpc.BidiStreamingClient[ViewRequest, ViewResponse]
+
 // MapperServiceServer is the server API for MapperService service.
 // All implementations must embed UnimplementedMapperServiceServer
 // for forward compatibility.
@@ -179,6 +195,8 @@ type MapperServiceServer interface {
 	Diff(grpc.BidiStreamingServer[DiffRequest, DiffResponse]) error
 	// Describes what is in one file. A refused file gets its diagnostics, then a status with ErrorInfo.
 	Inspect(grpc.BidiStreamingServer[InspectRequest, InspectResponse]) error
+	// Makes the web page that shows one file, and perhaps what has changed since an earlier one. It answers as Convert does.
+	View(grpc.BidiStreamingServer[ViewRequest, ViewResponse]) error
 	mustEmbedUnimplementedMapperServiceServer()
 }
 
@@ -209,6 +227,9 @@ func (UnimplementedMapperServiceServer) Diff(grpc.BidiStreamingServer[DiffReques
 }
 func (UnimplementedMapperServiceServer) Inspect(grpc.BidiStreamingServer[InspectRequest, InspectResponse]) error {
 	return status.Error(codes.Unimplemented, "method Inspect not implemented")
+}
+func (UnimplementedMapperServiceServer) View(grpc.BidiStreamingServer[ViewRequest, ViewResponse]) error {
+	return status.Error(codes.Unimplemented, "method View not implemented")
 }
 func (UnimplementedMapperServiceServer) mustEmbedUnimplementedMapperServiceServer() {}
 func (UnimplementedMapperServiceServer) testEmbeddedByValue()                       {}
@@ -280,6 +301,13 @@ func _MapperService_Inspect_Handler(srv interface{}, stream grpc.ServerStream) e
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type MapperService_InspectServer = grpc.BidiStreamingServer[InspectRequest, InspectResponse]
 
+func _MapperService_View_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(MapperServiceServer).View(&grpc.GenericServerStream[ViewRequest, ViewResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type MapperService_ViewServer = grpc.BidiStreamingServer[ViewRequest, ViewResponse]
+
 // MapperService_ServiceDesc is the grpc.ServiceDesc for MapperService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -327,6 +355,12 @@ var MapperService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Inspect",
 			Handler:       _MapperService_Inspect_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "View",
+			Handler:       _MapperService_View_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
 		},

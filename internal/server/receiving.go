@@ -5,6 +5,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/kblstep/kblstep/internal/diag"
 )
 
 const (
@@ -16,14 +18,19 @@ const (
 	largestReceived = 2 * largestMessage
 )
 
-func limitMessageSize(server any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
-	return handler(server, sizeLimitedStream{stream})
+// checkReceived refuses a message that is too large, and blames the caller for one that is broken.
+func checkReceived(server any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+	return handler(server, checkedStream{stream})
 }
 
-type sizeLimitedStream struct{ grpc.ServerStream }
+type checkedStream struct{ grpc.ServerStream }
 
-func (s sizeLimitedStream) RecvMsg(message any) error {
-	if err := s.ServerStream.RecvMsg(message); err != nil {
+func (s checkedStream) RecvMsg(message any) error {
+	err := s.ServerStream.RecvMsg(message)
+	if status.Code(err) == codes.Internal { // gRPC has told the caller so already, but the fault is not ours
+		return failure(codes.InvalidArgument, diag.ProtobufSyntax, "a message is cut off or damaged: "+status.Convert(err).Message())
+	}
+	if err != nil {
 		return err
 	}
 	if size := proto.Size(message.(proto.Message)); size > largestMessage {

@@ -1,4 +1,4 @@
-// Package browser_test tries the page of "mapper view" in headless Chromium.
+// Package browser_test tries the page of "mapper view" and that of the server in headless Chromium.
 package browser_test
 
 import (
@@ -89,13 +89,13 @@ type page struct {
 	path string
 }
 
-func view(t *testing.T, args ...string) page {
+// newBrowser returns the context of an empty tab.
+func newBrowser(t *testing.T) context.Context {
 	t.Helper()
 	chromium, err := exec.LookPath("chromium")
 	if err != nil {
 		missing(t, "chromium")
 	}
-	path := output(t, "page.html", mapper, append([]string{"view"}, args...)...)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	t.Cleanup(cancel)
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.NoSandbox, chromedp.DisableGPU)
@@ -103,7 +103,13 @@ func view(t *testing.T, args ...string) page {
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
+	check(t, chromedp.Do(ctx)) // the browser lives as long as the context of its first use
+	return ctx
+}
 
+func view(t *testing.T, args ...string) page {
+	t.Helper()
+	ctx, path := newBrowser(t), output(t, "page.html", mapper, append([]string{"view"}, args...)...)
 	var mutex sync.Mutex
 	var events []string
 	check(t, chromedp.Listen(ctx, func(event any) {

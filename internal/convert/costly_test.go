@@ -134,3 +134,10 @@ func TestWhatGrowsBeyondItsInputIsReserved(t *testing.T) {
 		}
 	}
 }
+
+func TestCurvesThatShareTheirPointsAreNoRepetition(t *testing.T) {
+	harness := zigzag(300, 900) // 120,000 control points, but only four points
+	if err := mergeOf(harness, stepOfCostly(t, harness), "")(t.Context(), convert.Environment{}); err != nil {
+		t.Error(err)
+	}
+}

@@ -45,6 +45,11 @@ func (m *matching) flatten() (*flatTree, error) {
 	}}
 	usages := len(m.base.model.GetNextHigherAssembly()) + len(m.returned.model.GetNextHigherAssembly())
 	f.budget = 100_000 + 10*(usages+len(m.returned.model.GetCartesianPoint()))
+	for _, lines := range m.returned.Lines { // curves may share their points, and each may be used once in any case
+		for _, line := range lines {
+			f.budget += countControlPoints(line)
+		}
+	}
 	f.onlyCurves = m.returned.OnlyCurves(func(view string) bool { return m.partners[view] == "" && !m.returned.extras.HasBody[view] })
 	f.HarnessNames = namesOf(m.base.partAt[m.harnessID()])
 	f.addParts()

@@ -160,8 +160,11 @@ func (v Values) sameReferences(field *schema.Field, a, b []string) bool {
 	if slices.EqualFunc(a, b, func(x, y string) bool { return v.sameTarget(field, x, y) }) {
 		return true
 	}
+	if field.Ordered && len(a)+len(b) != 1 {
+		return false
+	}
 	onlyA, onlyB := v.UnsharedIDs(a, b)
-	return len(onlyA)+len(onlyB) == 0 && (!field.Ordered || len(a)+len(b) == 1)
+	return len(onlyA)+len(onlyB) == 0
 }
 
 // UnsharedIDs returns the references of each list that the other lacks.

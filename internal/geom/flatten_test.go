@@ -18,7 +18,7 @@ func winding(random *rand.Rand, count int) geom.Spline {
 }
 
 func TestFlatteningReservesItsWorkOnceAndHeedsItsContext(t *testing.T) {
-	spline, reserved := winding(rand.New(rand.NewPCG(1, 1)), 500), 0
+	spline, reserved := winding(rand.New(rand.NewPCG(1, 1)), 500), 0 //nolint:gosec // a fixed seed
 	ctx, done := budget.Open(t.Context(), func(bytes int64) error {
 		reserved += int(bytes)
 		return nil
@@ -34,7 +34,7 @@ func TestFlatteningReservesItsWorkOnceAndHeedsItsContext(t *testing.T) {
 }
 
 func TestDeviationIsThatOfProjectingAndHeedsItsContext(t *testing.T) {
-	random := rand.New(rand.NewPCG(2, 2))
+	random := rand.New(rand.NewPCG(2, 2)) //nolint:gosec // a fixed seed
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
 	for range 10 {

@@ -42,7 +42,8 @@ func AP214(ctx context.Context, model *ap214v1.Model, header part21.Header) *map
 	if unlessPlaceholder(header.Description) != "" {
 		d.Origin.Notes = []string{header.Description}
 	}
-	if steps.Run(ctx, d.parts, d.components, d.documents, d.assignments, d.relations, d.classes, d.attributes, d.vehicles, d.signatures) == nil {
+	err := steps.Run(ctx, d.parts, d.components, d.documents, d.assignments, d.relations, d.classes, d.attributes, d.vehicles, d.signatures)
+	if err == nil {
 		d.Roots = roots(d.GetParts())
 	}
 	return d.Inspection

@@ -113,7 +113,8 @@ func sizeOf(tree *syntax.Regexp) size {
 	var s size
 	for _, sub := range tree.Sub {
 		inner := sizeOf(sub)
-		s = size{s.steps + inner.steps, s.choices + inner.choices, s.ranges + inner.ranges, s.ownRanges + inner.ownRanges, s.openings + inner.openings}
+		s.steps, s.choices, s.openings = s.steps+inner.steps, s.choices+inner.choices, s.openings+inner.openings
+		s.ranges, s.ownRanges = s.ranges+inner.ranges, s.ownRanges+inner.ownRanges
 	}
 	switch count := len(tree.Rune); tree.Op {
 	case syntax.OpLiteral:

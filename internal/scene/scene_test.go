@@ -32,7 +32,8 @@ func TestPointsTakeTheUnitInWhichTheRoutesHaveTheirLengths(t *testing.T) {
 	for name, want := range wanted {
 		report := &diag.Report{}
 		s := sceneOf(t, testkit.Sample(t, name), report)
-		if got := fmt.Sprintf("%.0f mm, %d warnings", s.Line(t.Context(), s.Routes(t.Context(), nil)[0]).Length(), report.Warnings()); got != want {
+		line := s.Line(t.Context(), s.Routes(t.Context(), nil)[0])
+		if got := fmt.Sprintf("%.0f mm, %d warnings", line.Length(), report.Warnings()); got != want {
 			t.Errorf("%s: %s, want %s", name, got, want)
 		}
 	}

@@ -41,7 +41,8 @@ func TestTheSurfaceOfABendKeepsItsRadius(t *testing.T) {
 	counts := slices.Repeat([]int32{2}, len(made.Knots))
 	counts[0], counts[len(counts)-1] = 4, 4
 	for _, rail := range []int{0, 3} {
-		for _, point := range geom.NewSpline(3, made.Rails[rail], geom.Knots{Values: made.Knots, Multiplicities: counts}).Flatten(t.Context(), 0.001) {
+		spline := geom.NewSpline(3, made.Rails[rail], geom.Knots{Values: made.Knots, Multiplicities: counts})
+		for _, point := range spline.Flatten(t.Context(), 0.001) {
 			if distance := math.Hypot(math.Hypot(point.X, point.Y)-bend, point.Z); math.Abs(distance-radius) > 0.11 {
 				t.Fatalf("rail %d is %v from the line", rail, distance)
 			}

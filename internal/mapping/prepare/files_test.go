@@ -56,7 +56,8 @@ func TestRoutesComeBackFromAChildThatCADHasMade(t *testing.T) {
 		trial.Equal(t, "a part named COMPOUND", strings.Contains(back, "COMPOUND"), false)
 		for i, id := range ids {
 			own := slices.Index(wantIDs, id)
-			if own < 0 || geom.Deviation(t.Context(), got[i], want[own]) > 0.1 && got[i].Length() < want[own].Length()+0.1 { // five run on past their nodes
+			// Five run on past their nodes.
+			if own < 0 || geom.Deviation(t.Context(), got[i], want[own]) > 0.1 && got[i].Length() < want[own].Length()+0.1 {
 				t.Errorf("%s: the segment %q is not the one of that Id", name, id)
 			}
 		}

@@ -25,7 +25,7 @@ type ReadOptions struct {
 	MaxDepth int
 }
 
-// pollInterval is how many objects are handled between two looks at the context.
+// pollInterval is how many elements or objects are handled between two looks at the context.
 const pollInterval = 4096
 
 // bytesPerObject is less than the mean in real files.
@@ -44,6 +44,7 @@ type reader struct {
 	earlierStarts [][]objectStart
 	// ahead has the excerpts that have been read, and not yet reached.
 	ahead []*excerpt
+	steps int
 }
 
 // Read parses a KBL document that has no byte-order mark and is not UTF-16. Faults after which it
@@ -96,11 +97,11 @@ func (r *reader) document(container *kblv1.KblContainer, src string, maxDepth in
 // members reads the elements of an object, up to its end tag.
 func (r *reader) members(object schema.Object, id string) error {
 	r.starts = append(r.starts, objectStart{id, r.scanner.Offset})
-	if len(r.starts)%pollInterval == 0 && r.ctx.Err() != nil {
-		return r.ctx.Err()
-	}
 	latest, disordered := 0, false
 	for {
+		if r.isCancelled() {
+			return r.ctx.Err()
+		}
 		token, fault := r.scanner.Next()
 		switch {
 		case fault != nil:
@@ -130,6 +131,12 @@ func (r *reader) members(object schema.Object, id string) error {
 			return err
 		}
 	}
+}
+
+// isCancelled is called for each element, and looks at the context now and then.
+func (r *reader) isCancelled() bool {
+	r.steps++
+	return r.steps%pollInterval == 0 && r.ctx.Err() != nil
 }
 
 // field finds the field for the element that has just started. Most often it is at or soon after
@@ -260,6 +267,9 @@ func (r *reader) textAroundElements(start, name, id string) (string, error) {
 	var text strings.Builder
 	text.WriteString(start)
 	for {
+		if r.isCancelled() {
+			return "", r.ctx.Err()
+		}
 		if _, fault := r.scanner.Next(); fault != nil {
 			return "", r.syntax(fault)
 		}

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime/debug"
@@ -34,11 +35,11 @@ type gate struct {
 	maxStreams   int64
 	queueTimeout time.Duration
 	workers      *semaphore.Weighted
-	memory       *semaphore.Weighted
+	memory       *memoryPool
 	disk         *disk
 
 	// An HTTP request is a stream too, but outlasts it while its answer is read.
-	streams, requests, waiting, reserved atomic.Int64
+	streams, requests, waiting atomic.Int64
 
 	mutex   sync.Mutex
 	running map[*ticket]bool
@@ -48,7 +49,7 @@ type gate struct {
 func newGate(config Config, budget int64) *gate {
 	return &gate{
 		budget: budget, maxStreams: min(int64(config.MaxStreams), budget/100*streamShare/memoryPerStream), queueTimeout: config.QueueTimeout,
-		workers: semaphore.NewWeighted(int64(config.MaxConcurrent)), memory: semaphore.NewWeighted(budget / 100 * jobShare),
+		workers: semaphore.NewWeighted(int64(config.MaxConcurrent)), memory: &memoryPool{size: budget / 100 * jobShare},
 		running: map[*ticket]bool{}, started: make(chan struct{}, 1), disk: &disk{budget: int64(min(config.SpoolBudget, largestBudget))},
 	}
 }
@@ -70,9 +71,10 @@ type ticket struct {
 	ctx                context.Context
 	cancel             context.CancelCauseFunc
 	running, hasWorker bool
-	bytes              int64
-	foreseen           atomic.Int64
-	spooled            diskShare
+	// held is what the job has of the pool. That is more than it has asked for while its uploads foretell more.
+	asked, held int64
+	foreseen    atomic.Int64
+	spooled     diskShare
 	// isShed is true if the job was cancelled for want of memory.
 	isShed atomic.Bool
 }
@@ -94,35 +96,35 @@ func (t *ticket) foresee(bytes int64) error {
 // reserve waits, for a bounded time, for a worker and for more memory.
 func (t *ticket) reserve(bytes int64) error {
 	g := t.gate
-	if t.bytes+bytes > g.forJobs() {
-		return g.neverFits(t.bytes + bytes)
+	// All files of a job count from the start, or two jobs could each hold half and wait for the rest.
+	needed := max(t.asked+bytes, t.foreseen.Load())
+	if needed > g.forJobs() {
+		return g.neverFits(needed)
 	}
 	g.waiting.Add(1)
 	defer g.waiting.Add(-1)
-	queued, stop := context.WithTimeoutCause(t.ctx, g.queueTimeout, overloaded("the server has no room for more work"))
+	queued, stop := context.WithTimeout(t.ctx, g.queueTimeout)
 	defer stop()
 	if !t.running {
 		if !g.workers.TryAcquire(1) && g.workers.Acquire(queued, 1) != nil {
-			return context.Cause(queued)
+			return t.turnedAway()
 		}
 		t.running, t.hasWorker = true, true
 		g.setRunning(t, true)
 	}
-	if !g.memory.TryAcquire(bytes) {
-		// Waiting for the rest while holding a part could leave two jobs waiting for each other.
-		bytes += t.bytes
-		t.releaseMemory()
-		if g.memory.Acquire(queued, bytes) != nil {
-			return context.Cause(queued)
-		}
+	if needed > t.held && !g.memory.acquire(queued, t.held, needed-t.held) {
+		return t.turnedAway()
 	}
-	t.bytes += bytes
-	g.reserved.Add(bytes)
+	t.asked, t.held = t.asked+bytes, max(t.held, needed)
 	return nil
 }
 
+func (t *ticket) turnedAway() error {
+	return cmp.Or(context.Cause(t.ctx), overloaded("the server has no room for more work"))
+}
+
 // forJobs is the memory that all jobs may reserve together.
-func (g *gate) forJobs() int64 { return g.budget / 100 * jobShare }
+func (g *gate) forJobs() int64 { return g.memory.size }
 
 // neverFits refuses a job that is known to need some bytes. It is stopped there, so it may need more.
 func (g *gate) neverFits(needed int64) error {
@@ -131,12 +133,6 @@ func (g *gate) neverFits(needed int64) error {
 	message := fmt.Sprintf("the input needs at least %d MiB of memory, but the server's budget of %d MiB has %d MiB for jobs; "+
 		"it would take a --memory-budget of at least %d MiB", mebibytes(needed), g.budget>>20, g.forJobs()>>20, mebibytes(enough))
 	return failure(codes.InvalidArgument, diag.TooLarge, message)
-}
-
-func (t *ticket) releaseMemory() {
-	t.gate.memory.Release(t.bytes)
-	t.gate.reserved.Add(-t.bytes)
-	t.bytes = 0
 }
 
 func (t *ticket) releaseWorker() {
@@ -159,7 +155,7 @@ func (t *ticket) release() {
 		debug.FreeOSMemory() // or the next job would start on top of this one's garbage
 	}
 	if t.running {
-		t.releaseMemory()
+		t.gate.memory.release(t.held)
 		t.releaseWorker()
 		t.gate.setRunning(t, false)
 	}
@@ -187,5 +183,5 @@ func (g *gate) jobs() int {
 
 // isBusy reports whether a job has company, or so much memory that it might yet be cancelled for want of more.
 func (g *gate) isBusy() bool {
-	return g.jobs() > 1 || g.waiting.Load() > 0 || g.reserved.Load() > g.forJobs()/2
+	return g.jobs() > 1 || g.waiting.Load() > 0 || g.memory.inUse() > g.forJobs()/2
 }

@@ -43,7 +43,7 @@ func newMetrics(gate *gate) *metrics {
 	gauge("mapper_http_requests_in_flight", "Open HTTP requests, until their answer has left.", gate.requests.Load)
 	gauge("mapper_jobs_in_flight", "Files and large records that have been admitted.", func() int64 { return int64(gate.jobs()) })
 	gauge("mapper_jobs_waiting", "Jobs that wait for a worker or for memory.", gate.waiting.Load)
-	gauge("mapper_memory_reserved_bytes", "Memory that jobs have reserved.", gate.reserved.Load)
+	gauge("mapper_memory_reserved_bytes", "Memory that jobs have reserved.", gate.memory.inUse)
 	gauge("mapper_memory_budget_bytes", "Memory that the process may use.", func() int64 { return gate.budget })
 	gauge("mapper_spool_bytes", "Temporary space that jobs have claimed.", gate.disk.inUse)
 	gauge("mapper_spool_budget_bytes", "Temporary space that jobs may use; 0 is no bound.", func() int64 { return gate.disk.budget })

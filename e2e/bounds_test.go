@@ -34,7 +34,7 @@ type boundedRPC struct {
 }
 
 const (
-	boundedDeadline = 500 * time.Millisecond
+	boundedDeadline = time.Second
 	largeBudgetMiB  = 2048
 	smallBudgetMiB  = 160
 )

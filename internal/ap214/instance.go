@@ -99,7 +99,7 @@ func (e instance) resolve(value *part21.Value) (part21.Index, bool) {
 	}
 	s := e.source
 	index, found := s.file.Find(value.Name)
-	if !found && !s.checked {
+	if !found && !s.checked && s.ctx.Err() == nil { // one list may have millions
 		s.report.Fault(diag.DanglingReference, e.place(), "%s points at #%d, which is not in the file", s.typeName(e.index), value.Name)
 	}
 	return index, found

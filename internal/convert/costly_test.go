@@ -141,3 +141,33 @@ func TestCurvesThatShareTheirPointsAreNoRepetition(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestReadingManyFaultsEndsAtItsDeadline(t *testing.T) {
+	const count = 6_000_000
+	asKBL := func(content string) string {
+		return `<KBL_container id="k" version_id="2.4">` + content + `</KBL_container>`
+	}
+	for name, text := range map[string]string{
+		"unknown elements":   asKBL(strings.Repeat("<a/>", 2*count)),
+		"elements in a text": asKBL(`<Unit id="u"><Unit_name>` + strings.Repeat("<a/>", 2*count) + `</Unit_name></Unit>`),
+		"repeated instances": "ISO-10303-21;HEADER;ENDSEC;DATA;" + strings.Repeat("#9=A();", count/2) + "ENDSEC;END-ISO-10303-21;",
+	} {
+		ctx, cancel := context.WithTimeout(t.Context(), 400*time.Millisecond)
+		start := time.Now()
+		_, err := convert.Validate(ctx, strings.NewReader(text), nil, convert.Environment{})
+		if late := time.Since(start) - 400*time.Millisecond; err != nil && !errors.Is(err, context.DeadlineExceeded) || late > time.Second {
+			t.Errorf("%s: %v, %v after the deadline", name, err, late)
+		}
+		cancel()
+	}
+}
+
+func TestATagOfEndlessAttributesIsRefused(t *testing.T) {
+	for count, want := range map[int]string{100_000: "UNKNOWN_ELEMENT", 100_001: "TOO_LARGE"} {
+		text := `<KBL_container id="k" version_id="2.4"><Unit ` + numbered(count, `a#="" `) + `/></KBL_container>`
+		result, err := convert.Validate(t.Context(), strings.NewReader(text), nil, convert.Environment{})
+		if err != nil || !strings.Contains(fmt.Sprint(result.Diagnostics), want) {
+			t.Errorf("%d attributes give %.200v, %v", count, result.Diagnostics, err)
+		}
+	}
+}

@@ -50,6 +50,9 @@ func Check(ctx context.Context, container *kblv1.KblContainer, policy Policy, re
 	c := &checker{ctx: ctx, policy: policy, report: report}
 	root := schema.Of(container)
 	c.indexIDs(root)
+	if err := ctx.Err(); err != nil {
+		return Index{}, err
+	}
 	c.targets = c.index.Cursor()
 	c.object(root)
 	if len(c.dropped) > 0 && ctx.Err() == nil {
@@ -73,11 +76,18 @@ func (c *checker) completeRoot(container *kblv1.KblContainer) {
 	}
 }
 
+// isCancelled is called for each object or reference, and looks at the context now and then. Once it is true, it stays so.
+func (c *checker) isCancelled() bool {
+	if c.visited%pollInterval == 0 && c.ctx.Err() != nil {
+		return true
+	}
+	c.visited++
+	return false
+}
+
 // object checks an object and what is in it, and reports whether it may stay.
 func (c *checker) object(object schema.Object) bool {
-	c.visited++
-	if c.visited%pollInterval == 0 && c.ctx.Err() != nil {
-		c.visited--
+	if c.isCancelled() {
 		return true
 	}
 	if object.Class.Abstract {

@@ -27,6 +27,9 @@ type Index struct {
 func (c *checker) indexIDs(root schema.Object) {
 	var unnamed []schema.Object
 	eachID(root, func(found foundID) {
+		if c.isCancelled() {
+			return
+		}
 		if !found.isFit {
 			unnamed = slab.Append(unnamed, found.object)
 		}
@@ -35,7 +38,9 @@ func (c *checker) indexIDs(root schema.Object) {
 		}
 	})
 	c.index.Flush(func(id string, _, later schema.Object) {
-		c.report.Error(diag.DuplicateID, diag.KBL(id), "this %s has the id of an earlier object", later.Class.Name)
+		if !c.isCancelled() {
+			c.report.Error(diag.DuplicateID, diag.KBL(id), "this %s has the id of an earlier object", later.Class.Name)
+		}
 	})
 	var texts slab.Strings
 	var spelling []byte
@@ -46,6 +51,9 @@ func (c *checker) indexIDs(root schema.Object) {
 		referred = Referred(root)
 	}
 	for _, object := range unnamed {
+		if c.isCancelled() {
+			return
+		}
 		old := object.ID()
 		if old == "" && object == root {
 			continue // a record needs no id of its own

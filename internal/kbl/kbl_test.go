@@ -51,7 +51,7 @@ func TestWhatIsWrittenIsReadAgain(t *testing.T) {
 }
 
 func TestCounts(t *testing.T) {
-	if got := kbl.Count(lamp(t)); got != (kbl.Counts{Parts: 6, Occurrences: 7}) {
+	if got := kbl.Count(lamp(t)); got != (kbl.Counts{Parts: 6, Occurrences: 7, ControlPoints: 3}) {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -84,9 +84,12 @@ func (p *Positions) Locate(diagnostics []*mapperv1.Diagnostic) {
 		}
 		return found
 	})
+	last := map[string]diag.Place{}
 	for _, start := range slices.Concat(found...) {
-		for _, place := range wanted[start.id] {
-			at := lines.place(start.offset)
+		last[start.id] = lines.place(start.offset)
+	}
+	for id, at := range last {
+		for _, place := range wanted[id] {
 			place.Line, place.Column = uint64(at.Line), uint64(at.Column)
 		}
 	}

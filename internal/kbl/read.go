@@ -44,6 +44,7 @@ type reader struct {
 	earlierStarts [][]objectStart
 	// ahead has the excerpts that have been read, and not yet reached.
 	ahead []*excerpt
+	// steps counts elements and attributes since the last look at the context.
 	steps int
 }
 
@@ -136,7 +137,11 @@ func (r *reader) members(object schema.Object, id string) error {
 // isCancelled is called for each element, and looks at the context now and then.
 func (r *reader) isCancelled() bool {
 	r.steps++
-	return r.steps%pollInterval == 0 && r.ctx.Err() != nil
+	if r.steps < pollInterval {
+		return false
+	}
+	r.steps = 0
+	return r.ctx.Err() != nil
 }
 
 // field finds the field for the element that has just started. Most often it is at or soon after
@@ -201,6 +206,7 @@ func concreteNames(class *schema.Class) (names []string) {
 
 // attributes returns the id and the local name of the xsi:type, and reports what else is there.
 func (r *reader) attributes() (id, typeName string) {
+	r.steps += len(r.scanner.Attributes)
 	for _, attribute := range r.scanner.Attributes {
 		if attribute.Name == "id" {
 			id = r.texts.Copy(schema.TrimSpace(attribute.Value))
@@ -306,6 +312,8 @@ func (r *reader) syntax(fault *xmlscan.Error) error {
 		return r.report.Refuse(diag.CutOff, place, "%s", fault.Message)
 	case xmlscan.HasDTD:
 		return r.report.Refuse(diag.DTDRefused, place, "%s", fault.Message)
+	case xmlscan.TooManyAttributes:
+		return r.report.Refuse(diag.TooLarge, place, "%s", fault.Message)
 	case xmlscan.TooDeep:
 		return r.report.Refuse(diag.TooDeep, place, "%s (--max-depth)", fault.Message)
 	default:

@@ -18,7 +18,7 @@ func (c *checker) references(object schema.Object, field *schema.Field) {
 	}
 	ids, kept := field.References(object), 0
 	for i := range *ids {
-		if len(*ids) == 1 && (*ids)[0] == schema.EmptyList {
+		if len(*ids) == 1 && (*ids)[0] == schema.EmptyList || c.isCancelled() {
 			return
 		}
 		if c.reference(object, field, &(*ids)[i]) {

@@ -6,6 +6,7 @@
 package part21
 
 import (
+	"context"
 	"reflect"
 	"slices"
 	"strconv"
@@ -146,7 +147,7 @@ func (f *File) listInstances() {
 }
 
 // indexNames returns the instances that repeat an earlier one.
-func (f *File) indexNames(highest uint64, report *diag.Report) map[Index]bool {
+func (f *File) indexNames(ctx context.Context, highest uint64, report *diag.Report) map[Index]bool {
 	if highest < uint64(4*f.Len()+1024) {
 		f.dense = slab.Touched[Index](int(highest) + 1)
 	} else {
@@ -163,6 +164,8 @@ func (f *File) indexNames(highest uint64, report *diag.Report) map[Index]bool {
 		name := f.entries.at(i).name
 		first, taken := f.Find(name)
 		switch {
+		case taken && ctx.Err() != nil: // only a repeat is costly
+			return nil
 		case taken && decoder.areEqual(first, i):
 			isRepeat[i] = true
 			report.Warn(diag.DuplicateID, placeOf(i), "the file has this instance twice, alike; it is read once")

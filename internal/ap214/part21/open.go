@@ -50,7 +50,10 @@ func Open(ctx context.Context, source io.ReaderAt, size int64, options Options, 
 		return nil, report.Refuse(diag.StepSyntax, diag.Place{}, "the file has no DATA section")
 	}
 	var repeats map[Index]bool
-	parallel.Do(file.listInstances, func() { repeats = file.indexNames(x.highest, report) })
+	parallel.Do(file.listInstances, func() { repeats = file.indexNames(ctx, x.highest, report) })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	for _, t := range file.types {
 		if len(repeats) > 0 {
 			t.Instances = slices.DeleteFunc(t.Instances, func(i Index) bool { return repeats[i] })

@@ -30,7 +30,11 @@ const (
 	Truncated
 	HasDTD
 	TooDeep
+	TooManyAttributes
 )
+
+// mostAttributes bounds the time and memory of one tag, which cannot be interrupted.
+const mostAttributes = 100_000
 
 // Error is a fault at a byte offset.
 type Error struct {
@@ -183,6 +187,8 @@ func (s *Scanner) startTag() *Error {
 			return s.fail(len(src), "")
 		case pos == end:
 			return s.fail(pos, "unexpected character in the tag <%s>", s.Name)
+		case len(s.Attributes) == mostAttributes:
+			return &Error{TooManyAttributes, s.Offset, fmt.Sprintf("<%s> has more attributes than the limit of %d", s.Name, mostAttributes)}
 		}
 		var err *Error
 		if end, err = s.attribute(pos); err != nil {

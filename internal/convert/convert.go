@@ -137,7 +137,7 @@ func runJob(ctx context.Context, env Environment, options checkedOptions, work f
 		j.report.Limit = j.limits.diagnostics
 		err = work(j)
 	}
-	if ctx.Err() != nil && err != nil {
+	if ctx.Err() != nil { // work that was cut short may have returned anything
 		err = ctx.Err()
 	}
 	if refusal := budget.Of(ctx).Err(); refusal != nil {

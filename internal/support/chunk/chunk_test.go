@@ -2,13 +2,11 @@ package chunk
 
 import (
 	"bytes"
+	"encoding/base64"
 	"errors"
 	"io"
+	"strings"
 	"testing"
-
-	"google.golang.org/protobuf/proto"
-
-	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
 )
 
 func TestChunksAreFullAndNeverChangeOnceSent(t *testing.T) {
@@ -41,8 +39,8 @@ func TestAFailureToSendEndsAWrite(t *testing.T) {
 	}
 }
 
-func TestAFullMessageFitsASmallBuffer(t *testing.T) {
-	if size := proto.Size(&mapperv1.ConvertResponse{Chunk: make([]byte, Size)}); size > 32<<10 {
-		t.Errorf("it has %d bytes", size)
+func TestFullChunksCanBeJoinedInBase64(t *testing.T) {
+	if text := base64.StdEncoding.EncodeToString(make([]byte, Size)); strings.HasSuffix(text, "=") {
+		t.Error("a full chunk has padding")
 	}
 }

@@ -78,7 +78,15 @@ func (m *merging) read(files MergeFiles) error {
 		}
 		inputs = append(inputs, held)
 	}
-	return m.readHeld(inputs, func(_ int, j *job) error { return m.checkFormat(j) })
+	if err := m.readHeld(inputs, func(int, *job) error { return nil }); err != nil {
+		return err
+	}
+	for _, j := range m.jobs[:len(inputs)] { // in order, so that files that are swapped are told only that
+		if err := m.checkFormat(j); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (files MergeFiles) base() io.Reader {

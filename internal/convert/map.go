@@ -88,6 +88,11 @@ func (j *job) toKBL() error {
 }
 
 func (j *job) toAP214(format mapperv1.Format) error {
+	if more := memoryForAP214(kbl.Count(j.kbl)) - j.reserved; more > 0 {
+		if err := j.reserve(more); err != nil {
+			return err
+		}
+	}
 	draft, err := mapping.NewDraft(j.ctx, j.kbl, j.index, j.mapping, j.report)
 	if err != nil {
 		return err

@@ -68,6 +68,12 @@ func memoryToMap(counts kbl.Counts, size int64) int64 {
 	return perPart*int64(counts.Parts) + perControlPoint*int64(counts.ControlPoints) - size*memoryPerTextByte
 }
 
+// memoryForAP214 is the least for a job that maps KBL. It exceeds memoryToOpen only for many bare parts or occurrences.
+func memoryForAP214(counts kbl.Counts) int64 {
+	const perPart, perOccurrence = 2 << 10, 1700
+	return perPart*int64(counts.Parts) + perOccurrence*int64(counts.Occurrences)
+}
+
 // memoryToMerge is for the copy of the original that the changes are told by.
 func memoryToMerge(size int64) int64 { return size * memoryPerTextByte / 2 }
 

@@ -85,14 +85,14 @@ func (a httpAnswer) mustBe(t *testing.T, status int, code string) {
 	}
 }
 
-// beginPost announces a file to convert, and sends as much of it as the test wants. Nothing of the answer is read until the test asks.
-func (s *server) beginPost(t *testing.T, size int, start string) *openPost {
+// beginPost announces a body, and sends as much of it as the test wants. Nothing of the answer is read until the test asks.
+func (s *server) beginPost(t *testing.T, target string, size int, start string) *openPost {
 	t.Helper()
 	connection, err := (&net.Dialer{}).DialContext(t.Context(), "tcp", s.web)
 	check(t, err)
 	t.Cleanup(func() { _ = connection.Close() })
 	p := &openPost{connection.(*net.TCPConn)}
-	p.send(t, fmt.Sprintf("POST /v1/convert HTTP/1.1\r\nHost: test\r\nContent-Length: %d\r\n\r\n%s", size, start))
+	p.send(t, fmt.Sprintf("POST %s HTTP/1.1\r\nHost: test\r\nContent-Length: %d\r\n\r\n%s", target, size, start))
 	return p
 }
 

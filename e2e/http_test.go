@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"slices"
@@ -144,7 +145,7 @@ func TestHTTPAndGRPCShareTheirStreams(t *testing.T) {
 
 func TestSigtermLetsAnOpenRequestFinish(t *testing.T) {
 	s, door := serveHTTP(t), testkit.Sample(t, "door.kbl")
-	open := s.beginPost(t, len(door), door[:100])
+	open := s.beginPost(t, "/v1/convert", len(door), door[:100])
 	s.waitFor(t, "mapper_streams_in_flight", 1)
 	check(t, s.Process.Signal(syscall.SIGTERM))
 	eventually(t, "no request is taken", func() bool {
@@ -162,11 +163,11 @@ func TestSigtermLetsAnOpenRequestFinish(t *testing.T) {
 
 func TestSlowHTTPCallersAreEnded(t *testing.T) {
 	s, text := serveHTTP(t, "--idle-timeout=500ms"), largeKBL(t, 6<<20)
-	answer, err := s.beginPost(t, 1000, "<").answer()
+	answer, err := s.beginPost(t, "/v1/convert", 1000, "<").answer()
 	check(t, err)
 	answer.mustBe(t, http.StatusRequestTimeout, "STALLED")
 
-	deaf := s.beginPost(t, len(text), text)
+	deaf := s.beginPost(t, "/v1/convert", len(text), text)
 	eventually(t, "the server has given up", func() bool { return strings.Contains(s.log(), "an answer was cut short") })
 	if answer, err := deaf.answer(); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("%d bytes pass for the whole: %v", len(answer.body), err)
@@ -177,7 +178,7 @@ func TestSlowHTTPCallersAreEnded(t *testing.T) {
 
 func TestAnUploadThatIsCutOffIsNotConverted(t *testing.T) {
 	s, door := serveHTTP(t), testkit.Sample(t, "door.kbl")
-	open := s.beginPost(t, len(door)+1, door)
+	open := s.beginPost(t, "/v1/convert", len(door)+1, door)
 	check(t, open.CloseWrite())
 	answer, err := open.answer()
 	check(t, err)
@@ -186,4 +187,41 @@ func TestAnUploadThatIsCutOffIsNotConverted(t *testing.T) {
 	if strings.Contains(s.log(), `"level":"ERROR"`) {
 		t.Error(s.log())
 	}
+}
+
+func TestASlowButSteadyReaderIsNotCutOff(t *testing.T) {
+	skipIfShort(t)
+	s, text := serveHTTP(t, "--idle-timeout=1s"), largeKBL(t, 6<<20)
+	slow := s.beginPost(t, "/v1/convert", len(text), text)
+	check(t, slow.SetReadBuffer(64<<10))
+	for range 30 { // 640 KiB a second, which frees less of the server's buffer in that time than wakes a writer
+		_, err := io.CopyN(io.Discard, slow, 64<<10)
+		check(t, err)
+		time.Sleep(100 * time.Millisecond)
+	}
+	if s.metric(t, "mapper_http_requests_in_flight") != 1 || strings.Contains(s.log(), "cut short") {
+		t.Error(s.log())
+	}
+}
+
+func TestARefusalWithoutACallIsLoggedAndCountedToo(t *testing.T) {
+	s, text := serveHTTP(t), strings.Repeat(" ", 20<<20)
+	for target, status := range map[string]int{"/v1/konvert": 404, "/v1/convert?solid=1": 400, "/v1/diff": 415} {
+		answer, err := s.beginPost(t, target, len(text), text).answer() // all is sent before anything is read
+		check(t, err)
+		answer.mustBe(t, status, "BAD_OPTION")
+		s.waitFor(t, fmt.Sprintf(`mapper_http_answers_total{code="%d"}`, status), 1)
+		id := answer.header.Get("X-Request-Id")
+		eventually(t, "it is logged", func() bool { return id != "" && strings.Contains(s.log(), `"request_id":"`+id+`"`) })
+	}
+}
+
+func TestAnAnswerThatCannotBeSpooledIsRefusedBriefly(t *testing.T) {
+	s := serveHTTP(t, "--spool-budget=1MiB")
+	answer := s.post(t, "/v1/diff", formField{"old", shape(t, "long-id 300")}, formField{"new", shape(t, "long-id 300 changed")})
+	answer.mustBe(t, http.StatusRequestEntityTooLarge, "TOO_LARGE")
+	if len(answer.body) > 200 {
+		t.Errorf("the refusal has %d bytes", len(answer.body))
+	}
+	eventually(t, "its reason is logged", func() bool { return strings.Contains(s.log(), `"reason":"TOO_LARGE"`) })
 }

@@ -93,12 +93,21 @@ func TestSlowReadersKeepTheirReservationAndOthersAreAskedToRetry(t *testing.T) {
 	}
 }
 
-func TestTooLargeNamesABudget(t *testing.T) {
-	text := largeKBL(t, 12<<20)
-	_, err := connect(t, serve(t, "--memory-budget=128MiB").address).Validate(t.Context(), strings.NewReader(text), nil)
-	const said = `needs at least 7\d MiB of memory.* 128 MiB has 70 MiB for jobs.* --memory-budget of at least 1[23]\d MiB`
-	if status.Code(err) != codes.InvalidArgument || !regexp.MustCompile(said).MatchString(err.Error()) {
-		t.Errorf("got %v", err)
+func TestTooLargeSaysWhatIsNeeded(t *testing.T) {
+	skipIfShort(t)
+	s := serve(t, "--memory-budget=128MiB")
+	c := connect(t, s.address)
+	for said, text := range map[string]string{
+		`has arrived needs at least 7\d MiB of memory.* 128 MiB has 70 MiB for jobs.* 15 times its size`: largeKBL(t, 12<<20),
+		`the job needs at least 72 MiB.* --memory-budget of 130 MiB or more`:                             shape(t, "bom 20000"),
+	} {
+		_, err := c.Convert(t.Context(), io.Discard, strings.NewReader(text), nil)
+		if status.Code(err) != codes.InvalidArgument || !regexp.MustCompile(said).MatchString(err.Error()) {
+			t.Errorf("got %v", err)
+		}
+	}
+	if strings.Contains(s.log(), "for want of memory") {
+		t.Error("a job was let in, and then cancelled")
 	}
 }
 

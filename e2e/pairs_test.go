@@ -74,6 +74,15 @@ func TestFilesInTheWrongOrderAreToldSo(t *testing.T) {
 	}
 }
 
+func TestSwappedFilesOfAMergeAreToldSo(t *testing.T) {
+	step, kbl := strings.NewReader(testkit.Sample(t, "door.stp")), strings.NewReader(testkit.Sample(t, "door.kbl"))
+	comparison, err := connect(t, serve(t).address).Merge(t.Context(), io.Discard, step, kbl, nil)
+	contains(t, fmt.Sprint(err), "the KBL comes first")
+	if said := fmt.Sprint(comparison.Diagnostics); strings.Contains(said, "--base") {
+		t.Errorf("it also says %s", said)
+	}
+}
+
 func TestAServerShowsAsTheCommandDoes(t *testing.T) {
 	s, kbl := serve(t), testkit.Root("testdata", "tailgate.kbl")
 	changed := testkit.Write(t, t.TempDir(), "new.kbl", testkit.Replace(t, testkit.Read(t, kbl), "<Wire_number>22<", "<Wire_number>122<"))

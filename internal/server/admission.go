@@ -88,7 +88,7 @@ func (g *gate) newTicket(ctx context.Context) *ticket {
 // foresee refuses a job that is still receiving, once the memory that it will need can never be had.
 func (t *ticket) foresee(bytes int64) error {
 	if needed := t.foreseen.Add(bytes); needed > t.gate.forJobs() {
-		return t.gate.neverFits(needed)
+		return t.gate.tooLarge("the part of the input that has arrived", needed, "KBL takes a --memory-budget of about 15 times its size")
 	}
 	return nil
 }
@@ -126,14 +126,20 @@ func (t *ticket) turnedAway() error {
 // forJobs is the memory that all jobs may reserve together.
 func (g *gate) forJobs() int64 { return g.memory.size }
 
-// neverFits refuses a job that is known to need some bytes. It is stopped there, so it may need more.
+// neverFits refuses a job that is known to need some bytes.
 func (g *gate) neverFits(needed int64) error {
-	mebibytes := func(bytes int64) int64 { return (bytes + 1<<20 - 1) >> 20 }
 	enough := needed/jobShare*100 + 100
-	message := fmt.Sprintf("the input needs at least %d MiB of memory, but the server's budget of %d MiB has %d MiB for jobs; "+
-		"it would take a --memory-budget of at least %d MiB", mebibytes(needed), g.budget>>20, g.forJobs()>>20, mebibytes(enough))
+	advice := fmt.Sprintf("it was stopped there, so it takes a --memory-budget of %d MiB or more", mebibytes(enough))
+	return g.tooLarge("the job", needed, advice)
+}
+
+func (g *gate) tooLarge(what string, needed int64, advice string) error {
+	message := fmt.Sprintf("%s needs at least %d MiB of memory, but the server's budget of %d MiB has %d MiB for jobs; %s",
+		what, mebibytes(needed), g.budget>>20, g.forJobs()>>20, advice)
 	return failure(codes.InvalidArgument, diag.TooLarge, message)
 }
+
+func mebibytes(bytes int64) int64 { return (bytes + 1<<20 - 1) >> 20 }
 
 func (t *ticket) releaseWorker() {
 	if t.hasWorker {

@@ -37,7 +37,7 @@ func (s *diskShare) claim(bytes int64) error {
 	defer d.mutex.Unlock()
 	if d.budget > 0 && bytes > d.budget-s.bytes {
 		size := convert.FormatSize(uint64(d.budget))
-		message := fmt.Sprintf("the input needs more temporary space than the server's budget of %s (--spool-budget)", size)
+		message := fmt.Sprintf("the files of this call need more temporary space than the server's budget of %s (--spool-budget)", size)
 		return failure(codes.InvalidArgument, diag.TooLarge, message)
 	}
 	if d.budget > 0 && bytes > d.budget-d.used {

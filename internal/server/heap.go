@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"log/slog"
 	"runtime/debug"
 	runtimemetrics "runtime/metrics"
 	"time"
@@ -23,7 +24,7 @@ func tuneHeap(budget int64) (undo func()) {
 }
 
 // watchMemory cancels the running jobs whenever the process is about to exceed its budget.
-func (g *gate) watchMemory(ctx context.Context) {
+func (g *gate) watchMemory(ctx context.Context, logger *slog.Logger) {
 	samples := []runtimemetrics.Sample{
 		{Name: "/memory/classes/total:bytes"},
 		{Name: "/memory/classes/heap/released:bytes"},
@@ -38,15 +39,19 @@ func (g *gate) watchMemory(ctx context.Context) {
 		for ; g.jobs() > 0 && ctx.Err() == nil; time.Sleep(2 * time.Millisecond) {
 			runtimemetrics.Read(samples)
 			inUse := int64(samples[0].Value.Uint64() - samples[1].Value.Uint64() - samples[2].Value.Uint64())
-			if inUse > g.budget/100*emergencyShare {
-				g.cancelAll(inUse)
+			if inUse <= g.budget/100*emergencyShare {
+				continue
+			}
+			if jobs := g.cancelAll(inUse); jobs > 0 {
+				logger.WarnContext(ctx, "cancelled jobs for want of memory", "jobs", jobs, "bytes_in_use", inUse)
 			}
 		}
 	}
 }
 
 // cancelAll blames a job only if it is alone: those that are still sending their answer count too.
-func (g *gate) cancelAll(inUse int64) {
+// It returns how many it had not cancelled before.
+func (g *gate) cancelAll(inUse int64) (cancelled int) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	cause := overloaded("the server is short of memory")
@@ -54,7 +59,10 @@ func (g *gate) cancelAll(inUse int64) {
 		cause = g.neverFits(inUse - g.budget/100*streamShare)
 	}
 	for t := range g.running {
-		t.isShed.Store(true)
+		if !t.isShed.Swap(true) {
+			cancelled++
+		}
 		t.cancel(cause)
 	}
+	return cancelled
 }

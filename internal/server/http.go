@@ -15,6 +15,7 @@ import (
 
 	middleware "github.com/grpc-ecosystem/go-grpc-middleware/v2"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/metadata"
@@ -52,6 +53,9 @@ func serveHTTP(
 	if err != nil {
 		return nil, err
 	}
+	if config.IdleTimeout > 0 {
+		listener = patientListener{listener, config.IdleTimeout}
+	}
 	if secure != nil {
 		listener = tls.NewListener(listener, secure)
 	}
@@ -66,11 +70,12 @@ func serveHTTP(
 	h := &httpServer{connection: connection, address: listener.Addr().String()}
 	h.inner = grpc.NewServer(append([]grpc.ServerOption{grpc.ChainStreamInterceptor(takePeer)}, options...)...)
 	mapperv1.RegisterMapperServiceServer(h.inner, service)
+	routes := web.NewHandler(web.Host{
+		Service: connection, Admit: service.admitRequest, LargestFile: largestFile(config.Limits),
+		Headers: append([]string{"authorization", requestIDHeader}, traceHeaders...), Logger: config.Logger, Version: version.String(),
+	})
 	h.outer = &http.Server{
-		Handler: web.NewHandler(web.Host{
-			Service: connection, Admit: service.admitRequest, IdleTimeout: config.IdleTimeout, LargestFile: largestFile(config.Limits),
-			Headers: append([]string{"authorization", requestIDHeader}, traceHeaders...), Logger: config.Logger, Version: version.String(),
-		}),
+		Handler: promhttp.InstrumentHandlerCounter(service.metrics.httpAnswers, httpRequestID(routes)),
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
 			return peer.NewContext(ctx, &peer.Peer{Addr: c.RemoteAddr()})
 		},

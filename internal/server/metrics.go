@@ -12,8 +12,9 @@ import (
 )
 
 type metrics struct {
-	registry *prometheus.Registry
-	grpc     *grpcprom.ServerMetrics
+	registry    *prometheus.Registry
+	httpAnswers *prometheus.CounterVec
+	grpc        *grpcprom.ServerMetrics
 
 	inputBytes, outputBytes, diagnostics   *prometheus.CounterVec
 	parts, documents, occurrences, carried prometheus.Counter
@@ -36,6 +37,7 @@ func newMetrics(gate *gate) *metrics {
 	m.inputBytes = counter("mapper_input_bytes_total", "Bytes of the files received, by format.", "format")
 	m.outputBytes = counter("mapper_output_bytes_total", "Bytes of the files sent, by format.", "format")
 	m.diagnostics = counter("mapper_diagnostics_total", "Diagnostics, listed or not.", "code", "severity")
+	m.httpAnswers = counter("mapper_http_answers_total", "Answers over HTTP, also those for which no RPC was called.", "code")
 	objects := counter("mapper_objects_total", "Objects in files and records, by kind.", "kind")
 	m.parts, m.documents = objects.WithLabelValues("part"), objects.WithLabelValues("document")
 	m.occurrences, m.carried = objects.WithLabelValues("occurrence"), objects.WithLabelValues("carried_value")

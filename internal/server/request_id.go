@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"crypto/rand"
+	"net/http"
 	"regexp"
 	"sync"
 
@@ -22,16 +23,28 @@ const longestRequestID = 128
 
 var requestIDCharacters = regexp.MustCompile(`^[\w.:/+=@-]+$`)
 
-func isFitRequestID(id string) bool {
-	return len(id) <= longestRequestID && requestIDCharacters.MatchString(id)
+// fitRequestID returns a caller's id if it is fit for a log, and else a new one.
+func fitRequestID(id string) string {
+	if len(id) <= longestRequestID && requestIDCharacters.MatchString(id) {
+		return id
+	}
+	return rand.Text()
+}
+
+// httpRequestID gives a request its id before anything can refuse it.
+func httpRequestID(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		id := fitRequestID(r.Header.Get(requestIDHeader))
+		identified := r.Clone(r.Context())
+		identified.Header.Set(requestIDHeader, id)
+		w.Header().Set(requestIDHeader, id)
+		next.ServeHTTP(w, identified)
+	})
 }
 
 // withRequestID takes the caller's or the mesh's id, or makes one, for the log and trace. It returns the id for the response.
 func withRequestID(ctx context.Context) (context.Context, metadata.MD) {
-	id := append(metadata.ValueFromIncomingContext(ctx, requestIDHeader), "")[0]
-	if !isFitRequestID(id) {
-		id = rand.Text()
-	}
+	id := fitRequestID(append(metadata.ValueFromIncomingContext(ctx, requestIDHeader), "")[0])
 	fields := logging.Fields{"request_id", id}
 	if span := trace.SpanFromContext(ctx); span.SpanContext().IsValid() {
 		span.SetAttributes(attribute.String("request.id", id))

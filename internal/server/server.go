@@ -42,7 +42,7 @@ func Run(ctx context.Context, config Config) error {
 	defer tracing.flush(lifetime)
 	gate, health := newGate(config, budget), newHealth()
 	metrics := newMetrics(gate)
-	go gate.watchMemory(lifetime)
+	go gate.watchMemory(lifetime, config.Logger)
 	tokens, err := newTokens(config.TokenFile, config.Logger)
 	if err != nil {
 		return fmt.Errorf("--token-file: %w", err)

@@ -5,16 +5,15 @@ import (
 	"cmp"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"strconv"
-	"time"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	mapperv1 "github.com/kblstep/kblstep/gen/kblstep/mapper/v1"
-	"github.com/kblstep/kblstep/internal/support/chunk"
 	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
@@ -27,11 +26,13 @@ type answer struct {
 	buffer        *bufio.Writer
 	report        *report
 	summary       *mapperv1.Summary
+	// hasEnded is true if all that the call has sent is held.
+	hasEnded bool
 }
 
 func newAnswer(r route, folder spool.Folder, wantsReport bool) *answer {
 	a := &answer{route: r, wantsReport: wantsReport, file: spool.Spool{Dir: folder}, members: spool.Spool{Dir: folder}}
-	a.buffer = bufio.NewWriterSize(&a.members, chunk.Size)
+	a.buffer = bufio.NewWriterSize(&a.members, bufferSize)
 	a.report = newReport(a.buffer, r.response().ProtoReflect().Descriptor())
 	return a
 }
@@ -42,9 +43,11 @@ func (a *answer) close() { _, _ = a.file.Close(), a.members.Close() } // nothing
 func (a *answer) receive(stream grpc.ClientStream) error {
 	for {
 		message := a.route.response()
-		if err := stream.RecvMsg(message); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
+		if err := stream.RecvMsg(message); err != nil {
+			a.hasEnded = true
+			if errors.Is(err, io.EOF) {
+				return nil
+			}
 			return err
 		}
 		a.summary = cmp.Or(message.GetSummary(), a.summary)
@@ -60,32 +63,27 @@ func (a *answer) receive(stream grpc.ClientStream) error {
 }
 
 // send answers with the result, or with a refusal if the call has failed. Its error means that the caller has less than the whole.
-func (a *answer) send(w http.ResponseWriter, failure error, idleTimeout time.Duration) error {
+func (a *answer) send(w http.ResponseWriter, failure error) error {
 	sendsFile := failure == nil && a.route.fileType != nil
 	a.report.finish()
 	holdErr := a.buffer.Flush()
-	out := patientWriter{w, http.NewResponseController(w), idleTimeout}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	if failure == nil && holdErr == nil {
 		w.Header().Set(summaryHeader, string(marshal(a.summary)))
 	}
 	switch {
-	case holdErr != nil:
-		r := refusalFor(cmp.Or(failure, holdErr))
-		r.setHeaders(w.Header())
-		writeJSON(w, r.status, r.body)
-		return nil
+	case holdErr != nil, failure != nil && (status.Code(failure) != codes.InvalidArgument || !a.hasEnded): // its findings are not whole
+		return refusalFor(cmp.Or(failure, holdErr)).send(w)
 	case failure != nil:
 		r := refusalFor(failure)
 		r.setHeaders(w.Header())
-		head := fmt.Sprintf(`{"code":%s,"message":%s,`, quote(string(r.body.Code)), quote(r.body.Message))
-		return out.send(r.status, jsonType, text(head), whole(&a.members), text("}\n"))
+		return sendSections(w, r.status, jsonType, text("{"+r.members()+","), whole(&a.members), text("}\n"))
 	case !sendsFile:
-		return out.send(http.StatusOK, jsonType, text("{"), whole(&a.members), text("}\n"))
+		return sendSections(w, http.StatusOK, jsonType, text("{"), whole(&a.members), text("}\n"))
 	case a.wantsReport:
-		return out.send(http.StatusOK, jsonType, text("{"), whole(&a.members), text(`,"file":"`), inBase64(&a.file), text("\"}\n"))
+		return sendSections(w, http.StatusOK, jsonType, text("{"), whole(&a.members), text(`,"file":"`), inBase64(&a.file), text("\"}\n"))
 	default:
-		return out.send(http.StatusOK, a.route.fileType(a.summary), whole(&a.file))
+		return sendSections(w, http.StatusOK, a.route.fileType(a.summary), whole(&a.file))
 	}
 }
 
@@ -116,34 +114,20 @@ func inBase64(held *spool.Spool) section {
 	}}
 }
 
-// patientWriter gives a caller some time for each write, unless that is 0.
-type patientWriter struct {
-	w       http.ResponseWriter
-	control *http.ResponseController
-	timeout time.Duration
-}
-
-func (p patientWriter) Write(data []byte) (int, error) {
-	if p.timeout > 0 {
-		_ = p.control.SetWriteDeadline(time.Now().Add(p.timeout)) // if it fails, so does the write
-	}
-	return p.w.Write(data)
-}
-
-// send states the length first, so that no client takes a part of the body for the whole.
-func (p patientWriter) send(status int, mediaType string, sections ...section) error {
+// sendSections states the length first, so that no client takes a part of the body for the whole.
+func sendSections(w http.ResponseWriter, status int, mediaType string, sections ...section) error {
 	var size int64
 	for _, s := range sections {
 		size += s.size
 	}
-	p.w.Header().Set("Content-Type", mediaType)
-	p.w.Header().Set("Content-Length", strconv.FormatInt(size, 10))
-	p.w.WriteHeader(status)
-	buffer := bufio.NewWriterSize(p, chunk.Size)
+	w.Header().Set("Content-Type", mediaType)
+	w.Header().Set("Content-Length", strconv.FormatInt(size, 10))
+	w.WriteHeader(status)
+	buffer := bufio.NewWriterSize(w, bufferSize)
 	for _, s := range sections {
 		if err := s.write(buffer); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(buffer.Flush(), p.control.Flush())
+	return cmp.Or(buffer.Flush(), http.NewResponseController(w).Flush())
 }

@@ -34,7 +34,7 @@ func converting() *fakeService {
 
 func TestTheBodyIsTheFile(t *testing.T) {
 	answer := converting().serve(t, post(t, "/v1/convert", "abc"))
-	for name, want := range map[string]string{"Content-Type": "model/step", "Content-Length": "13", "X-Request-Id": "call-1"} {
+	for name, want := range map[string]string{"Content-Type": "model/step", "Content-Length": "13"} {
 		if got := answer.Header().Get(name); got != want {
 			t.Errorf("%s is %q", name, got)
 		}
@@ -120,7 +120,8 @@ func TestACallThatFailsLateGivesNoneOfItsFile(t *testing.T) {
 		answer := service.serve(t, post(t, "/v1/convert", "abc"))
 		wantRefusal(t, answer, c.status, c.code, "why")
 		body := answer.Body.String()
-		if answer.Header().Get(c.header) != c.withAValue || strings.Contains(body, "ISO") || !strings.Contains(body, `"code":"B"`) {
+		hasFindings, isAboutAFile := strings.Contains(body, `"code":"B"`), status.Code(c.failure) == codes.InvalidArgument
+		if answer.Header().Get(c.header) != c.withAValue || strings.Contains(body, "ISO") || hasFindings != isAboutAFile {
 			t.Errorf("%s: got %v and %s", c.code, answer.Header(), body)
 		}
 	}

@@ -29,8 +29,6 @@ func (h Host) serve(w http.ResponseWriter, r *http.Request, route route) {
 	call, release, err := h.open(r, route)
 	if err != nil {
 		h.refuse(w, r, err)
-		_ = control.Flush() // it fails only if the caller has gone
-		_, _ = io.Copy(io.Discard, r.Body)
 		return
 	}
 	defer release()
@@ -47,13 +45,13 @@ func (h Host) serve(w http.ResponseWriter, r *http.Request, route route) {
 	err = a.receive(call.upload.stream)
 	if cause := context.Cause(call.ctx); status.Code(err) == codes.Canceled && cause != nil && r.Context().Err() == nil {
 		err = cause
+		h.logRefusal(r, err)
+	} else if !a.hasEnded {
+		h.logRefusal(r, err)
 	}
 	call.cancel(nil)
-	if id := requestID(call.upload.stream); id != "" {
-		w.Header().Set(requestIDHeader, id)
-	}
-	if sendErr := a.send(w, err, h.IdleTimeout); sendErr != nil {
-		h.Logger.InfoContext(r.Context(), "an answer was cut short", "request_id", w.Header().Get(requestIDHeader), "cause", sendErr)
+	if sendErr := a.send(w, err); sendErr != nil {
+		h.Logger.InfoContext(r.Context(), "an answer was cut short", "request_id", r.Header.Get(requestIDHeader), "cause", sendErr)
 	}
 	select {
 	case <-bodyIsRead:
@@ -117,10 +115,4 @@ func (h Host) passedOn(header http.Header) metadata.MD {
 		}
 	}
 	return passed
-}
-
-// requestID returns that of a call that has ended, or "".
-func requestID(stream grpc.ClientStream) string {
-	header, _ := stream.Header()
-	return append(append(header.Get(requestIDHeader), stream.Trailer().Get(requestIDHeader)...), "")[0]
 }

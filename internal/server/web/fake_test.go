@@ -49,11 +49,6 @@ type fakeStream struct {
 	closed  chan struct{}
 }
 
-func (s *fakeStream) Header() (metadata.MD, error) {
-	return metadata.Pairs(requestIDHeader, "call-1"), nil
-}
-func (s *fakeStream) Trailer() metadata.MD { return nil }
-
 func (s *fakeStream) SendMsg(message any) error {
 	s.service.requests = append(s.service.requests, message.(proto.Message))
 	return nil

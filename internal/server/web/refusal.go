@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"net/http"
 	"strconv"
@@ -85,12 +86,30 @@ func (r *refusal) setHeaders(header http.Header) {
 	}
 }
 
-// refuse answers a request that has made no call, and so has no other line in the log.
-func (h Host) refuse(w http.ResponseWriter, request *http.Request, err error) {
-	r := refusalFor(err)
-	h.Logger.InfoContext(request.Context(), "refused request", "peer.address", request.RemoteAddr, "status", r.status, "reason", r.body.Code)
-	// The server reads on in a body that is left, and must not wait long for a caller who sends none.
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(lingerTime))
+// send answers with nothing but the refusal.
+func (r *refusal) send(w http.ResponseWriter) error {
 	r.setHeaders(w.Header())
-	writeJSON(w, r.status, r.body)
+	return sendSections(w, r.status, jsonType, text("{"+r.members()+"}\n"))
+}
+
+func (r *refusal) members() string {
+	return fmt.Sprintf(`"code":%s,"message":%s`, quote(string(r.body.Code)), quote(r.body.Message))
+}
+
+// refuse answers a request that has made no call.
+func (h Host) refuse(w http.ResponseWriter, request *http.Request, err error) {
+	h.logRefusal(request, err)
+	control := http.NewResponseController(w)
+	_ = control.EnableFullDuplex()
+	_ = control.SetReadDeadline(time.Now().Add(lingerTime))
+	if refusalFor(err).send(w) == nil && request.Header.Get("Expect") == "" { // who waits for leave to send has sent nothing
+		_, _ = io.Copy(io.Discard, request.Body)
+	}
+}
+
+// logRefusal is for one of which the service knows nothing.
+func (h Host) logRefusal(request *http.Request, err error) {
+	r := refusalFor(err)
+	h.Logger.InfoContext(request.Context(), "refused request", "request_id", request.Header.Get(requestIDHeader), "via", "http",
+		"peer.address", request.RemoteAddr, "path", diag.Clean(request.URL.Path), "status", r.status, "reason", r.body.Code)
 }

@@ -16,7 +16,6 @@ import (
 
 	"github.com/kblstep/kblstep/internal/convert"
 	"github.com/kblstep/kblstep/internal/diag"
-	"github.com/kblstep/kblstep/internal/support/chunk"
 	"github.com/kblstep/kblstep/internal/support/spool"
 )
 
@@ -84,7 +83,7 @@ func (u upload) sendMessage(message request) error {
 
 // eachChunk passes on whatever has arrived, so that the service sees that a slow caller has not stalled.
 func eachChunk(file io.Reader, use func(chunk []byte) error) error {
-	buffer := make([]byte, chunk.Size)
+	buffer := make([]byte, bufferSize)
 	for {
 		n, readErr := file.Read(buffer)
 		if n > 0 {

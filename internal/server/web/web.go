@@ -9,7 +9,6 @@ import (
 	"encoding/json"
 	"log/slog"
 	"net/http"
-	"time"
 
 	"google.golang.org/grpc"
 
@@ -22,8 +21,6 @@ type Host struct {
 	Service grpc.ClientConnInterface
 	// Admit is called for each request. It returns where that may spool, until release. Its error is a gRPC status.
 	Admit func() (folder spool.Folder, release func(), err error)
-	// IdleTimeout ends a request whose caller does not read its answer; 0 is never. The service ends a stalled upload.
-	IdleTimeout time.Duration
 	// LargestFile bounds a file that must be held until the one before it has come.
 	LargestFile int64
 	// Headers are those that are passed on to the service.
@@ -32,7 +29,11 @@ type Host struct {
 	Version string
 }
 
-// NewHandler returns the routes, their description and the page.
+// bufferSize is for each pass over a body.
+const bufferSize = 32 << 10
+
+// NewHandler returns the routes, their description and the page. The service ends a stalled upload,
+// and the host must end a connection that takes no more of its answer.
 func NewHandler(host Host) http.Handler {
 	mux := http.NewServeMux()
 	handle := func(method, path string, handler http.HandlerFunc) {
@@ -46,7 +47,8 @@ func NewHandler(host Host) http.Handler {
 		handle(http.MethodPost, route.path, func(w http.ResponseWriter, r *http.Request) { host.serve(w, r, route) })
 	}
 	handle(http.MethodGet, "/openapi.json", func(w http.ResponseWriter, _ *http.Request) {
-		writeJSON(w, http.StatusOK, describe(host.Version))
+		w.Header().Set("Content-Type", jsonType)
+		_ = json.NewEncoder(w).Encode(describe(host.Version)) //nolint:errchkjson // it fails only if the caller has gone
 	})
 	handle(http.MethodGet, "/{$}", servePage)
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -63,12 +65,4 @@ func servePage(w http.ResponseWriter, _ *http.Request) {
 	// The frame with the view inherits this policy, and has a stricter one of its own for its script and style.
 	w.Header().Set("Content-Security-Policy", "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
 	_, _ = w.Write(page) // it fails only if the caller has gone
-}
-
-func writeJSON[Body refusalBody | document](w http.ResponseWriter, status int, body Body) {
-	w.Header().Set("Content-Type", jsonType)
-	w.WriteHeader(status)
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(body) //nolint:errchkjson // it fails only if the caller has gone
 }

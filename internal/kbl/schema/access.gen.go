@@ -3,9 +3,8 @@
 package schema
 
 import (
-	"google.golang.org/protobuf/proto"
-
 	kblv1 "github.com/kblstep/kblstep/gen/kblstep/kbl/v1"
+	"google.golang.org/protobuf/proto"
 )
 
 func generatedClasses() []classAccess {

@@ -210,7 +210,10 @@ func TestARefusalWithoutACallIsLoggedAndCountedToo(t *testing.T) {
 		answer, err := s.beginPost(t, target, len(text), text).answer() // all is sent before anything is read
 		check(t, err)
 		answer.mustBe(t, status, "BAD_OPTION")
-		s.waitFor(t, fmt.Sprintf(`mapper_http_answers_total{code="%d"}`, status), 1)
+		eventually(t, "it is counted", func() bool {
+			_, metrics := s.get(t, "/metrics")
+			return strings.Contains(metrics, fmt.Sprintf("mapper_http_answers_total{code=\"%d\"} 1\n", status))
+		})
 		id := answer.header.Get("X-Request-Id")
 		eventually(t, "it is logged", func() bool { return id != "" && strings.Contains(s.log(), `"request_id":"`+id+`"`) })
 	}

@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
+	"time"
 )
 
 const (
@@ -70,6 +71,11 @@ func adjust() {
 	if percent > usualPercent && !pacer.isWatching {
 		pacer.isWatching = true
 		runtime.AddCleanup(new([32]byte), afterCollection, struct{}{})
+		// A collection that is already under way keeps that object, so its end goes unseen. What it finds live would
+		// then be multiplied by a percentage that was meant for a far smaller heap.
+		for _, delay := range [...]time.Duration{50 * time.Millisecond, time.Second} {
+			time.AfterFunc(delay, func() { Expect(0) })
+		}
 	}
 }
 

@@ -1,7 +1,9 @@
 package heap_test
 
 import (
+	"container/list"
 	"runtime"
+	"runtime/debug"
 	"runtime/metrics"
 	"testing"
 	"time"
@@ -40,6 +42,29 @@ func TestTheGoalIsWhatIsExpectedOrElseTheUsual(t *testing.T) {
 	heap.Release(100 << 20)
 	runtime.GC()
 	awaitGoal(t, 4, 8)
+}
+
+func TestACollectionThatIsUnderWayDoesNotMultiplyTheGoal(t *testing.T) {
+	t.Setenv("GOGC", "")
+	runtime.GC()
+	time.Sleep(50 * time.Millisecond) // the pacer has seen that, and watches no more
+	debug.SetGCPercent(-1)
+	held := list.New()
+	for range 600_000 { // about 30 MiB, which are slow to mark
+		held.PushBack(nil)
+	}
+	collected := make(chan struct{})
+	go func() {
+		runtime.GC()
+		close(collected)
+	}()
+	time.Sleep(2 * time.Millisecond)
+	heap.Expect(200 << 20)
+	<-collected
+	awaitGoal(t, 190, 220)
+	runtime.KeepAlive(held)
+	heap.Release(200 << 20)
+	runtime.GC()
 }
 
 func TestGOGCIsLeftAlone(t *testing.T) {

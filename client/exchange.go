@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -27,11 +28,11 @@ func exchange[Request, Response any](
 	if err != nil {
 		return unopenedError{err}
 	}
+	room := make([]byte, chunk.Size)
 	for file := 0; file < len(sources); options = nil {
 		var chunks fileChunks
-		room := make([]byte, chunk.Size) // gRPC may still read a message after it is sent
 		n, err := io.ReadAtLeast(sources[file], room, 1)
-		chunks[file] = room[:n]
+		chunks[file] = bytes.Clone(room[:n]) // gRPC may still read a message after it is sent
 		if errors.Is(err, io.EOF) {
 			file++
 		} else if err != nil {

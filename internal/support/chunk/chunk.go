@@ -1,9 +1,9 @@
 // Package chunk cuts files into the pieces in which they travel over gRPC.
 package chunk
 
-// Size keeps a message within 256 KiB. Smaller ones cost more system calls, and larger ones more memory for each stream.
+// Size keeps a message within 512 KiB. Smaller ones cost more system calls, and larger ones more memory for each stream.
 // It is a multiple of 3, so that chunks in base64 have no padding, and can be joined as text.
-const Size = (256<<10 - 64) / 3 * 3
+const Size = (512<<10 - 64) / 3 * 3
 
 // Writer passes what is written to it on in chunks. Each has memory of its own, since gRPC
 // may still read a message after it is sent.

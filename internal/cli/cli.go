@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kblstep/kblstep/internal/diag"
+	"github.com/kblstep/kblstep/internal/support/heap"
 	"github.com/kblstep/kblstep/internal/support/version"
 )
 
@@ -39,6 +40,10 @@ func (c exitCode) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
 // Main runs the command line of this process, and returns its exit code.
 func Main() (code int) {
+	// Starting and opening a file can fill the smallest heap. A collection of that would overlap the reading, and the runtime
+	// would conclude that it must begin the next one early.
+	const roomForStarting = 8 << 20
+	heap.Expect(roomForStarting)
 	defer func() {
 		if cause := recover(); cause != nil {
 			fmt.Fprintf(os.Stderr, "mapper: internal error: %s\n%s", diag.Clean(fmt.Sprint(cause)), debug.Stack())

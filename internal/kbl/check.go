@@ -29,7 +29,7 @@ type Policy struct {
 }
 
 type checker struct {
-	ctx        context.Context
+	poller
 	policy     Policy
 	report     *diag.Report
 	index      idmap.Map[schema.Object]    // the zero Object for one that has been dropped
@@ -37,7 +37,6 @@ type checker struct {
 	unforeseen map[string]bool
 	renamed    map[string]string
 	dropped    map[string]bool
-	visited    int
 	// owner is the object in its own right that is being checked.
 	owner schema.Object
 	// again is set once the first round is over. The second looks only for the effects of pruning.
@@ -47,7 +46,7 @@ type checker struct {
 // Check reports the faults of a container, fills in missing ids and required texts, and returns its
 // index. The error is the context's; faults are in the report.
 func Check(ctx context.Context, container *kblv1.KblContainer, policy Policy, report *diag.Report) (Index, error) {
-	c := &checker{ctx: ctx, policy: policy, report: report}
+	c := &checker{poller: poller{ctx: ctx}, policy: policy, report: report}
 	root := schema.Of(container)
 	c.indexIDs(root)
 	if err := ctx.Err(); err != nil {
@@ -74,15 +73,6 @@ func (c *checker) completeRoot(container *kblv1.KblContainer) {
 	if container.VersionId == nil {
 		container.VersionId = new(version25)
 	}
-}
-
-// isCancelled is called for each object or reference, and looks at the context now and then. Once it is true, it stays so.
-func (c *checker) isCancelled() bool {
-	if c.visited%pollInterval == 0 && c.ctx.Err() != nil {
-		return true
-	}
-	c.visited++
-	return false
 }
 
 // object checks an object and what is in it, and reports whether it may stay.

@@ -25,14 +25,11 @@ type ReadOptions struct {
 	MaxDepth int
 }
 
-// pollInterval is how many elements or objects are handled between two looks at the context.
-const pollInterval = 4096
-
 // bytesPerObject is less than the mean in real files.
 const bytesPerObject = 100
 
 type reader struct {
-	ctx        context.Context
+	poller
 	scanner    *xmlscan.Scanner
 	report     *diag.Report
 	lines      lineCounter
@@ -44,8 +41,6 @@ type reader struct {
 	earlierStarts [][]objectStart
 	// ahead has the excerpts that have been read, and not yet reached.
 	ahead []*excerpt
-	// steps counts elements and attributes since the last look at the context.
-	steps int
 }
 
 // Read parses a KBL document that has no byte-order mark and is not UTF-16. Faults after which it
@@ -56,7 +51,7 @@ func Read(ctx context.Context, src string, options ReadOptions, report *diag.Rep
 	if err != nil {
 		return nil, nil, err
 	}
-	r := &reader{ctx: ctx, scanner: xmlscan.New(src, options.MaxDepth), report: report, lines: lineCounter{src: src}}
+	r := &reader{poller: poller{ctx: ctx}, scanner: xmlscan.New(src, options.MaxDepth), report: report, lines: lineCounter{src: src}}
 	if !isClean {
 		if fault := xmlscan.CheckCharacters(src); fault != nil {
 			return nil, nil, r.syntax(fault)
@@ -134,16 +129,6 @@ func (r *reader) members(object schema.Object, id string) error {
 	}
 }
 
-// isCancelled is called for each element, and looks at the context now and then.
-func (r *reader) isCancelled() bool {
-	r.steps++
-	if r.steps < pollInterval {
-		return false
-	}
-	r.steps = 0
-	return r.ctx.Err() != nil
-}
-
 // field finds the field for the element that has just started. Most often it is at or soon after
 // the latest one, and comparing a few names is cheaper than hashing.
 func (r *reader) field(class *schema.Class, latest int) *schema.Field {
@@ -206,7 +191,7 @@ func concreteNames(class *schema.Class) (names []string) {
 
 // attributes returns the id and the local name of the xsi:type, and reports what else is there.
 func (r *reader) attributes() (id, typeName string) {
-	r.steps += len(r.scanner.Attributes)
+	r.stepsUntilLook -= len(r.scanner.Attributes)
 	for _, attribute := range r.scanner.Attributes {
 		if attribute.Name == "id" {
 			id = r.texts.Copy(schema.TrimSpace(attribute.Value))

@@ -76,7 +76,8 @@ func (r *reader) readExcerpt(e *excerpt, src string, maxDepth int) {
 	}
 	e.to, e.depth = e.from, len(open)+1
 	own := &reader{
-		ctx: r.ctx, scanner: xmlscan.Within(text, maxDepth, open...), report: &diag.Report{Limit: 1}, lines: lineCounter{src: text},
+		poller: poller{ctx: r.ctx}, scanner: xmlscan.Within(text, maxDepth, open...),
+		report: &diag.Report{Limit: 1}, lines: lineCounter{src: text},
 		namespaces: namespaces{root: r.namespaces.root, current: maps.Clone(r.namespaces.current)},
 		starts:     make([]objectStart, 0, len(text)/bytesPerObject),
 	}

@@ -21,9 +21,9 @@ const (
 
 func sendBatches[Entry proto.Message](entries []Entry, send func(batch []Entry) error) error {
 	for len(entries) > 0 {
-		count, bytes := 1, fittedSize(entries[0])
+		count, bytes := 1, fittedSize(entries[0])+entryOverhead
 		for ; count < len(entries); count++ {
-			if bytes += fittedSize(entries[count]); bytes > largestBatch {
+			if bytes += fittedSize(entries[count]) + entryOverhead; bytes > largestBatch {
 				break
 			}
 		}
@@ -35,14 +35,14 @@ func sendBatches[Entry proto.Message](entries []Entry, send func(batch []Entry) 
 	return nil
 }
 
-// fittedSize returns the bytes that an entry takes in a list. If that is more than any message may have, it shortens its texts first.
+// fittedSize returns the bytes of an entry. If that is more than any message may have, it shortens its texts first.
 func fittedSize(entry proto.Message) int {
 	size := proto.Size(entry)
 	if size > largestEntry {
 		shortenTexts(entry.ProtoReflect())
 		size = proto.Size(entry)
 	}
-	return size + entryOverhead
+	return size
 }
 
 // shortenTexts cuts the middle out of each huge text, as in a diagnostic.
@@ -75,7 +75,7 @@ func sendInspection(whole *mapperv1.Inspection, send func(*mapperv1.InspectRespo
 	}
 	for piece := range piecesOf(whole.ProtoReflect()) {
 		inspection := piece.Interface().(*mapperv1.Inspection)
-		if proto.Size(inspection) <= largestEntry {
+		if fittedSize(inspection) <= largestEntry {
 			if err := send(&mapperv1.InspectResponse{Inspection: inspection}); err != nil {
 				return err
 			}
@@ -86,13 +86,9 @@ func sendInspection(whole *mapperv1.Inspection, send func(*mapperv1.InspectRespo
 	return nil
 }
 
-// sendLargeEntry sends an inspection that is nothing but one value, which is too large for a message.
+// sendLargeEntry sends an inspection that is nothing but one entry, whose lists make it too large for a message.
 func sendLargeEntry(piece protoreflect.Message, send func(*mapperv1.InspectResponse) error) (err error) {
-	shortenTexts(piece)
-	if proto.Size(piece.Interface()) <= largestEntry {
-		return send(&mapperv1.InspectResponse{Inspection: piece.Interface().(*mapperv1.Inspection)})
-	}
-	piece.Range(func(field protoreflect.FieldDescriptor, list protoreflect.Value) bool { // only an entry with lists is still too large
+	piece.Range(func(field protoreflect.FieldDescriptor, list protoreflect.Value) bool {
 		continues := false
 		for part := range piecesOf(list.List().Get(0).Message()) {
 			inspection := &mapperv1.Inspection{}

@@ -2,6 +2,7 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"slices"
@@ -115,14 +116,14 @@ func wrongOrder() error {
 		"the files are in the wrong order: send one after the other, first the original or old one, and a base last")
 }
 
-// download sends chunks of the file that an RPC answers with.
-type download func(chunk []byte) error
-
-// during gives work a writer, and sends the rest of what it has written unless it fails.
-func (send download) during(work func(out io.Writer) error) error {
-	out := chunk.NewWriter(send)
-	if err := work(out); err != nil {
-		return err
+// writing returns work that answers with a file. Its last chunk is sent only if write succeeds.
+func writing(send func(chunk []byte) error, write func(context.Context, io.Writer, convert.Environment) (convert.Result, error)) work {
+	return func(ctx context.Context, env convert.Environment) (convert.Result, error) {
+		out := chunk.NewWriter(send)
+		result, err := write(ctx, out, env)
+		if err != nil {
+			return result, err
+		}
+		return result, out.Flush()
 	}
-	return out.Flush()
 }

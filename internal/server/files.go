@@ -20,18 +20,14 @@ func (s *service) Convert(stream grpc.BidiStreamingServer[mapperv1.ConvertReques
 	if err != nil {
 		return err
 	}
-	send := download(func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) })
+	sendChunk := func(chunk []byte) error { return stream.Send(&mapperv1.ConvertResponse{Chunk: chunk}) }
 	return s.serveFile(stream.Context(), fileJob{
 		onPhase: func(phase mapperv1.Phase) {
 			_ = stream.Send(&mapperv1.ConvertResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 		},
-		work: func(ctx context.Context, env convert.Environment) (result convert.Result, err error) {
-			err = send.during(func(out io.Writer) error {
-				result, err = convert.Convert(ctx, out, input, options, env)
-				return err
-			})
-			return result, err
-		},
+		work: writing(sendChunk, func(ctx context.Context, out io.Writer, env convert.Environment) (convert.Result, error) {
+			return convert.Convert(ctx, out, input, options, env)
+		}),
 		sendEnd: func(diagnostics []*mapperv1.Diagnostic, summary *mapperv1.Summary) error {
 			return stream.Send(&mapperv1.ConvertResponse{Diagnostics: diagnostics, Summary: summary})
 		},
@@ -88,21 +84,17 @@ func (s *service) View(stream grpc.BidiStreamingServer[mapperv1.ViewRequest, map
 		return err
 	}
 	name, oldName := diag.Clean(cmp.Or(first.GetName(), "harness")), diag.Clean(first.GetOldName())
-	send := download(func(chunk []byte) error { return stream.Send(&mapperv1.ViewResponse{Chunk: chunk}) })
+	sendChunk := func(chunk []byte) error { return stream.Send(&mapperv1.ViewResponse{Chunk: chunk}) }
 	var comparison convert.Comparison
 	return s.serveFile(stream.Context(), fileJob{
-		work: func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
-			err = send.during(func(out io.Writer) error {
-				if oldName == "" {
-					comparison.Result, err = convert.View(ctx, out, convert.Named{Reader: inputs[0], Name: name}, options, env)
-				} else {
-					before, after := convert.Named{Reader: inputs[0], Name: oldName}, convert.Named{Reader: inputs[1], Name: name}
-					comparison, err = convert.ViewAgainst(ctx, out, before, after, options, env)
-				}
-				return err
-			})
+		work: writing(sendChunk, func(ctx context.Context, out io.Writer, env convert.Environment) (_ convert.Result, err error) {
+			if oldName == "" {
+				return convert.View(ctx, out, convert.Named{Reader: inputs[0], Name: name}, options, env)
+			}
+			before, after := convert.Named{Reader: inputs[0], Name: oldName}, convert.Named{Reader: inputs[1], Name: name}
+			comparison, err = convert.ViewAgainst(ctx, out, before, after, options, env)
 			return comparison.Result, err
-		},
+		}),
 		sendFindings: func() error {
 			return sendBatches(comparison.Changes, func(batch []*mapperv1.Change) error {
 				return stream.Send(&mapperv1.ViewResponse{Changes: batch})

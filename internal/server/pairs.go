@@ -20,7 +20,7 @@ func (s *service) Merge(stream grpc.BidiStreamingServer[mapperv1.MergeRequest, m
 		return err
 	}
 	files := convert.MergeFiles{Original: inputs[0], Returned: inputs[1], Base: inputs[2], EmptyBaseIsNone: true}
-	send := download(func(chunk []byte) error { return stream.Send(&mapperv1.MergeResponse{Chunk: chunk}) })
+	sendChunk := func(chunk []byte) error { return stream.Send(&mapperv1.MergeResponse{Chunk: chunk}) }
 	sendConflicts := func(batch []*mapperv1.Conflict) error { return stream.Send(&mapperv1.MergeResponse{Conflicts: batch}) }
 	sendChanges := func(batch []*mapperv1.Change) error { return stream.Send(&mapperv1.MergeResponse{Changes: batch}) }
 	var comparison convert.Comparison
@@ -28,13 +28,10 @@ func (s *service) Merge(stream grpc.BidiStreamingServer[mapperv1.MergeRequest, m
 		onPhase: func(phase mapperv1.Phase) {
 			_ = stream.Send(&mapperv1.MergeResponse{Progress: &mapperv1.Progress{Phase: phase}}) // a failure ends the context
 		},
-		work: func(ctx context.Context, env convert.Environment) (_ convert.Result, err error) {
-			err = send.during(func(out io.Writer) error {
-				comparison, err = convert.Merge(ctx, out, files, options, env)
-				return err
-			})
+		work: writing(sendChunk, func(ctx context.Context, out io.Writer, env convert.Environment) (_ convert.Result, err error) {
+			comparison, err = convert.Merge(ctx, out, files, options, env)
 			return comparison.Result, err
-		},
+		}),
 		sendFindings: func() error { // a refused merge has conflicts too
 			if err := sendBatches(comparison.Conflicts, sendConflicts); err != nil {
 				return err
